@@ -1,0 +1,69 @@
+//! The compiled form of a theory: a symbolic circuit that serves every domain size and every weight.
+
+mod node;
+
+pub(crate) use node::*;
+
+use crate::number::Expression;
+use crate::source::Source;
+
+/// A circuit and the tables that give its symbols their meaning.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Circuit {
+    /// Children come before their parents, and the last node is the root. Its value, with every marker at 1, is the count.
+    pub nodes: Vec<Node>,
+    /// The user's predicates, by name and arity.
+    pub predicates: Vec<(String, u8)>,
+    pub weights: Vec<WeightSymbol>,
+    /// What the degree of each marker counts, such as `2|P| - |R|`.
+    pub markers: Vec<String>,
+    pub counters: Vec<Counter>,
+    pub sorts: Vec<Sort>,
+    pub groups: Vec<Group>,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct WeightSymbol {
+    /// `P` for w, `~P` for w̄, and `w1`, `w2`, … for soft rules.
+    pub name: String,
+    /// The symbol of a soft rule stands for the exponential of what the user gives. This is the rule's text.
+    pub soft_rule: Option<String>,
+    /// As the user gave them: one for each component of a complex network, or one for all. Empty if yet to be learned.
+    pub defaults: Vec<Expression>,
+    /// A fixed weight cannot be overridden. If it is rational, the leaves hold its value and not its symbol.
+    pub fixed: bool,
+}
+
+/// A counting quantifier: each element of a cell that lists it must have a number of witnesses that meets the demand.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Counter {
+    pub label: String,
+    pub demand: Demand,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Demand {
+    Exactly(u64),
+    AtMost(u64),
+    /// The modulus is positive and the remainder below it.
+    Residue {
+        remainder: u32,
+        modulus: u32,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Sort {
+    pub name: String,
+    pub default_size: Option<u64>,
+}
+
+/// Elements that the theory cannot tell apart.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Group {
+    pub label: String,
+    pub sort: usize,
+    /// Each sort has exactly one group without a size. It holds the elements that are in no other.
+    pub size: Option<u64>,
+}

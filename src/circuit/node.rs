@@ -1,0 +1,122 @@
+//! The kinds of node, and what each one means.
+
+use num_rational::BigRational;
+
+use crate::condition::Condition;
+
+/// An index into [`Circuit::nodes`](super::Circuit::nodes).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct NodeId(pub u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A variable of the circuit. Each holds an index into the circuit's table of its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Symbol {
+    Weight(u32),
+    /// A formal variable whose degree counts atoms. Only a marker's exponent may be negative.
+    Marker(u32),
+    /// A witness for a counter of the element itself, or of the first element of a pair.
+    OwnWitness(u32),
+    /// A witness for a counter of the second element of a pair.
+    OtherWitness(u32),
+}
+
+/// A node is *scalar* if no configuration sum or selection lies below it. Cell and pair weights are scalar, and at
+/// most one factor of a product is not. Witness symbols occur only below configuration sums.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// A coefficient times powers of distinct symbols, in ascending order of symbol.
+    Monomial {
+        coefficient: BigRational,
+        powers: Vec<(Symbol, i64)>,
+    },
+    Sum(Vec<NodeId>),
+    Product(Vec<NodeId>),
+    /// The terms of `child` that pass the test. A product that has this node as a factor has no marker in the others.
+    Selection {
+        child: NodeId,
+        test: DegreeTest,
+    },
+    Configurations(Box<ConfigurationSum>),
+}
+
+/// Whether `degree of marker + per_element·n` meets the condition is `holds`. Without a marker the degree is 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct DegreeTest {
+    pub marker: Option<u32>,
+    pub per_element: i64,
+    pub condition: Condition,
+    pub holds: bool,
+}
+
+/// The sum, over all ways to give each element a cell and to lay the structure over the elements, of the product of
+/// the weights of all elements and of all pairs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ConfigurationSum {
+    pub structure: Structure,
+    pub cells: Vec<Cell>,
+    /// One square table for each way that the structure can relate two elements. The weight of a first element in
+    /// cell `i` with a second in cell `j` is at `i·cells + j`.
+    pub tables: Vec<Vec<NodeId>>,
+}
+
+/// A class of elements that look the same to all others.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cell {
+    /// The literals that all its elements share.
+    pub label: String,
+    /// The weight of one element, for each group.
+    pub weights: Vec<NodeId>,
+    /// The counters whose demands its elements must meet, ascending. No other counter has witnesses for them.
+    pub counters: Vec<u32>,
+    /// The root of a [`Structure::RootedTree`], or an element of degree exactly 1 in a [`Structure::Tree`].
+    pub special: bool,
+}
+
+/// A graph structure has two tables: for a pair with no edge, and for one with an edge from the first to the second.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Structure {
+    /// No structure, and one table.
+    Free,
+    Tree,
+    /// Every arc leads towards the one special element.
+    RootedTree,
+    Forest,
+    Connected,
+    Dag,
+    /// All linear orders, with the earlier element of a pair first. There is a table for each of the ascending
+    /// `distances` and one for all others. If `circular`, as many again follow for the first element with the last.
+    Order {
+        distances: Vec<u32>,
+        circular: bool,
+    },
+}
+
+impl Structure {
+    pub fn table_count(&self) -> usize {
+        match self {
+            Self::Free => 1,
+            Self::Order { distances, circular } => (distances.len() + 1) * (1 + usize::from(*circular)),
+            _ => 2,
+        }
+    }
+}
+
+impl Node {
+    /// The children, with repeats.
+    pub fn children(&self) -> Vec<NodeId> {
+        match self {
+            Self::Monomial { .. } => Vec::new(),
+            Self::Sum(children) | Self::Product(children) => children.clone(),
+            Self::Selection { child, .. } => vec![*child],
+            Self::Configurations(sum) => {
+                sum.cells.iter().map(|cell| &cell.weights).chain(&sum.tables).flatten().copied().collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Limits on a job, and the reports that it sends while it runs.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+
+/// What a running job reports.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A remark for the user, such as a warning that the job will take long.
+    Note(&'a str),
+    /// The share of the current evaluation that is done, from 0 to 1.
+    Progress(f64),
+}
+
+type Listener = dyn Fn(Event<'_>) + Send + Sync;
+
+/// Limits a job and listens to it. Clones share one cancellation.
+#[derive(Clone, Default)]
+pub struct Control {
+    max_memory: Option<u64>,
+    deadline: Option<(Instant, Duration)>,
+    cancelled: Arc<AtomicBool>,
+    listener: Option<Arc<Listener>>,
+}
+
+impl Control {
+    /// Refuses a job that is estimated to need more bytes. The default is three quarters of the machine's memory.
+    #[must_use]
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.max_memory = Some(bytes);
+        self
+    }
+
+    /// Stops any job that still runs this long from now.
+    #[must_use]
+    pub fn timeout(mut self, limit: Duration) -> Self {
+        self.deadline = Instant::now().checked_add(limit).map(|deadline| (deadline, limit));
+        self
+    }
+
+    /// Calls `listener` with each [`Event`], from any thread.
+    #[must_use]
+    pub fn listen(mut self, listener: impl Fn(Event<'_>) + Send + Sync + 'static) -> Self {
+        self.listener = Some(Arc::new(listener));
+        self
+    }
+
+    /// Stops every job under this control, soon.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Fails once the job should stop. Long loops call this.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Err(Error::limit("the job was cancelled"));
+        }
+        match self.deadline {
+            Some((deadline, limit)) if Instant::now() > deadline => {
+                Err(Error::limit(format!("the job passed its timeout of {} s", limit.as_secs_f64())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn report(&self, event: Event<'_>) {
+        if let Some(listener) = &self.listener {
+            listener(event);
+        }
+    }
+
+    /// Refuses `what` if it needs more than the memory limit.
+    pub(crate) fn reserve(&self, bytes: f64, what: &str) -> Result<()> {
+        let limit = self.memory_limit();
+        if bytes <= limit {
+            return Ok(());
+        }
+        let cause = format!("{what} needs about {}, and the limit is {}", memory_text(bytes), memory_text(limit));
+        Err(Error::limit(cause).mend("use a smaller domain, or raise --max-memory"))
+    }
+
+    pub(crate) fn memory_limit(&self) -> f64 {
+        self.max_memory.map_or_else(|| 0.75 * machine_memory(), |bytes| bytes as f64)
+    }
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Control").field("max_memory", &self.max_memory).finish_non_exhaustive()
+    }
+}
+
+/// The machine's memory in bytes, or 8 GiB where the system does not tell.
+fn machine_memory() -> f64 {
+    static BYTES: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+    let read = || {
+        let text = std::fs::read_to_string("/proc/meminfo").ok()?;
+        Some(1024.0 * text.split_whitespace().nth(1)?.parse::<f64>().ok()?)
+    };
+    *BYTES.get_or_init(|| read().unwrap_or(2f64.powi(33)))
+}
+
+pub(crate) fn memory_text(bytes: f64) -> String {
+    let units = ["KiB", "MiB", "GiB", "TiB", "PiB"];
+    match units.iter().zip(1..).map(|(unit, power)| (bytes / 1024f64.powi(power), unit)).find(|(size, _)| *size < 1e3) {
+        Some((size, unit)) => format!("{size:.1} {unit}"),
+        None => format!("{:.0e} bytes", bytes.min(f64::MAX)),
+    }
+}

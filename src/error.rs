@@ -1,0 +1,77 @@
+//! The one error type: a cause, and where known its place and its mend.
+
+use std::fmt;
+
+/// A result whose error is cellsum's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Whose fault an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A theory, circuit, database, table or weight is at fault.
+    Input,
+    /// The request contradicts itself or lacks a part.
+    Usage,
+    /// The job passes a limit on size, memory or time, or was cancelled.
+    Limit,
+}
+
+/// Why cellsum refused. Its `Display` form is the whole diagnostic.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Report>);
+
+#[derive(Clone, Debug)]
+struct Report {
+    kind: ErrorKind,
+    cause: String,
+    /// `file:line:column`, and the quoted line with its underline.
+    place: Option<(String, String)>,
+    mend: Option<String>,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, cause: String) -> Self {
+        Self(Box::new(Report { kind, cause, place: None, mend: None }))
+    }
+
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, cause.into())
+    }
+
+    pub(crate) fn usage(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Usage, cause.into())
+    }
+
+    pub(crate) fn limit(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, cause.into())
+    }
+
+    pub(crate) fn at(mut self, location: String, excerpt: String) -> Self {
+        self.0.place = Some((location, excerpt));
+        self
+    }
+
+    pub(crate) fn mend(mut self, advice: impl Into<String>) -> Self {
+        self.0.mend = Some(advice.into());
+        self
+    }
+
+    /// Whose fault it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0.place {
+            Some((location, excerpt)) if excerpt.is_empty() => write!(f, "{location}: {}", self.0.cause)?,
+            Some((location, excerpt)) => write!(f, "{location}: {}\n{excerpt}", self.0.cause)?,
+            None => f.write_str(&self.0.cause)?,
+        }
+        self.0.mend.iter().try_for_each(|advice| write!(f, "\n  help: {advice}"))
+    }
+}
+
+impl std::error::Error for Error {}

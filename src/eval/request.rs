@@ -1,0 +1,54 @@
+//! What to evaluate a circuit at.
+
+use crate::control::Control;
+use crate::number::Expression;
+
+/// The ring that a result is computed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Arithmetic {
+    /// Rationals, extended by the roots of unity that the weights use.
+    Exact,
+    /// Real numbers with proved digits.
+    Real,
+    /// Complex numbers with proved digits.
+    Complex,
+    /// Residues modulo a prime below 2⁶².
+    Modular(u64),
+}
+
+/// How a distribution is read off the circuit's values. All methods give the same table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The number-theoretic transform, for those counts that the configurations do not show at once.
+    #[default]
+    Ntt,
+    /// The complex discrete Fourier transform.
+    Dft,
+    /// Lagrange interpolation.
+    Lagrange,
+}
+
+/// One dimension of a distribution: the degree of a symbol, by its index in the circuit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Column {
+    Marker(u32),
+    /// A weight that is not fixed.
+    Weight(u32),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    /// The number of elements of each sort.
+    pub sizes: Vec<u64>,
+    /// For each component, the value of each weight symbol. The result is the sum over the components.
+    pub weights: Vec<Vec<Expression>>,
+    /// By default exact if the weights allow it, else real, else complex.
+    pub arithmetic: Option<Arithmetic>,
+    /// The significant digits to prove of a real or complex result.
+    pub digits: u32,
+    pub columns: Vec<Column>,
+    pub method: Method,
+    pub control: Control,
+}

@@ -1,0 +1,14 @@
+//! A knowledge compiler for weighted first-order model counting.
+
+mod circuit;
+mod condition;
+mod control;
+mod error;
+mod eval;
+mod logic;
+mod number;
+mod ring;
+mod source;
+
+pub use control::{Control, Event};
+pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,89 @@
+//! Formulas as the user wrote them, with names resolved.
+
+use crate::condition::Condition;
+
+/// An index into [`Theory::predicates`](super::Theory::predicates).
+pub(crate) type PredicateId = usize;
+/// An index into [`Theory::sorts`](super::Theory::sorts).
+pub(crate) type SortId = usize;
+/// An index into [`Theory::elements`](super::Theory::elements).
+pub(crate) type ElementId = usize;
+
+/// A variable. An inner quantifier may bind the same one again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Variable {
+    pub id: usize,
+    pub sort: SortId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Variable(Variable),
+    Element(ElementId),
+}
+
+/// A formula in which no subformula has more than two free variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Formula {
+    Truth(bool),
+    Atom(PredicateId, Vec<Term>),
+    Equal(Term, Term),
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    /// An even number of the parts are false: for two, they are equivalent.
+    Iff(Vec<Formula>),
+    /// Exactly one of the parts is true.
+    ExactlyOne(Vec<Formula>),
+    Forall(Variable, Box<Formula>),
+    /// The number of witnesses meets the condition. Plain `∃` has [`Condition::SOME`].
+    Exists(Condition, Variable, Box<Formula>),
+    Cardinality(Cardinality),
+}
+
+/// `Σ coefficient·|predicate| + per_element·n` meets the condition.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cardinality {
+    pub terms: Vec<(i64, PredicateId)>,
+    pub per_element: i64,
+    pub condition: Condition,
+}
+
+impl Formula {
+    pub fn negated(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+
+    pub fn implies(self, consequence: Self) -> Self {
+        Self::Or(vec![self.negated(), consequence])
+    }
+
+    /// The formulas directly below this one.
+    pub fn parts(&self) -> &[Formula] {
+        match self {
+            Self::Truth(_) | Self::Atom(..) | Self::Equal(..) | Self::Cardinality(_) => &[],
+            Self::Not(body) | Self::Forall(_, body) | Self::Exists(_, _, body) => std::slice::from_ref(body),
+            Self::And(parts) | Self::Or(parts) | Self::Iff(parts) | Self::ExactlyOne(parts) => parts,
+        }
+    }
+
+    /// The free variables, in order of first use.
+    pub fn free_variables(&self) -> Vec<Variable> {
+        let variable = |term: &Term| if let Term::Variable(variable) = term { Some(*variable) } else { None };
+        let uses: Vec<Variable> = match self {
+            Self::Atom(_, terms) => terms.iter().filter_map(variable).collect(),
+            Self::Equal(left, right) => [left, right].into_iter().filter_map(variable).collect(),
+            Self::Forall(bound, body) | Self::Exists(_, bound, body) => {
+                body.free_variables().into_iter().filter(|free| free != bound).collect()
+            }
+            _ => self.parts().iter().flat_map(Self::free_variables).collect(),
+        };
+        let mut free = Vec::new();
+        for variable in uses {
+            if !free.contains(&variable) {
+                free.push(variable);
+            }
+        }
+        free
+    }
+}
