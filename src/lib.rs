@@ -12,3 +12,4 @@ mod source;
 
 pub use control::{Control, Event};
 pub use error::{Error, ErrorKind, Result};
+pub use number::Value;

@@ -1,5 +1,14 @@
 //! Numbers as users write and read them: weight expressions, exact values and proved digits.
 
+mod approximate;
+mod cyclotomic;
 mod expression;
+mod fraction;
+mod symbolic;
+#[cfg(test)]
+mod tests;
+mod value;
 
+pub(crate) use cyclotomic::Cyclotomic;
 pub(crate) use expression::Expression;
+pub use value::Value;

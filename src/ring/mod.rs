@@ -1,5 +1,7 @@
 //! The rings that circuits are evaluated in. Nothing here knows of logic.
 
+pub(crate) mod ball;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::One;
