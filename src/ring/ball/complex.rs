@@ -24,7 +24,7 @@ impl<R: RealBalls> Complexes<R> {
     #[inline(always)]
     fn disc(rectangle: Rectangle<R>, spread: Magnitude) -> Disc<R::Element> {
         let ((re, re_radius), (im, im_radius)) = (R::split(rectangle.re), R::split(rectangle.im));
-        Disc { midpoint: Complex::new(re, im), radius: re_radius + im_radius + spread }
+        Disc { midpoint: Complex::new(re, im), radius: Magnitude::sum([re_radius, im_radius, spread]) }
     }
 
     fn real(&self, value: R::Element) -> Disc<R::Element> {

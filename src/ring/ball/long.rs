@@ -137,6 +137,9 @@ impl Long {
     }
 
     fn product_spread(&self, other: &Self) -> Magnitude {
+        if self.radius.is_zero() && other.radius.is_zero() {
+            return Magnitude::ZERO;
+        }
         product_spread(LongReals::midpoint_upper(self), self.radius, LongReals::midpoint_upper(other), other.radius)
     }
 }
@@ -272,7 +275,7 @@ impl RealBalls for LongReals {
     }
 
     fn midpoint_lower(ball: &Long) -> Magnitude {
-        Magnitude::new((ball.leading_bits() >> 11) as f64, ball.top() - 53)
+        Magnitude::new((ball.leading_bits() >> 11) as i64 as f64, ball.top() - 53)
     }
 
     fn sum_of_products<'a>(&self, pairs: impl Pairs<'a, Long>) -> Long {

@@ -63,7 +63,20 @@ impl Magnitude {
     /// The value over 2^unit, for a unit above `top() - 1000`. It is exact, or raised to near 2^-500 from below that.
     #[inline(always)]
     pub fn in_units(self, unit: i64) -> f64 {
-        self.fraction * power_of_two((self.exponent - unit).max(-500))
+        self.fraction * power_of_two(self.exponent.saturating_sub(unit).max(-500))
+    }
+
+    /// An upper bound on the sum of up to four terms, which may come from `raw_product`.
+    #[inline(always)]
+    pub fn sum<const N: usize>(terms: [Self; N]) -> Self {
+        let unit = terms.iter().fold(i64::MIN, |unit, term| unit.max(term.exponent));
+        Self::new(terms.iter().map(|term| term.in_units(unit)).sum::<f64>() * UP, unit)
+    }
+
+    /// A product that is yet to be rounded up and normalized.
+    #[inline(always)]
+    fn raw_product(self, other: Self) -> Self {
+        Self { exponent: self.exponent + other.exponent, fraction: self.fraction * other.fraction }
     }
 
     /// An upper bound on the binary logarithm.
@@ -112,8 +125,7 @@ impl Add for Magnitude {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let unit = self.exponent.max(other.exponent);
-        Self::new((self.in_units(unit) + other.in_units(unit)) * UP, unit)
+        Self::sum([self, other])
     }
 }
 
@@ -129,7 +141,7 @@ impl Mul for Magnitude {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        Self::new(self.fraction * other.fraction * UP, self.exponent + other.exponent)
+        Self::sum([self.raw_product(other)])
     }
 }
 
@@ -142,10 +154,10 @@ impl Div for Magnitude {
     }
 }
 
-/// How far a product strays from that of the midpoints: |(a + δ)(b + ε) - ab| ≤ |a||ε| + |δ|(|b| + |ε|).
+/// How far a product strays from that of the midpoints: |(a + δ)(b + ε) - ab| ≤ |a||ε| + |δ||b| + |δ||ε|.
 #[inline(always)]
 pub(super) fn product_spread(a: Magnitude, a_radius: Magnitude, b: Magnitude, b_radius: Magnitude) -> Magnitude {
-    a * b_radius + a_radius * (b + b_radius)
+    Magnitude::sum([a.raw_product(b_radius), a_radius.raw_product(b), a_radius.raw_product(b_radius)])
 }
 
 /// How far a quotient strays from q = a/b: |(a + δ)/(b + ε) - q| = |δ - qε|/|b + ε| ≤ (|δ| + |q||ε|)/gap,

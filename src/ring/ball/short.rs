@@ -44,6 +44,12 @@ impl Short {
     /// Normalizes a ball whose radius is 0 or in [1, 2^250).
     #[inline(always)]
     fn new(mantissa: i128, radius: f64, exponent: i64) -> Self {
+        // Mostly the mantissa is far above the radius and only a few bits short, which its upper word shows.
+        let upper = (mantissa >> 64) as i64;
+        let shift = i64::from(((upper ^ (upper >> 63)) | 1).leading_zeros()) - (128 - WIDTH);
+        if (0..8).contains(&shift) && radius < power_of_two(WIDTH - 9) && (exponent - shift).abs() <= MAX_EXPONENT {
+            return Self::normalized(mantissa << shift, radius * power_of_two(shift), exponent - shift);
+        }
         let length = i64::from(128 - (mantissa ^ (mantissa >> 127)).leading_zeros());
         let excess = length.max(binary_exponent(radius) + 1) - WIDTH;
         let exponent = exponent + excess;
@@ -57,6 +63,11 @@ impl Short {
         } else {
             (mantissa << -excess, radius * power_of_two(-excess))
         };
+        Self::normalized(mantissa, radius, exponent)
+    }
+
+    #[inline(always)]
+    fn normalized(mantissa: i128, radius: f64, exponent: i64) -> Self {
         Self { high: (mantissa >> LIMB) as i64, low: mantissa as i64 & LIMB_MASK, radius, exponent }
     }
 
@@ -83,10 +94,10 @@ impl Short {
         self.exponent == Self::ZERO.exponent
     }
 
-    /// A bound on |mantissa|/2^63, but for one rounding.
+    /// A bound on |mantissa|/2^63, but for two roundings.
     #[inline(always)]
     fn size(&self) -> f64 {
-        (self.high.abs() + 1) as f64
+        (self.high as f64).abs() + 1.0
     }
 
     /// The radius as an absolute bound.
@@ -124,7 +135,7 @@ impl Short {
 /// result, and a part meets at most eight outside the sum.
 #[inline(always)]
 fn slack(terms: usize) -> f64 {
-    1.0 + (terms + 8) as f64 * f64::EPSILON
+    1.0 + (terms as i64 + 8) as f64 * f64::EPSILON
 }
 
 /// Divides a ball by 2^shift, for a shift below 128. Flooring the mantissa loses less than one new unit.
@@ -245,24 +256,26 @@ impl RealBalls for ShortReals {
     /// Sums in the units of the largest product. Each term errs by less than 3 of them: 2 from its product and 1 from
     /// its shift. A whole product is about (2^126)²/2^DROPPED at most, so one shifted by over 126 is skipped.
     #[inline]
-    fn sum_of_products<'a>(&self, pairs: impl Pairs<'a, Short>) -> Short {
+    fn sum_of_products<'a>(&self, mut pairs: impl Pairs<'a, Short>) -> Short {
         let terms = pairs.len();
         let Some(top) = pairs.clone().map(|(a, b)| a.exponent + b.exponent).max() else { return Short::ZERO };
         // The sum is upper·2^64 + lower; apart, neither can overflow.
-        let (mut upper, mut lower, mut spread, mut exact) = (0i128, 0i128, 0.0, true);
-        for (a, b) in pairs {
-            let shift = top - (a.exponent + b.exponent);
-            if shift > 126 {
-                exact = exact && (a.is_zero() || b.is_zero());
-                continue;
-            }
+        let (mut upper, mut lower, mut spread) = (0i128, 0i128, 0.0);
+        let shift = |a: &Short, b: &Short| Some((top - (a.exponent + b.exponent)) as u64).filter(|&shift| shift <= 126);
+        for (a, b) in pairs.clone() {
+            let Some(shift) = shift(a, b) else { continue };
             let product = Product::new(a, b);
             let term = product.mantissa >> shift;
-            exact = exact && product.is_exact(a, b) && term << shift == product.mantissa;
             upper += term >> 64;
             lower += i128::from(term as u64);
-            spread += product.spread * power_of_two(-shift);
+            spread += product.spread * power_of_two(-(shift as i64));
         }
+        let exact = spread == 0.0
+            && pairs.all(|(a, b)| {
+                let product = Product::new(a, b);
+                let fits = |shift| u64::from(product.mantissa.trailing_zeros()) >= shift;
+                a.is_zero() || b.is_zero() || product.is_exact(a, b) && shift(a, b).is_some_and(fits)
+            });
         let radius = if exact { 0.0 } else { (spread + 3.0 * terms as f64) * slack(terms) };
         upper += lower >> 64;
         let excess = (66 - i64::from(upper.unsigned_abs().leading_zeros())).max(0);
