@@ -9,6 +9,7 @@ mod logic;
 mod number;
 mod ring;
 mod source;
+mod syntax;
 
 pub use control::{Control, Event};
 pub use error::{Error, ErrorKind, Result};

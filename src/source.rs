@@ -1,13 +1,18 @@
 //! The text that a theory came from. A circuit embeds it, and errors point into it.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 
+/// How many characters of a long line are quoted on each side of the fault.
+const CONTEXT: usize = 60;
+
 /// Everything needed to read a theory again without the file system.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Source {
-    /// The theory first, then whatever it includes, and its databases.
+    /// The theory first, then one file for each `#include` in the order they are met, and its databases.
     pub files: Vec<SourceFile>,
     /// The predicates whose unlisted atoms are false.
     pub closed: Vec<String>,
@@ -29,6 +34,8 @@ pub(crate) enum FileRole {
     Theory,
     Include,
     Database,
+    /// Data to learn from. It is no evidence, but `+x` templates range over its constants.
+    Examples,
     /// A formula given as an argument.
     Query,
 }
@@ -59,8 +66,76 @@ impl Source {
 
     /// Points `error` at `span`.
     pub fn locate(&self, error: Error, span: Span) -> Error {
-        let Some(file) = self.files.get(span.file) else { return error };
+        match self.files.get(span.file) {
+            Some(file) => point_at(error, &file.name, &file.text, 1, span.start..span.end),
+            None => error,
+        }
+    }
+
+    /// `file:line`, for a message that refers to a second place.
+    pub fn line_of(&self, span: Span) -> String {
+        let Some(file) = self.files.get(span.file) else { return String::new() };
         let line = 1 + file.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-        error.at(format!("{}:{line}", file.name), String::new())
+        format!("{}:{line}", harmless(&file.name))
+    }
+}
+
+/// Points `error` at a range of `text`, which is the part of the file `name` that begins with line `first_line`.
+pub(crate) fn point_at(error: Error, name: &str, text: &str, first_line: usize, range: Range<usize>) -> Error {
+    let boundary = |offset: usize| (0..=offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+    let start = boundary(range.start);
+    let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
+    let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+    let line = first_line + text[..line_start].matches('\n').count();
+    let column = text[line_start..start].chars().count();
+
+    let hidden = column.saturating_sub(CONTEXT);
+    let mut before = if hidden > 0 { String::from("…") } else { String::new() };
+    before.extend(text[line_start..start].chars().skip(hidden));
+    let mut rest = text[start..line_end].chars();
+    let mut after: String = rest.by_ref().take(2 * CONTEXT).collect();
+    after.extend(rest.next().map(|_| '…'));
+
+    let width = text[start..boundary(range.end).clamp(start, line_end)].chars().take(2 * CONTEXT).count().max(1);
+    let indent = " ".repeat(before.chars().count());
+    let excerpt = format!("  {}\n  {indent}{}", harmless(&(before + &after)).trim_end(), "^".repeat(width));
+    error.at(format!("{}:{line}:{}", harmless(name), column + 1), excerpt)
+}
+
+/// Replaces, one for one, the characters that would move a terminal's cursor or reorder its text.
+pub(crate) fn harmless(text: &str) -> String {
+    let replace = |character: char| match character {
+        _ if character.is_whitespace() => ' ',
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    text.chars().map(replace).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(text: &str, range: Range<usize>) -> String {
+        point_at(Error::input("bad"), "f", text, 1, range).to_string()
+    }
+
+    #[test]
+    fn columns_count_characters() {
+        assert_eq!(shown("a\n∀\tfoo \x1b\nb", 6..9), "f:2:3: bad\n  ∀ foo \u{fffd}\n    ^^^");
+    }
+
+    #[test]
+    fn a_long_line_is_windowed() {
+        let text = format!("{}X{}", "a".repeat(500), "b".repeat(500));
+        let expected = format!("f:1:501: bad\n  …{}X{}…\n  {}^", "a".repeat(60), "b".repeat(119), " ".repeat(61));
+        assert_eq!(shown(&text, 500..501), expected);
+    }
+
+    #[test]
+    fn any_range_has_a_place() {
+        assert_eq!(shown("∀", 1..2), "f:1:1: bad\n  ∀\n  ^");
+        assert_eq!(shown("ab", 7..9), "f:1:3: bad\n  ab\n    ^");
     }
 }

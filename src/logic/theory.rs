@@ -1,5 +1,7 @@
 //! A theory in either dialect, with names resolved and arities, sorts and the fragment checked.
 
+use std::collections::{HashMap, HashSet};
+
 use super::{ElementId, Formula, PredicateId, SortId};
 use crate::number::Expression;
 use crate::source::{Source, Span};
@@ -9,7 +11,7 @@ pub(crate) struct Theory {
     pub source: Source,
     /// The native dialect has exactly one.
     pub sorts: Vec<Sort>,
-    /// The elements that the text names. A sort may have more.
+    /// The elements that formulas and evidence name. A sort may have more.
     pub elements: Vec<Element>,
     pub predicates: Vec<Predicate>,
     /// Sentences and hard rules, cardinality constraints included. Free variables are universal.
@@ -21,10 +23,83 @@ pub(crate) struct Theory {
     pub evidence: Vec<Fact>,
 }
 
-#[derive(Clone, Debug)]
+impl Theory {
+    /// The predicate called `name`, where `PRED` and `PRED1` are one.
+    pub fn predicate_named(&self, name: &str) -> Option<PredicateId> {
+        let order = OrderRelation::named(name);
+        self.predicates.iter().position(|known| known.name == name || (order.is_some() && known.order == order))
+    }
+
+    /// The element of `sort` called `name`, which is added if it is new.
+    pub fn element_id(&mut self, sort: SortId, name: &str) -> ElementId {
+        let ids = &mut self.sorts[sort].roster.ids;
+        if let Some(&id) = ids.get(name) {
+            return id;
+        }
+        ids.insert(name.to_owned(), self.elements.len());
+        self.elements.push(Element { name: name.to_owned(), sort });
+        self.elements.len() - 1
+    }
+
+    /// The names of the elements of `sort` when it has `size` of them: listed, then other constants, then generated.
+    ///
+    /// Those in [`Theory::elements`] are never left out, even if they are more than `size`.
+    pub fn element_names(&self, sort: SortId, size: u64) -> Vec<String> {
+        let roster = &self.sorts[sort].roster;
+        let listed: HashSet<&str> = roster.listed.iter().map(String::as_str).collect();
+        let mut spare = size.saturating_sub(roster.ids.len() as u64);
+        let mut fits = |name: &str| roster.ids.contains_key(name) || spare.checked_sub(1).map(|s| spare = s).is_some();
+        let mut names: Vec<String> = roster.listed.iter().filter(|name| fits(name)).cloned().collect();
+
+        let mut positions = Vec::new();
+        for element in self.elements.iter().filter(|element| element.sort == sort && !listed.contains(&*element.name)) {
+            match roster.generated_position(&element.name) {
+                Some(position) => positions.push(position),
+                None => names.push(element.name.clone()),
+            }
+        }
+        let unused = (roster.listed.len() as u64..).filter(|&position| {
+            let name = roster.generated_name(position);
+            !roster.ids.contains_key(&name) && !listed.contains(&*name)
+        });
+        positions.extend(unused.take(usize::try_from(spare).unwrap_or(usize::MAX)));
+        positions.sort_unstable();
+        names.extend(positions.into_iter().map(|position| roster.generated_name(position)));
+        names
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Sort {
     pub name: String,
     pub size: Option<u64>,
+    pub roster: Roster,
+}
+
+/// How the elements of a sort are named.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Roster {
+    /// The names that the declaration lists.
+    pub listed: Vec<String>,
+    /// The element at a position after the listed ones is called `prefix`, then `first_number` plus the position.
+    pub prefix: String,
+    pub first_number: u64,
+    /// Whether the declaration names every element, so that no other name may join.
+    pub complete: bool,
+    /// The sort's part of [`Theory::elements`], by name.
+    pub ids: HashMap<String, ElementId>,
+}
+
+impl Roster {
+    pub fn generated_name(&self, position: u64) -> String {
+        format!("{}{}", self.prefix, u128::from(self.first_number) + u128::from(position))
+    }
+
+    /// The position whose generated name is `name`.
+    pub fn generated_position(&self, name: &str) -> Option<u64> {
+        let position = name.strip_prefix(&self.prefix)?.parse::<u64>().ok()?.checked_sub(self.first_number)?;
+        (position >= self.listed.len() as u64 && self.generated_name(position) == name).then_some(position)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +131,17 @@ pub(crate) enum OrderRelation {
     CircularlyBefore,
 }
 
+impl OrderRelation {
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "LEQ" => Some(Self::AtOrBefore),
+            "PRED" => Some(Self::Before(1)),
+            "CIRCULAR_PRED" => Some(Self::CircularlyBefore),
+            _ => name.strip_prefix("PRED")?.parse().ok().filter(|&places| places > 0).map(Self::Before),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub formula: Formula,
@@ -69,6 +155,10 @@ pub(crate) struct SoftRule {
     /// One for each component of a complex network, or one for all. Empty where the weight is yet to be learned.
     pub log_weights: Vec<Expression>,
     pub span: Span,
+    /// The formula on one line, in the theory's dialect.
+    pub text: String,
+    /// Where the weight stands or would stand. `None` for a rule that a template or an option generated.
+    pub weight_span: Option<Span>,
 }
 
 /// A graph axiom. Its predicates are distinct and have the right arities.

@@ -1,0 +1,98 @@
+//! Alchemy's formula grammar.
+
+use std::collections::HashSet;
+
+use crate::condition::Condition;
+use crate::source::Span;
+use crate::syntax::cursor::Cursor;
+use crate::syntax::fault::{Fault, Parsed};
+use crate::syntax::grammar::{Grammar, atom, atom_or_equality, equality, formula, group, negation, starts_equality};
+use crate::syntax::lexer::Kind;
+use crate::syntax::scope::free_variables;
+use crate::syntax::tree::{Connective, Node, Shape, Word};
+use crate::syntax::vocabulary::Vocabulary;
+
+pub(in crate::syntax) struct Alchemy;
+
+impl Grammar for Alchemy {
+    const IMPLICATIONS_CHAIN: bool = true;
+
+    fn connective(cursor: &Cursor) -> Option<Connective> {
+        match cursor.kind() {
+            Kind::Caret => Some(Connective::And),
+            Kind::FatArrow => Some(Connective::Implies),
+            Kind::FatDoubleArrow => Some(Connective::Iff),
+            Kind::Name if cursor.at_name("v") && !(cursor.line_is_over() && starts_equality(cursor)) => {
+                Some(Connective::Or)
+            }
+            _ => None,
+        }
+    }
+
+    fn operand<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {
+        let start = cursor.span();
+        match cursor.kind() {
+            Kind::Bang => negation::<Self>(cursor),
+            Kind::Open => group::<Self>(cursor, Kind::Close),
+            Kind::OpenSquare => group::<Self>(cursor, Kind::CloseSquare),
+            Kind::Star => {
+                cursor.advance();
+                let (predicate, terms) = atom(cursor)?;
+                let shape = Shape::Atom(Word { marked: true, ..predicate }, terms.into());
+                Ok(Node { shape, span: cursor.since(start) })
+            }
+            _ if starts_quantifier(cursor) => {
+                let witnesses = (!cursor.text().eq_ignore_ascii_case("forall")).then_some(Condition::SOME);
+                cursor.advance();
+                quantified(cursor, &witnesses, start)
+            }
+            _ => atom_or_equality(cursor),
+        }
+    }
+}
+
+pub(super) fn starts_quantifier(cursor: &Cursor) -> bool {
+    ["exist", "exists", "forall"].iter().any(|keyword| cursor.text().eq_ignore_ascii_case(keyword))
+        && cursor.ahead().kind() == Kind::Name
+        && !cursor.ahead().line_is_over()
+}
+
+/// The variables from the cursor on, and the body, which reaches as far right as it can.
+fn quantified<'a>(cursor: &mut Cursor<'a>, witnesses: &Option<Condition>, start: Span) -> Parsed<Node<'a>> {
+    let variable = cursor.expect(Kind::Name, "a variable")?;
+    if !variable.text.starts_with(char::is_lowercase) {
+        return Err(Fault::input(variable.span, format!("{variable} is a constant, so it cannot be quantified"))
+            .mend("in the Alchemy dialect, variables start with a lowercase letter"));
+    }
+    let body = cursor.nested(|cursor| {
+        if cursor.eat(Kind::Comma) { quantified(cursor, witnesses, start) } else { formula::<Alchemy>(cursor) }
+    })?;
+    Ok(Node::quantified(witnesses.clone(), variable, body, cursor.since(start)))
+}
+
+/// Forclift's `, x != y` after the formula `node`.
+pub(in crate::syntax) fn guards<'a>(
+    cursor: &mut Cursor<'a>,
+    vocabulary: &Vocabulary,
+    node: &Node,
+) -> Parsed<Vec<Node<'a>>> {
+    let mut guards = Vec::new();
+    while cursor.kind() == Kind::Comma && (!cursor.ahead().line_is_over() || starts_guard(&cursor.ahead())) {
+        cursor.advance();
+        guards.push(equality(cursor)?);
+    }
+    if guards.is_empty() {
+        return Ok(guards);
+    }
+    let free: HashSet<&str> = free_variables(vocabulary, node).iter().map(|variable| variable.text).collect();
+    let mut used = guards.iter().flat_map(|guard| free_variables(vocabulary, guard));
+    if let Some(stranger) = used.find(|variable| !free.contains(variable.text)) {
+        return Err(Fault::input(stranger.span, format!("{stranger} is not a free variable of the formula")));
+    }
+    Ok(guards)
+}
+
+/// On a new line, `t = 3` is a type and not a condition.
+fn starts_guard(cursor: &Cursor) -> bool {
+    starts_equality(cursor) && !super::declaration::starts_type(cursor)
+}

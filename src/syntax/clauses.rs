@@ -1,0 +1,127 @@
+//! Alchemy's reading of a weight: shared equally among the formula's clauses.
+
+use std::collections::{BTreeSet, HashSet};
+
+use num_rational::BigRational;
+
+use super::builder::Builder;
+use super::fault::{Fault, Parsed};
+use super::print::print;
+use super::tree::{Connective, Node, Shape};
+use super::vocabulary::{Origin, Vocabulary};
+use crate::condition::Condition;
+
+/// Whether it is positive, and its atom.
+type Literal<'n, 'a> = (bool, &'n Node<'a>);
+type Cnf<'n, 'a> = Vec<Vec<Literal<'n, 'a>>>;
+
+/// The clauses of `node`, each with its share of the weight. A tautology has none.
+pub(super) fn weighted_clauses<'a>(builder: &mut Builder, mut node: &Node<'a>) -> Parsed<Vec<(BigRational, Node<'a>)>> {
+    let span = node.span;
+    // Alchemy drops leading universal quantifiers, so that each grounding is weighed on its own.
+    while let Shape::Quantified(outer) = &node.shape
+        && outer.witnesses.is_none()
+        && builder.vocabulary.is_variable(outer.variable.text, Origin::Theory)
+    {
+        node = &outer.body;
+    }
+    let clauses = cnf(&mut builder.vocabulary, node, true)?;
+    let mut signed: Vec<(i32, Vec<Literal>)> = simplified(builder, clauses)?.into_iter().map(|one| (1, one)).collect();
+    if signed.iter().filter(|(_, clause)| clause.len() == 1).count() > 1 {
+        let units = signed.extract_if(.., |(_, clause)| clause.len() == 1);
+        let merged = units.map(|(_, unit)| (!unit[0].0, unit[0].1)).collect();
+        signed.insert(0, (-1, merged));
+    }
+    let count = signed.len();
+    let as_node = |(positive, atom): Literal<'_, 'a>| if positive { atom.clone() } else { atom.clone().negated() };
+    let weighted = signed.into_iter().map(|(sign, clause)| {
+        let clause = Node::chain(Connective::Or, clause.into_iter().map(as_node).collect(), span);
+        (BigRational::new(sign.into(), count.into()), clause)
+    });
+    Ok(weighted.collect())
+}
+
+/// Drops repeated literals, repeated clauses, and clauses that always hold.
+fn simplified<'n, 'a>(builder: &mut Builder, clauses: Cnf<'n, 'a>) -> Parsed<Cnf<'n, 'a>> {
+    let mut seen = HashSet::new();
+    let mut kept = Vec::new();
+    for clause in clauses {
+        let (mut keys, mut literals) = (BTreeSet::new(), Vec::new());
+        for (positive, atom) in clause {
+            let text = print(builder.source, atom);
+            builder.vocabulary.grow(text.len() / 4, atom.span)?;
+            if keys.insert((text, positive)) {
+                literals.push((positive, atom));
+            }
+        }
+        let always_holds = keys.iter().zip(keys.iter().skip(1)).any(|(one, next)| one.0 == next.0);
+        if !always_holds && seen.insert(keys) {
+            kept.push(literals);
+        }
+    }
+    Ok(kept)
+}
+
+/// The clauses of `node`, or of its negation unless `positive`.
+fn cnf<'n, 'a>(vocabulary: &mut Vocabulary, node: &'n Node<'a>, positive: bool) -> Parsed<Cnf<'n, 'a>> {
+    vocabulary.grow(1, node.span)?;
+    match &node.shape {
+        Shape::Not(body) => cnf(vocabulary, body, !positive),
+        Shape::Chain(Connective::Iff, operands) => equivalences(vocabulary, operands, positive),
+        Shape::Chain(connective, operands) => {
+            // Each implication negates all that stands before it.
+            let alternates = *connective == Connective::Implies;
+            let sign = |position: usize| positive ^ (alternates && (operands.len() - position).is_multiple_of(2));
+            let mut clauses = cnf(vocabulary, &operands[0], sign(0))?;
+            for (position, operand) in operands.iter().enumerate().skip(1) {
+                let next = cnf(vocabulary, operand, sign(position))?;
+                if (*connective == Connective::And) == sign(position) {
+                    clauses.extend(next);
+                } else {
+                    clauses = either(vocabulary, clauses, &next, operand)?;
+                }
+            }
+            Ok(clauses)
+        }
+        Shape::Quantified(quantified) if quantified.witnesses.as_ref().is_none_or(|some| *some == Condition::SOME) => {
+            // An existential over one clause is one clause on any domain.
+            let is_existential = quantified.witnesses.is_some() == positive;
+            if is_existential && cnf(vocabulary, &quantified.body, positive)?.len() == 1 {
+                return Ok(vec![vec![(positive, node)]]);
+            }
+            Err(Fault::input(node.span, "this quantifier keeps the formula from being split into clauses")
+                .mend("write the clauses as rules of their own, or leave the formula whole"))
+        }
+        _ => Ok(vec![vec![(positive, node)]]),
+    }
+}
+
+fn equivalences<'n, 'a>(vocabulary: &mut Vocabulary, operands: &'n [Node<'a>], positive: bool) -> Parsed<Cnf<'n, 'a>> {
+    let (mut holds, mut fails) = (cnf(vocabulary, &operands[0], true)?, cnf(vocabulary, &operands[0], false)?);
+    for operand in &operands[1..] {
+        let (next_holds, next_fails) = (cnf(vocabulary, operand, true)?, cnf(vocabulary, operand, false)?);
+        let mut same = either(vocabulary, fails.clone(), &next_holds, operand)?;
+        same.extend(either(vocabulary, holds.clone(), &next_fails, operand)?);
+        let mut different = either(vocabulary, holds, &next_holds, operand)?;
+        different.extend(either(vocabulary, fails, &next_fails, operand)?);
+        (holds, fails) = (same, different);
+    }
+    Ok(if positive { holds } else { fails })
+}
+
+/// Distributes a disjunction over the clauses of its two sides.
+fn either<'n, 'a>(
+    vocabulary: &mut Vocabulary,
+    mut left: Cnf<'n, 'a>,
+    right: &Cnf<'n, 'a>,
+    place: &Node,
+) -> Parsed<Cnf<'n, 'a>> {
+    let literals = |clauses: &Cnf| clauses.iter().map(Vec::len).sum::<usize>();
+    vocabulary.grow(left.len().saturating_mul(literals(right)), place.span)?;
+    if let [only] = &right[..] {
+        left.iter_mut().for_each(|clause| clause.extend(only));
+        return Ok(left);
+    }
+    vocabulary.grow(right.len().saturating_mul(literals(&left)), place.span)?;
+    Ok(left.iter().flat_map(|one| right.iter().map(move |other| [&one[..], other].concat())).collect())
+}

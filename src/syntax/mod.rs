@@ -1,0 +1,34 @@
+//! The readers: theories in both dialects, databases, weights and tables.
+//!
+//! [`read_source`] does all file access, and [`parse`] none, so a circuit's embedded source reads as the files did.
+
+mod alchemy;
+mod builder;
+mod clauses;
+mod cursor;
+mod database;
+mod decode;
+mod dialect;
+mod fault;
+mod grammar;
+mod lexer;
+mod literal;
+mod native;
+mod print;
+mod query;
+mod read;
+mod resolve;
+mod scope;
+mod soft;
+#[cfg(test)]
+mod testing;
+mod tree;
+mod vocabulary;
+mod weight;
+
+pub(crate) use builder::parse;
+pub(crate) use decode::decode;
+pub(crate) use fault::suggest;
+pub(crate) use query::parse_formula;
+pub(crate) use read::{ReadOptions, read_file, read_source, source_from_text};
+pub(crate) use weight::{parse_weight, parse_weight_pair};

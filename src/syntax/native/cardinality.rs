@@ -1,0 +1,182 @@
+//! Linear constraints on the numbers of true atoms.
+
+use num_integer::Integer;
+use num_rational::Ratio;
+use num_traits::{One, ToPrimitive, Zero};
+
+use crate::condition::Condition;
+use crate::source::Span;
+use crate::syntax::cursor::Cursor;
+use crate::syntax::fault::{Fault, Parsed};
+use crate::syntax::lexer::Kind;
+use crate::syntax::literal::{decimal, is_negative};
+use crate::syntax::tree::{Constraint, Node, Shape, Word};
+
+/// Both parts stay within [`MAGNITUDE_LIMIT`], so that no single operation overflows.
+type Coefficient = Ratio<i128>;
+
+const MAGNITUDE_LIMIT: u128 = 1 << 62;
+/// The most tokens between a constraint's start and its first bar or comparator.
+const LOOKAHEAD: usize = 32;
+/// What scaling one term counts as against the limit on arithmetic.
+const SCALING_BITS: u64 = 256;
+
+#[derive(Clone, Copy)]
+enum Quantity<'a> {
+    One,
+    DomainSize,
+    Count(Word<'a>),
+}
+
+type Linear<'a> = Vec<(Coefficient, Quantity<'a>)>;
+
+/// Whether a constraint starts here, and not a weight or a formula.
+pub(super) fn starts_constraint(cursor: &Cursor) -> bool {
+    let mut rest = *cursor;
+    let mut has_size = false;
+    for _ in 0..LOOKAHEAD {
+        match rest.kind() {
+            Kind::Bar => return rest.ahead().kind() == Kind::Name && rest.ahead().ahead().kind() == Kind::Bar,
+            Kind::Compare(_) => return rest.ahead().kind() != Kind::Name || rest.ahead().at_name("n"),
+            Kind::Number | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash | Kind::Open | Kind::Close => {}
+            Kind::Name if rest.at_name("n") && rest.ahead().kind() != Kind::Bar => has_size = true,
+            _ => return has_size && rest.at_name("in"),
+        }
+        rest.advance();
+        if rest.line_is_over() {
+            break;
+        }
+    }
+    false
+}
+
+/// A constraint. Unless it is `enclosed` in brackets, its last line is the one where its right side begins.
+pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool) -> Parsed<Node<'a>> {
+    let start = cursor.span();
+    let mut linear = sum(cursor, true)?;
+    let mut values = Vec::new();
+    let comparator = if let Kind::Compare(comparator) = cursor.kind() {
+        cursor.advance();
+        linear.extend(sum(cursor, enclosed)?.into_iter().map(|(coefficient, quantity)| (-coefficient, quantity)));
+        Some(comparator)
+    } else if cursor.at_name("in") && cursor.ahead().kind() == Kind::OpenBrace {
+        cursor.advance();
+        values = cursor.list(Kind::CloseBrace, |cursor| Ok(sign(cursor) * number(cursor)?))?;
+        None
+    } else {
+        return Err(cursor.unexpected("a comparator or `in {…}`"));
+    };
+
+    let span = cursor.since(start);
+    let mut scale = Coefficient::one();
+    for coefficient in linear.iter().map(|(coefficient, _)| coefficient).chain(&values) {
+        scale = bounded(scale.numer().lcm(coefficient.denom()).into(), span)?;
+    }
+    let whole = |value: Coefficient| Ok(bounded(value * scale, span)?.to_integer() as i64);
+    let (mut terms, mut per_element, mut constant) = (Vec::new(), Coefficient::zero(), Coefficient::zero());
+    for (coefficient, quantity) in linear {
+        match quantity {
+            Quantity::One => constant = bounded(constant + coefficient, span)?,
+            Quantity::DomainSize => per_element = bounded(per_element + coefficient, span)?,
+            Quantity::Count(predicate) => terms.push((whole(coefficient)?, predicate)),
+        }
+    }
+    let condition = match comparator {
+        Some(comparator) => Condition::Compare(comparator, whole(-constant)?),
+        None => {
+            let shifted = values.into_iter().map(|value| whole(bounded(value - constant, span)?));
+            let mut values = shifted.collect::<Parsed<Vec<i64>>>()?;
+            values.sort_unstable();
+            values.dedup();
+            Condition::Among(values)
+        }
+    };
+    let constraint = Constraint { terms, per_element: whole(per_element)?, condition };
+    Ok(Node { shape: Shape::Cardinality(Box::new(constraint)), span })
+}
+
+fn sum<'a>(cursor: &mut Cursor<'a>, spans_lines: bool) -> Parsed<Linear<'a>> {
+    let mut linear = Vec::new();
+    loop {
+        let sign = sign(cursor);
+        linear.extend(product(cursor)?.into_iter().map(|(coefficient, quantity)| (sign * coefficient, quantity)));
+        if !matches!(cursor.kind(), Kind::Plus | Kind::Minus) || (cursor.line_is_over() && !spans_lines) {
+            return Ok(linear);
+        }
+    }
+}
+
+fn product<'a>(cursor: &mut Cursor<'a>) -> Parsed<Linear<'a>> {
+    let start = cursor.span();
+    let mut linear = factor(cursor)?;
+    while !cursor.line_is_over() {
+        let juxtaposed = as_number(&linear).is_some() && starts_quantity(cursor);
+        let multiplier = if cursor.eat(Kind::Slash) {
+            let span = cursor.span();
+            let divisor = number(cursor)?;
+            if divisor.is_zero() {
+                return Err(Fault::input(span, "division by zero"));
+            }
+            divisor.recip()
+        } else if juxtaposed || cursor.eat(Kind::Star) {
+            let mut other = factor(cursor)?;
+            if as_number(&other).is_none() {
+                std::mem::swap(&mut linear, &mut other);
+            }
+            as_number(&other).ok_or_else(|| Fault::input(cursor.since(start), "this product is not linear"))?
+        } else {
+            break;
+        };
+        for (coefficient, _) in &mut linear {
+            cursor.charge(SCALING_BITS, start)?;
+            *coefficient = bounded(*coefficient * multiplier, cursor.since(start))?;
+        }
+    }
+    Ok(linear)
+}
+
+fn starts_quantity(cursor: &Cursor) -> bool {
+    matches!(cursor.kind(), Kind::Bar | Kind::Open) || cursor.at_name("n")
+}
+
+fn as_number(linear: &Linear) -> Option<Coefficient> {
+    if let [(value, Quantity::One)] = linear[..] { Some(value) } else { None }
+}
+
+fn factor<'a>(cursor: &mut Cursor<'a>) -> Parsed<Linear<'a>> {
+    let opening = cursor.span();
+    if cursor.kind() == Kind::Number {
+        return Ok(vec![(number(cursor)?, Quantity::One)]);
+    }
+    if cursor.eat(Kind::Open) {
+        let linear = cursor.nested(|cursor| sum(cursor, true))?;
+        cursor.close(Kind::Close, opening)?;
+        return Ok(linear);
+    }
+    if cursor.at_name("n") {
+        cursor.advance();
+        return Ok(vec![(Coefficient::one(), Quantity::DomainSize)]);
+    }
+    cursor.expect(Kind::Bar, "a number, `n` or `|P|`")?;
+    let predicate = cursor.expect(Kind::Name, "a predicate")?;
+    cursor.expect(Kind::Bar, "`|`")?;
+    Ok(vec![(Coefficient::one(), Quantity::Count(predicate))])
+}
+
+fn sign(cursor: &mut Cursor) -> Coefficient {
+    Coefficient::from_integer(if is_negative(cursor) { -1 } else { 1 })
+}
+
+fn number(cursor: &mut Cursor) -> Parsed<Coefficient> {
+    let span = cursor.span();
+    let value = decimal(cursor)?;
+    let part = |part: &num_bigint::BigInt| part.to_i128().unwrap_or(i128::MAX);
+    bounded(Coefficient::new_raw(part(value.numer()), part(value.denom())), span)
+}
+
+fn bounded(value: Coefficient, span: Span) -> Parsed<Coefficient> {
+    if value.numer().unsigned_abs().max(value.denom().unsigned_abs()) > MAGNITUDE_LIMIT {
+        return Err(Fault::limit(span, "a number in this constraint is too large: the limit is 2^62"));
+    }
+    Ok(value)
+}

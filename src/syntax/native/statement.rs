@@ -1,0 +1,130 @@
+//! A native text as a list of statements, in whatever order they come.
+
+use super::cardinality::{constraint, starts_constraint};
+use super::formula::Native;
+use crate::number::Expression;
+use crate::source::Span;
+use crate::syntax::cursor::Cursor;
+use crate::syntax::fault::{Fault, Parsed};
+use crate::syntax::grammar::{formula, term};
+use crate::syntax::lexer::{EQUALS, Kind};
+use crate::syntax::literal::natural;
+use crate::syntax::soft::WrittenRule;
+use crate::syntax::tree::{Node, Word};
+use crate::syntax::weight::delimited;
+
+pub(super) enum Statement<'a> {
+    Domain {
+        name: Word<'a>,
+        size: u64,
+        listed: Option<Vec<Word<'a>>>,
+    },
+    Weights {
+        predicate: Word<'a>,
+        weights: [Expression; 2],
+    },
+    Constraint(Node<'a>),
+    Hard(Node<'a>),
+    Soft(WrittenRule<'a>),
+    /// A formula with neither weight nor period: the sentence, a fact, or a rule to be learned.
+    Bare(WrittenRule<'a>),
+    /// A literal in a list with commas.
+    Fact(Node<'a>),
+}
+
+pub(super) fn statements<'a>(cursor: &mut Cursor<'a>) -> Parsed<Vec<Statement<'a>>> {
+    let mut statements = Vec::new();
+    let mut in_list = false;
+    while cursor.kind() != Kind::End {
+        let statement = statement(cursor, in_list)?;
+        in_list = cursor.eat(Kind::Comma) && !cursor.line_is_over();
+        statements.push(statement);
+    }
+    Ok(statements)
+}
+
+/// Whether what starts here is a domain, a weight or a constraint, none of which can continue a formula.
+pub(super) fn starts_setting(cursor: &Cursor) -> bool {
+    starts_domain(cursor) || starts_constraint(cursor) || starts_weight(cursor)
+}
+
+fn starts_domain(cursor: &Cursor) -> bool {
+    if cursor.kind() != Kind::Name || cursor.ahead().kind() != EQUALS {
+        return false;
+    }
+    let value = cursor.ahead().ahead();
+    let next = value.ahead();
+    let compares_size = cursor.at_name("n")
+        && !next.line_is_over()
+        && matches!(next.kind(), Kind::Bar | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash | Kind::Open);
+    match value.kind() {
+        Kind::OpenBrace | Kind::End => true,
+        Kind::Number | Kind::Minus => !compares_size,
+        _ => false,
+    }
+}
+
+fn starts_weight(cursor: &Cursor) -> bool {
+    match cursor.kind() {
+        Kind::Number | Kind::Plus | Kind::Minus => true,
+        Kind::OpenSquare => !starts_constraint(&cursor.ahead()),
+        _ => false,
+    }
+}
+
+fn statement<'a>(cursor: &mut Cursor<'a>, in_list: bool) -> Parsed<Statement<'a>> {
+    if starts_domain(cursor) {
+        return domain(cursor);
+    }
+    if starts_constraint(cursor) {
+        let node = constraint(cursor, false)?;
+        cursor.eat(Kind::Period);
+        return Ok(Statement::Constraint(node));
+    }
+    let start = cursor.span();
+    let log_weights = if starts_weight(cursor) { delimited(cursor)? } else { Vec::new() };
+    let weight_span = cursor.since(start);
+    if !log_weights.is_empty() && starts_weight(cursor) && !cursor.line_is_over() {
+        return weights(cursor, log_weights, weight_span);
+    }
+
+    let formula_start = cursor.span();
+    let node = formula::<Native>(cursor)?;
+    let rule = WrittenRule { node, guards: Vec::new(), log_weights, weight_span, span: cursor.since(formula_start) };
+    cursor.eat(Kind::Ampersand);
+    let is_fact = rule.node.as_literal().is_some() && (in_list || cursor.kind() == Kind::Comma);
+    let period = cursor.span();
+    match (rule.log_weights.is_empty(), cursor.eat(Kind::Period)) {
+        (false, true) => Err(Fault::input(period, "this rule has both a weight and a period")
+            .mend("keep the weight for a soft rule, or the period for a hard one")),
+        (false, false) => Ok(Statement::Soft(rule)),
+        (true, _) if is_fact => Ok(Statement::Fact(rule.node)),
+        (true, true) => Ok(Statement::Hard(rule.node)),
+        (true, false) => Ok(Statement::Bare(rule)),
+    }
+}
+
+fn domain<'a>(cursor: &mut Cursor<'a>) -> Parsed<Statement<'a>> {
+    let name = cursor.expect(Kind::Name, "the domain's name")?;
+    cursor.advance();
+    let listed = (cursor.kind() == Kind::OpenBrace).then(|| cursor.list(Kind::CloseBrace, term)).transpose()?;
+    let size = match &listed {
+        Some(listed) => listed.len() as u64,
+        None => natural(cursor, "the number of elements, or their names in braces")?,
+    };
+    cursor.eat(Kind::Period);
+    Ok(Statement::Domain { name, size, listed })
+}
+
+fn weights<'a>(cursor: &mut Cursor<'a>, when_true: Vec<Expression>, start: Span) -> Parsed<Statement<'a>> {
+    let when_false = delimited(cursor)?;
+    let weights = when_true.into_iter().chain(when_false).collect::<Vec<_>>().try_into().map_err(|_| {
+        Fault::input(cursor.since(start), "a predicate's weight is one number; only soft rules take vectors")
+    })?;
+    let predicate = cursor.expect(Kind::Name, "the predicate that the two weights belong to")?;
+    if cursor.kind() == Kind::Open && !cursor.line_is_over() {
+        return Err(Fault::input(cursor.span(), "two weights are followed by a predicate's name alone")
+            .mend("drop the arguments, or keep one weight for a soft rule"));
+    }
+    Ok(Statement::Weights { predicate, weights })
+}

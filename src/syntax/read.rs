@@ -1,0 +1,102 @@
+//! Gathering a theory's files. This is the only reader that touches the file system.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::alchemy::includes;
+use super::decode::{THEORY_LIMIT, decode_within, too_large, unify_line_ends};
+use super::dialect::guess_dialect;
+use crate::error::{Error, Result};
+use crate::source::{Dialect, FileRole, Source, SourceFile, harmless};
+
+const DATABASE_LIMIT: usize = 256 << 20;
+const INCLUDE_LIMIT: usize = 1000;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ReadOptions {
+    /// Guessed from the content if absent.
+    pub dialect: Option<Dialect>,
+    pub databases: Vec<PathBuf>,
+    pub closed: Vec<String>,
+    pub split_clauses: bool,
+    pub unit_clauses: bool,
+}
+
+/// Reads and decodes one file, within the size limit of its role.
+pub(crate) fn read_file(path: &Path, role: FileRole) -> Result<SourceFile> {
+    let limit = if matches!(role, FileRole::Database | FileRole::Examples) { DATABASE_LIMIT } else { THEORY_LIMIT };
+    let name = path.display().to_string();
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::input(format!("cannot read {}: {cause}", harmless(&name))))?;
+    Ok(SourceFile { text: decode_within(&bytes, &name, limit)?, name, role })
+}
+
+pub(crate) fn read_source(path: &Path, options: &ReadOptions) -> Result<Source> {
+    gather(read_file(path, FileRole::Theory)?, path, options)
+}
+
+/// Includes are looked for beside `name`, taken as a path.
+pub(crate) fn source_from_text(name: &str, text: &str, options: &ReadOptions) -> Result<Source> {
+    if text.len() > THEORY_LIMIT {
+        return Err(too_large(name, THEORY_LIMIT));
+    }
+    let text = unify_line_ends(text.trim_start_matches('\u{feff}').to_owned());
+    gather(SourceFile { name: name.to_owned(), text, role: FileRole::Theory }, Path::new(name), options)
+}
+
+fn gather(theory: SourceFile, path: &Path, options: &ReadOptions) -> Result<Source> {
+    let mut source = Source {
+        dialect: options.dialect.unwrap_or_else(|| guess_dialect(&theory.text)),
+        files: vec![theory],
+        closed: options.closed.clone(),
+        split_clauses: options.split_clauses,
+        unit_clauses: options.unit_clauses,
+    };
+    if source.dialect == Dialect::Alchemy {
+        add_includes(&mut source, path)?;
+    }
+    for path in &options.databases {
+        source.files.push(read_file(path, FileRole::Database)?);
+    }
+    Ok(source)
+}
+
+/// Adds a file for each directive, in the order that a reader meets them, so that parsing needs no names.
+/// A file that was included before is added empty.
+fn add_includes(source: &mut Source, path: &Path) -> Result<()> {
+    let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let directives = |source: &Source, file: usize| {
+        let found = includes(&source.files[file].text, file).take(INCLUDE_LIMIT + 1);
+        found.map(|target| (PathBuf::from(target.text), target.span)).collect::<Vec<_>>().into_iter()
+    };
+    let mut seen = HashSet::new();
+    let mut bytes = source.files[0].text.len();
+    let mut open = vec![(path.to_owned(), identity(path), directives(source, 0))];
+    while let Some((includer, _, pending)) = open.last_mut() {
+        let Some((target, span)) = pending.next() else {
+            open.pop();
+            continue;
+        };
+        let path = includer.parent().unwrap_or(Path::new("")).join(target);
+        let (name, real_path) = (path.display().to_string(), identity(&path));
+        if open.iter().any(|(_, including, _)| *including == real_path) {
+            return Err(source.locate(Error::input(format!("{} includes itself", harmless(&name))), span));
+        }
+        let file = if seen.insert(real_path.clone()) {
+            read_file(&path, FileRole::Include).map_err(|error| source.locate(error, span))?
+        } else {
+            SourceFile { name, text: String::new(), role: FileRole::Include }
+        };
+        bytes += file.text.len();
+        if bytes > THEORY_LIMIT || source.files.len() > INCLUDE_LIMIT {
+            return Err(source.locate(Error::limit("the includes pass the limit of 1,000 files or of 16 MiB"), span));
+        }
+        source.files.push(file);
+        open.push((path, real_path, directives(source, source.files.len() - 1)));
+    }
+    Ok(())
+}

@@ -1,0 +1,64 @@
+//! What the readers' tests share.
+
+use std::fmt::Debug;
+
+use super::{ReadOptions, parse, source_from_text};
+use crate::error::Result;
+use crate::logic::{Formula, Term, Theory};
+use crate::number::Expression;
+use crate::source::{FileRole, SourceFile};
+
+pub(super) fn rational(text: &str) -> Expression {
+    Expression::Rational(text.parse().unwrap())
+}
+
+pub(super) fn read(text: &str) -> Result<Theory> {
+    read_with(text, &ReadOptions::default())
+}
+
+pub(super) fn read_with(text: &str, options: &ReadOptions) -> Result<Theory> {
+    parse(source_from_text("t", text, options)?)
+}
+
+pub(super) fn read_beside(text: &str, role: FileRole, database: &str) -> Result<Theory> {
+    let mut source = source_from_text("t", text, &ReadOptions::default())?;
+    source.files.push(SourceFile { name: "d".to_owned(), text: database.to_owned(), role });
+    parse(source)
+}
+
+/// Asserts an error at `line:column` whose message holds `words`.
+#[track_caller]
+pub(super) fn assert_refused<T: Debug>(result: Result<T>, place: &str, words: &str) {
+    let message = result.expect_err(words).to_string();
+    assert!(message.contains(&format!(":{place}: ")) && message.contains(words), "not {place}, {words}:\n{message}");
+}
+
+/// `formula` in prefix form, with its variables by number.
+pub(super) fn show(theory: &Theory, formula: &Formula) -> String {
+    let term = |term: &Term| match term {
+        Term::Variable(variable) => variable.id.to_string(),
+        Term::Element(element) => theory.elements[*element].name.clone(),
+    };
+    let head = match formula {
+        Formula::Truth(truth) => return truth.to_string(),
+        Formula::Atom(predicate, terms) => {
+            let terms: Vec<String> = terms.iter().map(term).collect();
+            return format!("{}{}", theory.predicates[*predicate].name, terms.join(","));
+        }
+        Formula::Equal(left, right) => return format!("{}={}", term(left), term(right)),
+        Formula::Cardinality(sum) => return format!("{:?} + {}n {}", sum.terms, sum.per_element, sum.condition),
+        Formula::Not(body) => return format!("~{}", show(theory, body)),
+        Formula::And(_) => "and".to_owned(),
+        Formula::Or(_) => "or".to_owned(),
+        Formula::Iff(_) => "iff".to_owned(),
+        Formula::ExactlyOne(_) => "one".to_owned(),
+        Formula::Forall(variable, _) => format!("all {}", variable.id),
+        Formula::Exists(condition, variable, _) => format!("[{condition}] {}", variable.id),
+    };
+    format!("{head}({})", formula.parts().iter().map(|part| show(theory, part)).collect::<Vec<_>>().join(" "))
+}
+
+pub(super) fn hard_rules(text: &str) -> Vec<String> {
+    let theory = read(text).unwrap_or_else(|error| panic!("{error}"));
+    theory.rules.iter().map(|rule| show(&theory, &rule.formula)).collect()
+}

@@ -1,0 +1,129 @@
+//! Formulas of either dialect before their names are resolved, which must wait for declarations further down.
+
+use std::fmt;
+
+use super::fault::quoted;
+use crate::condition::Condition;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Word<'a> {
+    pub text: &'a str,
+    pub span: Span,
+    /// Whether it has a template's mark: `+` on a variable, or `*` on a predicate.
+    pub marked: bool,
+}
+
+impl<'a> Word<'a> {
+    pub fn new(text: &'a str, span: Span) -> Self {
+        Self { text, span, marked: false }
+    }
+}
+
+impl fmt::Display for Word<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&quoted(self.text))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Node<'a> {
+    pub shape: Shape<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Shape<'a> {
+    Truth(bool),
+    Atom(Word<'a>, Box<[Word<'a>]>),
+    Equal(Box<[Word<'a>; 2]>),
+    Not(Box<Node<'a>>),
+    /// Two or more operands, associating left.
+    Chain(Connective, Vec<Node<'a>>),
+    Quantified(Box<Quantified<'a>>),
+    /// `ExactlyOne[…]` or an axiom.
+    Bracketed(Word<'a>, Box<[Word<'a>]>),
+    Cardinality(Box<Constraint<'a>>),
+}
+
+/// Loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Connective {
+    Iff,
+    Implies,
+    Or,
+    And,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Quantified<'a> {
+    /// `None` for a universal quantifier.
+    pub witnesses: Option<Condition>,
+    pub variable: Word<'a>,
+    pub body: Node<'a>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Constraint<'a> {
+    pub terms: Vec<(i64, Word<'a>)>,
+    pub per_element: i64,
+    pub condition: Condition,
+}
+
+impl<'a> Node<'a> {
+    pub fn negated(self) -> Self {
+        Self { span: self.span, shape: Shape::Not(Box::new(self)) }
+    }
+
+    /// The chain of `operands`, or the only one.
+    pub fn chain(connective: Connective, mut operands: Vec<Self>, span: Span) -> Self {
+        if operands.len() == 1 { operands.remove(0) } else { Self { shape: Shape::Chain(connective, operands), span } }
+    }
+
+    pub fn quantified(witnesses: Option<Condition>, variable: Word<'a>, body: Self, span: Span) -> Self {
+        Self { shape: Shape::Quantified(Box::new(Quantified { witnesses, variable, body })), span }
+    }
+
+    pub fn parts(&self) -> &[Self] {
+        match &self.shape {
+            Shape::Not(body) => std::slice::from_ref(body),
+            Shape::Chain(_, operands) => operands,
+            Shape::Quantified(quantified) => std::slice::from_ref(&quantified.body),
+            _ => &[],
+        }
+    }
+
+    pub fn parts_mut(&mut self) -> &mut [Self] {
+        match &mut self.shape {
+            Shape::Not(body) => std::slice::from_mut(body),
+            Shape::Chain(_, operands) => operands,
+            Shape::Quantified(quantified) => std::slice::from_mut(&mut quantified.body),
+            _ => &mut [],
+        }
+    }
+
+    /// This node and all below it, in the order of the text.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.parts().iter().rev());
+            Some(node)
+        })
+    }
+
+    /// The terms of an atom or an equality.
+    pub fn terms(&self) -> &[Word<'a>] {
+        match &self.shape {
+            Shape::Atom(_, terms) => terms,
+            Shape::Equal(terms) => &terms[..],
+            _ => &[],
+        }
+    }
+
+    /// The sign, predicate and terms of an atom or a negated atom.
+    pub fn as_literal(&self) -> Option<(bool, Word<'a>, &[Word<'a>])> {
+        let (truth, atom) = if let Shape::Not(atom) = &self.shape { (false, &**atom) } else { (true, self) };
+        if let Shape::Atom(predicate, terms) = &atom.shape { Some((truth, *predicate, terms)) } else { None }
+    }
+}
