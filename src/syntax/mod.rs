@@ -9,17 +9,22 @@ mod cursor;
 mod database;
 mod decode;
 mod dialect;
+mod examples;
 mod fault;
 mod grammar;
 mod lexer;
 mod literal;
+#[cfg(test)]
+mod mutation_tests;
 mod native;
 mod print;
 mod query;
 mod read;
 mod resolve;
+mod rewrite;
 mod scope;
 mod soft;
+mod table;
 #[cfg(test)]
 mod testing;
 mod tree;
@@ -28,7 +33,10 @@ mod weight;
 
 pub(crate) use builder::parse;
 pub(crate) use decode::decode;
+pub(crate) use examples::{Example, parse_examples};
 pub(crate) use fault::suggest;
 pub(crate) use query::parse_formula;
 pub(crate) use read::{ReadOptions, read_file, read_source, source_from_text};
+pub(crate) use rewrite::rewrite_weights;
+pub(crate) use table::{WeightTable, read_distribution};
 pub(crate) use weight::{parse_weight, parse_weight_pair};

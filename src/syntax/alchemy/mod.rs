@@ -4,6 +4,8 @@ mod declaration;
 mod formula;
 mod functional;
 mod template;
+#[cfg(test)]
+mod tests;
 
 use declaration::{Types, starts_type};
 pub(super) use formula::{Alchemy, guards};
@@ -155,7 +157,8 @@ fn weight(cursor: &mut Cursor, vocabulary: &Vocabulary) -> Parsed<Vec<Expression
     if is_logarithm {
         return Ok(vec![logarithm(cursor)?]);
     }
-    if unsigned.kind() == Kind::Number && !starts_equality(cursor) {
+    let first = if cursor.kind() == Kind::OpenSquare { cursor.ahead() } else { unsigned };
+    if first.kind() == Kind::Number && !starts_equality(&first) {
         return delimited(cursor);
     }
     // Square brackets also group, so they hold a complex weight only if they read as one and a formula follows.

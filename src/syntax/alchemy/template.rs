@@ -85,7 +85,9 @@ pub(super) fn expand(
     let choices = sizes.iter().map(|&size| usize::try_from(size).unwrap_or(usize::MAX));
     let count = choices.chain(std::iter::repeat_n(2, stars)).fold(1, usize::saturating_mul);
     let instance_size = (rule.span.end - rule.span.start).max(16) + rule.weight_size();
-    builder.vocabulary.grow(count.saturating_mul(instance_size / 2), rule.span)?;
+    // Listing a sort's names passes over all elements.
+    let listing = variables.len() * (theory.elements.len() / 256);
+    builder.vocabulary.grow(count.saturating_mul(instance_size / 2).saturating_add(listing), rule.span)?;
 
     let names = |(&(_, sort), &size)| builder.vocabulary.theory.element_names(sort, size);
     let constants: Vec<Vec<String>> = variables.iter().zip(&sizes).map(names).collect();

@@ -1,0 +1,73 @@
+//! Tables of numbers, as scripts and spreadsheets save them.
+
+mod cells;
+mod distribution;
+mod lines;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+use std::io::Read;
+
+use cells::{Cell, Notation, split};
+pub(crate) use distribution::read_distribution;
+use lines::Lines;
+pub(crate) use weights::WeightTable;
+
+use super::fault::counted;
+use crate::error::{Error, Result};
+use crate::number::Expression;
+
+/// The rows under a header, which all have the same number of cells.
+struct Body<R> {
+    lines: Lines<R>,
+    delimiter: char,
+    width: usize,
+    notation: Notation,
+    cells: Vec<Cell>,
+}
+
+impl<R: Read> Body<R> {
+    fn new(lines: Lines<R>, delimiter: char, width: usize) -> Self {
+        Self { lines, delimiter, width, notation: Notation::new(delimiter), cells: Vec::new() }
+    }
+
+    /// Splits the current line. Empty cells past the last column do not count.
+    fn split(&mut self) -> Result<()> {
+        let text = &self.lines.current.text;
+        split(text, self.delimiter, &mut self.cells)
+            .map_err(|range| self.lines.locate(Error::input("these quotes do not enclose one whole cell"), range))?;
+        while self.cells.len() > self.width && self.cells.pop_if(|cell| cell.start == cell.end).is_some() {}
+        if self.cells.len() == self.width {
+            return Ok(());
+        }
+        let (cells, columns) = (counted(self.cells.len(), "cell"), counted(self.width, "column"));
+        let error = Error::input(format!("this row has {cells}, but the table has {columns}"));
+        Err(match self.cells.get(self.width) {
+            Some(extra) if self.delimiter == ',' => self.lines.locate(
+                error.mend("here a comma ends a cell; for decimal commas, put `;` after each name in the header"),
+                extra.clone(),
+            ),
+            Some(extra) => self.lines.locate(error, extra.clone()),
+            None => self.lines.locate(
+                error.mend(format!("separate all cells, empty ones too, with {:?}", self.delimiter)),
+                text.len()..text.len(),
+            ),
+        })
+    }
+
+    fn text(&self, column: usize) -> &str {
+        &self.lines.current.text[self.cells[column].clone()]
+    }
+
+    /// `None` for an empty cell.
+    fn number(&mut self, column: usize) -> Result<Option<Expression>> {
+        let text = &self.lines.current.text[self.cells[column].clone()];
+        let number = (!text.is_empty()).then(|| self.notation.number(text)).transpose();
+        number.map_err(|error| self.locate(error, column))
+    }
+
+    fn locate(&self, error: Error, column: usize) -> Error {
+        self.lines.locate(error, self.cells[column].clone())
+    }
+}
