@@ -11,7 +11,7 @@ const NESTING_LIMIT: usize = 1000;
 const SHALLOW_NESTING: usize = 32;
 const DEEP_STACK_BYTES: usize = 64 << 20;
 /// The sum of the squared bit lengths of a text's numbers. Reducing a fraction takes quadratic time.
-const ARITHMETIC_LIMIT: u64 = 1 << 40;
+const ARITHMETIC_LIMIT: u64 = 1 << 37;
 
 /// How many levels a reader may descend on the current stack.
 #[derive(Clone, Copy)]

@@ -62,6 +62,9 @@ pub(super) fn decimal(cursor: &mut Cursor) -> Parsed<BigRational> {
         let numeral = format!("{}{}", word.text, cursor.text());
         return Err(Fault::input(cursor.span(), format!("{} has a second point", quoted(&numeral))));
     }
+    if let Some(value) = short_decimal(word.text) {
+        return Ok(value);
+    }
     let (mantissa, exponent) = word.text.split_once(['e', 'E']).unwrap_or((word.text, ""));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let length = whole.len() + fraction.len();
@@ -75,12 +78,6 @@ pub(super) fn decimal(cursor: &mut Cursor) -> Parsed<BigRational> {
     let places = shift.unsigned_abs() as u32;
     let digits = whole.bytes().chain(fraction.bytes());
 
-    if length <= WORD_DIGITS && shift <= 0 && places as usize <= WORD_DIGITS {
-        let numerator = digits.fold(0, |value, digit| 10 * value + u64::from(digit - b'0'));
-        let denominator = 10u64.pow(places);
-        let common = numerator.gcd(&denominator);
-        return Ok(BigRational::new_raw((numerator / common).into(), (denominator / common).into()));
-    }
     cursor.charge((length as u64 + u64::from(places)) * 10 / 3, word.span)?;
     let significand = BigInt::parse_bytes(&digits.collect::<Vec<u8>>(), 10).unwrap_or_default();
     let scale = BigInt::from(10).pow(places);
@@ -93,6 +90,19 @@ pub(super) fn decimal(cursor: &mut Cursor) -> Parsed<BigRational> {
     // One step of Euclid's algorithm first, because the binary one is slow on numbers of unlike lengths.
     let common = significand.gcd(&(&scale % &significand));
     Ok(BigRational::new_raw(significand / &common, scale / common))
+}
+
+/// The value of digits with at most one point, if they fit a machine word. Most numerals are of this kind.
+pub(super) fn short_decimal(text: &str) -> Option<BigRational> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    if !(1..=WORD_DIGITS).contains(&(whole.len() + fraction.len())) {
+        return None;
+    }
+    let push = |value: u64, digit: u8| digit.is_ascii_digit().then(|| 10 * value + u64::from(digit - b'0'));
+    let numerator = whole.bytes().chain(fraction.bytes()).try_fold(0, push)?;
+    let denominator = 10u64.pow(fraction.len() as u32);
+    let common = numerator.gcd(&denominator);
+    Some(BigRational::new_raw((numerator / common).into(), (denominator / common).into()))
 }
 
 fn bounded_exponent(text: &str) -> Option<i64> {

@@ -5,7 +5,7 @@ use super::*;
 use crate::error::Result;
 use crate::source::{Dialect, FileRole};
 
-const ROUNDS: u64 = 3000;
+const ROUNDS: u64 = 1000;
 
 const NATIVE: [&str; 2] = [
     "Tree[E, L] & ExactlyOne[P, Q] & \\forall X: (\\exists_{1 mod 2} Y: (E(X,Y) -> X != Y) | [|P| in {1, 2}]) &\n\

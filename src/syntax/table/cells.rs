@@ -8,6 +8,7 @@ use crate::number::Expression;
 use crate::syntax::cursor::{Cursor, with_stack};
 use crate::syntax::fault::quoted;
 use crate::syntax::lexer::{Kind, Lexis};
+use crate::syntax::literal::short_decimal;
 use crate::syntax::weight::free_standing;
 
 /// The comma comes last, because tables with the others may hold decimal commas.
@@ -70,6 +71,9 @@ impl Notation {
     /// The number in a cell. The error has no place yet.
     pub fn number(&mut self, cell: &str) -> Result<Expression, Error> {
         let text = self.with_decimal_points(cell)?;
+        if let Some(value) = short_decimal(text.strip_prefix('-').unwrap_or(&text)) {
+            return Ok(Expression::Rational(if text.starts_with('-') { -value } else { value }));
+        }
         let mut components = with_stack(|nesting| {
             let mut cursor = Cursor::new(&text, 0, Lexis::Native, nesting);
             let components = free_standing(&mut cursor).map_err(|fault| fault.error)?;
