@@ -10,6 +10,8 @@ mod number;
 mod ring;
 mod source;
 mod syntax;
+mod threads;
+mod transform;
 
 pub use control::{Control, Event};
 pub use error::{Error, ErrorKind, Result};

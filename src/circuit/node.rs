@@ -89,8 +89,9 @@ pub(crate) enum Structure {
     Forest,
     Connected,
     Dag,
-    /// All linear orders, with the earlier element of a pair first. There is a table for each of the ascending
-    /// `distances` and one for all others. If `circular`, as many again follow for the first element with the last.
+    /// All linear orders, with the earlier element of a pair first. The first table is for pairs at none of the
+    /// ascending `distances`, and one follows for each of those. If `circular`, as many again follow for the
+    /// first element with the last.
     Order {
         distances: Vec<u32>,
         circular: bool,

@@ -1,6 +1,17 @@
 //! The rings that circuits are evaluated in. Nothing here knows of logic.
 
 pub(crate) mod ball;
+mod lanes;
+mod magnitude;
+mod montgomery;
+mod primes;
+mod tables;
+
+pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
+pub(crate) use magnitude::{Magnitude, Magnitudes};
+pub(crate) use montgomery::Montgomery;
+pub(crate) use primes::{Primes, is_prime};
+pub(crate) use tables::{Factorials, extend_powers, pair_powers, powers};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -11,6 +22,15 @@ use num_traits::One;
 /// The provided methods are the inner loops of every kernel. A ring overrides those that it can do faster.
 pub(crate) trait Ring: Sync {
     type Element: Clone + Send + Sync;
+    /// The same ring, for use inside [`Ring::vectorized`].
+    type Inlined: Ring<Element = Self::Element>;
+
+    /// Whether the arithmetic is that of residues. Only there does a transform multiply polynomials without loss.
+    const MODULAR: bool = false;
+
+    /// Runs an inner loop with the machine's best instructions. `work` must be `#[inline(always)]`, and call the
+    /// ring from plain loops: a nested closure may be compiled without those instructions.
+    fn vectorized<T>(&self, work: impl FnOnce(&Self::Inlined) -> T) -> T;
 
     fn integer(&self, value: i64) -> Self::Element;
     fn big_integer(&self, value: &BigInt) -> Self::Element;
@@ -40,6 +60,12 @@ pub(crate) trait Ring: Sync {
         Some(self.mul(&numerator, &self.invert(&self.big_integer(value.denom()))?))
     }
 
+    /// `a·b + c`
+    #[inline(always)]
+    fn mul_add(&self, a: &Self::Element, b: &Self::Element, c: &Self::Element) -> Self::Element {
+        self.add(&self.mul(a, b), c)
+    }
+
     /// `base^exponent`, with 0⁰ = 1.
     #[inline(always)]
     fn pow(&self, base: &Self::Element, exponent: u64) -> Self::Element {
@@ -64,3 +90,31 @@ pub(crate) trait Ring: Sync {
         sum
     }
 }
+
+/// Residues modulo one prime, or modulo several at once.
+pub(crate) trait Residues: Ring + Sized {
+    /// How many primes one element serves.
+    const WIDTH: usize;
+
+    /// The ring for at most `WIDTH` odd primes. It has the roots of unity whose order divides `order` and every `p − 1`.
+    fn new(primes: &[u64], order: u64) -> Self;
+
+    /// The element with these residues, each below its prime. Missing ones repeat the last.
+    fn pack(&self, residues: &[u64]) -> Self::Element;
+
+    /// The least non-negative residue modulo the prime with this index.
+    fn residue(&self, element: &Self::Element, index: usize) -> u64;
+}
+
+/// The [`Ring::Inlined`] and [`Ring::vectorized`] of a ring that needs no special instructions.
+macro_rules! not_vectorized {
+    () => {
+        type Inlined = Self;
+
+        #[inline(always)]
+        fn vectorized<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+            work(self)
+        }
+    };
+}
+pub(crate) use not_vectorized;

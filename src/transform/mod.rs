@@ -1,0 +1,14 @@
+//! From values back to coefficients, and from residues back to integers.
+
+mod convolution;
+mod fourier;
+mod lagrange;
+mod remainders;
+
+pub(crate) use convolution::{convolution_cost, convolve};
+pub(crate) use fourier::Fourier;
+pub(crate) use lagrange::Lagrange;
+pub(crate) use remainders::Remainders;
+
+#[cfg(test)]
+mod tests;

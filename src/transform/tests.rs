@@ -1,0 +1,74 @@
+use dashu_int::IBig;
+use fastrand::Rng;
+
+use super::*;
+use crate::ring::{Lanes, Montgomery, Primes, Residues, Ring};
+
+fn rings() -> (Lanes, Montgomery) {
+    let primes = Primes::exceeding(700.0, 1 << 12, |_| true).unwrap();
+    (Lanes::new(&primes.list, primes.order), Montgomery::new(&primes.list[3..], primes.order))
+}
+
+fn random<R: Ring>(ring: &R, rng: &mut Rng, length: usize) -> Vec<R::Element> {
+    (0..length).map(|_| ring.integer(rng.i64(..))).collect()
+}
+
+fn plain<R: Residues>(ring: &R, elements: &[R::Element]) -> Vec<u64> {
+    elements.iter().flat_map(|element| (0..R::WIDTH).map(|lane| ring.residue(element, lane))).collect()
+}
+
+fn horner<R: Ring>(ring: &R, coefficients: &[R::Element], points: &[R::Element]) -> Vec<R::Element> {
+    points.iter().map(|x| coefficients.iter().rev().fold(ring.zero(), |sum, c| ring.mul_add(&sum, x, c))).collect()
+}
+
+fn check_transforms<R: Residues>(ring: &R) {
+    let mut rng = Rng::with_seed(1);
+    for length in [1, 2, 4, 8, 128, 512] {
+        let (fourier, coefficients) = (Fourier::new(ring, length).unwrap(), random(ring, &mut rng, length));
+        let mut data = coefficients.clone();
+        fourier.evaluate(ring, &mut data, 0);
+        assert_eq!(plain(ring, &data), plain(ring, &horner(ring, &coefficients, &fourier.points(ring))));
+        fourier.interpolate(ring, &mut data, 0);
+        let scaled: Vec<_> = data.iter().map(|value| ring.mul(value, &fourier.scale)).collect();
+        assert_eq!(plain(ring, &scaled), plain(ring, &coefficients));
+    }
+    for length in [1, 2, 3, 20] {
+        let (lagrange, coefficients) = (Lagrange::new(ring, 2, length).unwrap(), random(ring, &mut rng, length));
+        let mut data = horner(ring, &coefficients, &lagrange.points);
+        lagrange.interpolate(ring, &mut data);
+        assert_eq!(plain(ring, &data), plain(ring, &coefficients));
+    }
+}
+
+#[test]
+fn transforms_agree_with_horner() {
+    let (lanes, scalar) = rings();
+    check_transforms(&lanes);
+    check_transforms(&scalar);
+}
+
+#[test]
+fn convolution_agrees_with_the_schoolbook() {
+    let (ring, mut rng) = (rings().1, Rng::with_seed(2));
+    let fixed = [(1, 1, 1), (5, 3, 7), (3, 9, 9), (256, 257, 512), (513, 513, 513), (700, 400, 900), (640, 640, 640)];
+    let drawn: Vec<_> = (0..12).map(|_| (rng.usize(200..900), rng.usize(200..900))).collect();
+    for (a, b, length) in fixed.into_iter().chain(drawn.into_iter().map(|(a, b)| (a, b, a.max(b)))) {
+        let (left, other) = (random(&ring, &mut rng, a), random(&ring, &mut rng, b));
+        let right = if a == b { &left } else { &other };
+        let mut expected = vec![0; a + b];
+        for (i, j) in (0..a).flat_map(|i| (0..b).map(move |j| (i, j))) {
+            expected[i + j] = ring.mul_add(&left[i], &right[j], &expected[i + j]);
+        }
+        assert_eq!(convolve(&ring, &left, right, length, true), expected[..length]);
+    }
+}
+
+#[test]
+fn remainders_give_back_signed_integers() {
+    for exponent in [0, 1, 30, 1000, 20_001] {
+        let number = IBig::from(-3).pow(exponent);
+        let primes = Primes::exceeding(1.6 * exponent as f64 + 2.0, 1, |_| true).unwrap().list;
+        let residue = |&p: &u64| u64::try_from((&number % IBig::from(p) + p) % IBig::from(p)).unwrap();
+        assert_eq!(Remainders::new(&primes).integer(&primes.iter().map(residue).collect::<Vec<_>>()), number);
+    }
+}
