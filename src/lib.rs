@@ -1,7 +1,9 @@
 //! A knowledge compiler for weighted first-order model counting.
 
 mod circuit;
+mod compile;
 mod condition;
+mod interner;
 mod control;
 mod error;
 mod eval;

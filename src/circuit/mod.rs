@@ -1,7 +1,9 @@
 //! The compiled form of a theory: a symbolic circuit that serves every domain size and every weight.
 
+mod builder;
 mod node;
 
+pub(crate) use builder::Builder;
 pub(crate) use node::*;
 
 use crate::number::Expression;
@@ -51,6 +53,17 @@ pub(crate) enum Demand {
         remainder: u32,
         modulus: u32,
     },
+}
+
+impl std::fmt::Display for Demand {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Exactly(0) => f.write_str("∄"),
+            Self::Exactly(count) => write!(f, "∃={count} "),
+            Self::AtMost(count) => write!(f, "∃≤{count} "),
+            Self::Residue { remainder, modulus } => write!(f, "∃ {remainder} mod {modulus} "),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -109,6 +109,17 @@ impl Structure {
 }
 
 impl Node {
+    pub fn for_each_child_mut(&mut self, visit: impl FnMut(&mut NodeId)) {
+        match self {
+            Self::Monomial { .. } => {}
+            Self::Sum(children) | Self::Product(children) => children.iter_mut().for_each(visit),
+            Self::Selection { child, .. } => std::iter::once(child).for_each(visit),
+            Self::Configurations(sum) => {
+                sum.cells.iter_mut().map(|cell| &mut cell.weights).chain(&mut sum.tables).flatten().for_each(visit);
+            }
+        }
+    }
+
     /// The children, with repeats.
     pub fn children(&self) -> Vec<NodeId> {
         match self {

@@ -1,6 +1,7 @@
 //! Formulas and theories, and the rewrites that bring them to normal form.
 
 mod formula;
+pub(crate) mod normal;
 mod theory;
 
 pub(crate) use formula::*;

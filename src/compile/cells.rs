@@ -1,0 +1,155 @@
+//! Cells: the classes of assignments to one element's atoms that leave the same constraint on its pairs.
+//!
+//! The atoms are decided one level at a time, and assignments that leave the same diagrams merge at once. The work is
+//! thus proportional to the classes, not to the assignments.
+
+use super::Compiler;
+use super::bdd::{Bdd, Level};
+use crate::circuit::{Builder, Cell, ConfigurationSum, Node, NodeId};
+use crate::error::Result;
+use crate::interner::Interner;
+use crate::logic::normal::{Arguments, Literal};
+
+const MOST_LITERALS_IN_A_LABEL: usize = 12;
+
+/// What the atoms decided so far mean for the rest.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Remainder {
+    element: Bdd,
+    pair: Bdd,
+    counters: Vec<u32>,
+    special: bool,
+}
+
+/// The assignments that have led to one [`Remainder`].
+#[derive(Clone)]
+struct Assignments {
+    weight: NodeId,
+    /// Literals worth showing that all of them have.
+    common: Vec<(Level, bool)>,
+}
+
+/// A finished class, with one assignment in it.
+pub(super) struct Class {
+    pub pair: Bdd,
+    pub example: Vec<bool>,
+}
+
+impl Compiler<'_> {
+    pub(super) fn configuration_sum(&mut self, element: Bdd, pair: Bdd) -> Result<NodeId> {
+        let groups = &self.form.groups;
+        let mut remainders = Interner::default();
+        let (mut classes, mut weights, mut labels) = (Vec::new(), Vec::<Vec<NodeId>>::new(), Vec::new());
+        for (group, (_, literals)) in groups.iter().enumerate() {
+            let start = Remainder { element, pair, counters: Vec::new(), special: false };
+            for (remainder, assignments, example) in self.classes(start, literals)? {
+                let pair = remainder.pair;
+                let cell = remainders.intern(remainder);
+                if cell == classes.len() {
+                    classes.push(Class { pair, example });
+                    weights.push(vec![Builder::ZERO; groups.len()]);
+                    labels.push(assignments.common.clone());
+                }
+                weights[cell][group] = assignments.weight;
+                labels[cell].retain(|literal| assignments.common.contains(literal));
+            }
+        }
+        let tables = self.pair_tables(&classes)?;
+        let cell = |((remainder, weights), common): ((Remainder, _), Vec<_>)| Cell {
+            label: self.label(&common),
+            weights,
+            counters: remainder.counters,
+            special: remainder.special,
+        };
+        let cells = remainders.into_values().into_iter().zip(weights).zip(labels).map(cell).collect();
+        let sum = ConfigurationSum { structure: self.form.structure.clone(), cells, tables };
+        Ok(self.builder.add(Node::Configurations(Box::new(sum))))
+    }
+
+    /// The classes of one group, each with its weight and an example.
+    fn classes(&mut self, start: Remainder, literals: &[Literal]) -> Result<Vec<(Remainder, Assignments, Vec<bool>)>> {
+        let mut remainders = vec![start];
+        let mut assignments = vec![Assignments { weight: Builder::ONE, common: Vec::new() }];
+        // For each level and each remainder there, the remainder before and the truth that first led to it.
+        let mut origins: Vec<Vec<(usize, bool)>> = Vec::new();
+        for level in self.variables.own.clone() {
+            self.check(remainders.len() as f64)?;
+            let predicate = self.variables.atoms[level as usize].0;
+            let given = literals.binary_search_by_key(&predicate, |literal| literal.0).ok().map(|index| literals[index].2);
+            let mut next = Interner::default();
+            let mut arrivals: Vec<Vec<(usize, bool)>> = Vec::new();
+            for (index, remainder) in remainders.iter().enumerate() {
+                for truth in [true, false].into_iter().filter(|&truth| given != Some(!truth)) {
+                    if let Some(rest) = self.decide_own(remainder, level, truth) {
+                        let target = next.intern(rest);
+                        arrivals.resize(next.len(), Vec::new());
+                        arrivals[target].push((index, truth));
+                    }
+                }
+            }
+            assignments = arrivals.iter().map(|arrivals| self.merge(level, arrivals, &assignments)).collect();
+            origins.push(arrivals.iter().map(|arrivals| arrivals[0]).collect());
+            remainders = next.into_values();
+        }
+        let example = |mut index: usize| {
+            let mut truths = vec![false; origins.len()];
+            for (truth, layer) in truths.iter_mut().zip(&origins).rev() {
+                (index, *truth) = layer[index];
+            }
+            truths
+        };
+        let classes = remainders.into_iter().zip(assignments).enumerate();
+        let live = classes.filter(|(_, (rest, merged))| rest.element != Bdd::FALSE && merged.weight != Builder::ZERO);
+        Ok(live.map(|(index, (remainder, merged))| (remainder, merged, example(index))).collect())
+    }
+
+    fn decide_own(&self, before: &Remainder, level: Level, truth: bool) -> Option<Remainder> {
+        let [element, pair] = [before.element, before.pair].map(|f| self.diagrams.branches(f, level)[usize::from(truth)]);
+        let mut after = Remainder { element, pair, counters: before.counters.clone(), special: before.special };
+        if truth {
+            let predicate = self.variables.atoms[level as usize].0;
+            after.special |= self.form.special == Some(predicate);
+            if let Ok(counter) = self.form.counters.binary_search_by_key(&predicate, |(_, bound)| *bound) {
+                after.counters.push(counter as u32);
+                after.counters.sort_unstable();
+            }
+        }
+        (element != Bdd::FALSE).then_some(after)
+    }
+
+    /// Joins the assignments that arrive at one remainder. Both truths from one origin are neighbours in `arrivals`.
+    fn merge(&mut self, level: Level, arrivals: &[(usize, bool)], before: &[Assignments]) -> Assignments {
+        let mut terms = Vec::new();
+        for from_one in arrivals.chunk_by(|a, b| a.0 == b.0) {
+            let mut branches = [Builder::ZERO; 2];
+            from_one.iter().for_each(|&(origin, truth)| branches[usize::from(truth)] = before[origin].weight);
+            terms.push(self.weigh_branches(level, branches));
+        }
+        let (first, truth) = arrivals[0];
+        let mut common = before[first].common.clone();
+        common.retain(|literal| arrivals.iter().all(|&(origin, _)| before[origin].common.contains(literal)));
+        if common.len() < MOST_LITERALS_IN_A_LABEL
+            && self.is_worth_showing(level, truth)
+            && arrivals.iter().all(|arrival| arrival.1 == truth)
+        {
+            common.push((level, truth));
+        }
+        Assignments { weight: self.builder.sum(terms), common }
+    }
+
+    /// The user's unary literals, and the named helpers where they are true.
+    fn is_worth_showing(&self, level: Level, truth: bool) -> bool {
+        let (predicate, arguments) = self.variables.atoms[level as usize];
+        let relation = &self.form.relations[predicate];
+        let is_users = predicate < self.form.user_predicates;
+        arguments == Arguments::X && relation.arity == 1 && !relation.name.is_empty() && (is_users || truth)
+    }
+
+    fn label(&self, literals: &[(Level, bool)]) -> String {
+        let text = |&(level, truth): &(Level, bool)| {
+            let name = &self.form.relations[self.variables.atoms[level as usize].0].name;
+            format!("{}{name}", if truth { "" } else { "¬" })
+        };
+        if literals.is_empty() { "any".into() } else { literals.iter().map(text).collect::<Vec<_>>().join(", ") }
+    }
+}

@@ -1,0 +1,84 @@
+//! Pair tables: for two cells, the weighted count of the assignments to the atoms that they share.
+
+use super::Compiler;
+use super::bdd::{Bdd, Level, Operation};
+use super::cells::Class;
+use super::encode::Encoder;
+use crate::circuit::{Builder, NodeId};
+use crate::error::Result;
+
+impl Compiler<'_> {
+    pub(super) fn pair_tables(&mut self, classes: &[Class]) -> Result<Vec<Vec<NodeId>>> {
+        // An entry takes a small part of what a node does, here and in every later stage.
+        self.check((classes.len() as f64).powi(2) * self.form.pair_kinds.len() as f64 / 4.0)?;
+        let shared = self.variables.shared.start;
+        let mut tables = Vec::new();
+        for literals in &self.form.pair_kinds {
+            let mut encoder = Encoder { diagrams: &mut self.diagrams, variables: self.variables, care: Bdd::TRUE };
+            let kind = encoder.conjunction(literals)?;
+            let mut table = Vec::with_capacity(classes.len().pow(2));
+            for first in classes {
+                self.check(0.0)?;
+                for second in classes {
+                    let allowed = self.diagrams.apply(Operation::And, self.fix_second(first.pair, second), kind)?;
+                    self.count_models(allowed);
+                    table.push(self.weight_from(shared, allowed));
+                }
+            }
+            tables.push(table);
+        }
+        Ok(tables)
+    }
+
+    /// Walks down the atoms of y, with the truths of the class's example.
+    fn fix_second(&self, mut function: Bdd, second: &Class) -> Bdd {
+        while let Some(&truth) = second.example.get((self.diagrams.level(function) - self.variables.own.end) as usize) {
+            function = self.diagrams.branches(function, self.diagrams.level(function))[usize::from(truth)];
+        }
+        function
+    }
+
+    /// Fills in [`Compiler::pair_weights`] for a function and everything below it.
+    fn count_models(&mut self, function: Bdd) {
+        self.pair_weights.extend([(Bdd::FALSE, Builder::ZERO), (Bdd::TRUE, Builder::ONE)]);
+        let mut pending = vec![function];
+        while let Some(function) = pending.pop() {
+            if self.pair_weights.contains_key(&function) {
+                continue;
+            }
+            let level = self.diagrams.level(function);
+            let branches = self.diagrams.branches(function, level);
+            if branches.iter().all(|branch| self.pair_weights.contains_key(branch)) {
+                let weights = branches.map(|branch| self.weight_from(level + 1, branch));
+                let weight = self.weigh_branches(level, weights);
+                self.pair_weights.insert(function, weight);
+            } else {
+                pending.extend([function, branches[0], branches[1]]);
+            }
+        }
+    }
+
+    /// The weighted count of a counted function over the variables from `level` on. Those that it skips are free.
+    fn weight_from(&mut self, level: Level, function: Bdd) -> NodeId {
+        let skipped = self.free_weight(level, self.diagrams.level(function).min(self.variables.shared.end));
+        self.builder.product([skipped, self.pair_weights[&function]])
+    }
+
+    fn free_weight(&mut self, start: Level, end: Level) -> NodeId {
+        match end - start {
+            0 => return Builder::ONE,
+            1 => return self.builder.sum(self.literal_weights[start as usize]),
+            _ => {}
+        }
+        if let Some(&known) = self.free_weights.get(&(start, end)) {
+            return known;
+        }
+        // Splitting at the roundest level lets all ranges share their parts.
+        let low_bits = (start ^ (end - 1)).ilog2();
+        let middle = (end - 1) >> low_bits << low_bits;
+        let halves = [self.free_weight(start, middle), self.free_weight(middle, end)];
+        let weight = self.builder.product(halves);
+        self.free_weights.insert((start, end), weight);
+        weight
+    }
+}

@@ -1,0 +1,70 @@
+//! Graph axioms become a structure that the evaluator sums over, and constraints that define roots and leaves.
+
+use super::Arguments::{X, Xy, Y, Yx};
+use super::Matrix::{self, Atom};
+use super::Rewriter;
+use crate::circuit::Structure;
+use crate::condition::{Comparator, Condition};
+use crate::logic::{Axiom, PredicateId};
+
+impl Rewriter<'_> {
+    pub(super) fn impose_axiom(&mut self) {
+        match self.theory.axiom {
+            None => {}
+            Some(Axiom::Forest { edge }) => self.lay(Structure::Forest, edge, true),
+            Some(Axiom::Connected { edge }) => self.lay(Structure::Connected, edge, true),
+            Some(Axiom::Dag { arc }) => self.lay(Structure::Dag, arc, false),
+            Some(Axiom::Tree { edge, leaf }) => {
+                self.lay(Structure::Tree, edge, true);
+                leaf.into_iter().for_each(|leaf| self.leaves_have_degree_one(leaf));
+            }
+            Some(Axiom::DirectedRootedTree { root, parent, leaf }) => {
+                self.lay(Structure::RootedTree, parent, false);
+                self.form.special = Some(root);
+                let has_child = self.count_witnesses(&Condition::SOME, 1, Atom(parent, Yx), X);
+                self.require(Atom(leaf, X).iff((!Atom(root, X)).and(!has_child)));
+            }
+            Some(Axiom::OrderedTree { root, ref children, leaf }) => self.ordered_tree(root, children, leaf),
+        }
+    }
+
+    fn lay(&mut self, structure: Structure, edge: PredicateId, symmetric: bool) {
+        self.form.structure = structure;
+        self.form.pair_kinds =
+            vec![vec![(edge, Xy, false), (edge, Yx, false)], vec![(edge, Xy, true), (edge, Yx, symmetric)]];
+        self.require(!Atom(edge, X));
+        self.require(Atom(edge, Xy).implies(if symmetric { Atom(edge, Yx) } else { !Atom(edge, Yx) }));
+    }
+
+    /// A leaf is special. Any other element is unrestricted with weight 1, or special with weight −1.
+    fn leaves_have_degree_one(&mut self, leaf: PredicateId) {
+        let special = self.relation("degree 1".into(), 1);
+        self.form.special = Some(special);
+        self.require(Atom(leaf, X).implies(Atom(special, X)));
+        self.negate_weight(leaf);
+        self.negate_weight(special);
+    }
+
+    /// Each node but the root takes one of the k places below its parent. Every inner node has at least one child in
+    /// each place, and there are as many nodes in each place as inner nodes, so it has exactly one.
+    fn ordered_tree(&mut self, root: PredicateId, children: &[PredicateId], leaf: PredicateId) {
+        let parent = self.relation("parent".into(), 2);
+        self.lay(Structure::RootedTree, parent, false);
+        self.form.special = Some(root);
+        self.require(Atom(root, X).implies(!Atom(leaf, X)));
+        let k = children.len() as i64;
+        let mut roles = vec![Atom(root, X)];
+        for &child in children {
+            let place = self.relation(format!("{} child", self.form.relations[child].name), 1);
+            roles.push(Atom(place, X));
+            self.require(Atom(child, Xy).iff(Atom(parent, Yx).and(Atom(place, Y))));
+            let has_child = self.count_witnesses(&Condition::SOME, 1, Atom(child, Xy), X);
+            self.require(Atom(leaf, X).iff(!has_child));
+            let share = self.linear_test(vec![(k, place)], -1, &Condition::Compare(Comparator::Equal, -1));
+            self.form.ground.push(share);
+        }
+        self.require(Matrix::ExactlyOne(roles));
+        let leaves = self.linear_test(vec![(k, leaf)], 1 - k, &Condition::Compare(Comparator::Equal, 1));
+        self.form.ground.push(leaves);
+    }
+}

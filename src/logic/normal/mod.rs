@@ -1,0 +1,179 @@
+//! The normal form: one quantifier-free formula that holds for all x and y, over weighted predicates.
+//!
+//! Each rewrite adds predicates whose values the user's predicates determine, or whose signed weights sum to the same
+//! effect, so the weighted count stays as it is at every n.
+
+mod axioms;
+mod cardinality;
+mod elements;
+mod matrix;
+mod order;
+mod quantifiers;
+mod weights;
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+use num_rational::BigRational;
+use num_traits::One;
+
+pub(crate) use matrix::{Arguments, Matrix, Side};
+
+use super::{ElementId, Formula, PredicateId, Theory};
+use crate::circuit::{Counter, DegreeTest, Demand, Group, Structure, Symbol, WeightSymbol};
+use crate::error::Result;
+
+/// The weight of a true or of a false atom.
+#[derive(Clone, Debug)]
+pub(crate) struct LiteralWeight {
+    pub coefficient: BigRational,
+    pub powers: Vec<(Symbol, i64)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Relation {
+    /// Empty for a helper that is not worth showing.
+    pub name: String,
+    pub arity: usize,
+    /// Indexed by the atom's truth.
+    pub weights: [LiteralWeight; 2],
+}
+
+/// The truth of a predicate's atom on the given arguments.
+pub(crate) type Literal = (PredicateId, Arguments, bool);
+
+#[derive(Debug)]
+pub(crate) struct NormalForm {
+    /// The user's predicates, under the same indices, and then the helpers.
+    pub relations: Vec<Relation>,
+    pub user_predicates: usize,
+    /// Constraints on nullary atoms alone. They hold on the empty domain too.
+    pub ground: Vec<Matrix>,
+    /// Constraints on all x and y, equal or not.
+    pub universal: Vec<Matrix>,
+    /// Nullary predicates that are true exactly if the test passes.
+    pub tests: Vec<(PredicateId, DegreeTest)>,
+    /// Each counter, with the unary predicate of the elements that it binds. Those predicates ascend.
+    pub counters: Vec<(Counter, PredicateId)>,
+    /// Each group, with the literals that its elements meet, ascending.
+    pub groups: Vec<(Group, Vec<Literal>)>,
+    pub structure: Structure,
+    /// For each of the structure's tables, the literals of a pair in it.
+    pub pair_kinds: Vec<Vec<Literal>>,
+    /// The unary predicate of the structure's special elements.
+    pub special: Option<PredicateId>,
+    pub weights: Vec<WeightSymbol>,
+    pub markers: Vec<String>,
+    /// For each column asked for, the marker whose degree is its number of true groundings.
+    pub columns: Vec<u32>,
+}
+
+/// The state of the rewriting. Each file of this module adds the rewrites for one construct.
+struct Rewriter<'a> {
+    theory: &'a Theory,
+    form: NormalForm,
+    /// The unary predicate of each sort, if there are several.
+    sort_predicates: Vec<PredicateId>,
+    /// The unary predicate of each element that a formula names.
+    singletons: BTreeMap<ElementId, PredicateId>,
+    definitions: HashMap<Definition, PredicateId>,
+    linear_forms: HashMap<Vec<(i64, PredicateId)>, u32>,
+}
+
+/// What a helper stands for, so that one serves all places with the same need.
+#[derive(PartialEq, Eq, Hash)]
+enum Definition {
+    Formula(usize, Matrix),
+    Witnesses(usize, Demand, Matrix),
+    GroundAtom(usize, Matrix, Matrix),
+    Test(DegreeTest),
+}
+
+/// Rewrites a theory. The weights named in `fixed` become constants, and each of `columns` gets a marker.
+pub(crate) fn normalize(theory: &Theory, fixed: &[String], columns: &[Formula]) -> Result<NormalForm> {
+    let form = NormalForm {
+        relations: Vec::new(),
+        user_predicates: theory.predicates.len(),
+        ground: Vec::new(),
+        universal: Vec::new(),
+        tests: Vec::new(),
+        counters: Vec::new(),
+        groups: Vec::new(),
+        structure: Structure::Free,
+        pair_kinds: vec![Vec::new()],
+        special: None,
+        weights: Vec::new(),
+        markers: Vec::new(),
+        columns: Vec::new(),
+    };
+    let (sort_predicates, singletons) = (Vec::new(), BTreeMap::new());
+    let (definitions, linear_forms) = (HashMap::new(), HashMap::new());
+    let mut rewriter = Rewriter { theory, form, sort_predicates, singletons, definitions, linear_forms };
+    for predicate in &theory.predicates {
+        rewriter.relation(predicate.name.clone(), predicate.arguments.len());
+    }
+    rewriter.separate_sorts();
+    for rule in &theory.rules {
+        rewriter.require_formula(&rule.formula);
+    }
+    rewriter.attach_weights(fixed)?;
+    rewriter.form.columns = columns.iter().map(|formula| rewriter.mark_groundings(formula)).collect();
+    rewriter.impose_axiom();
+    rewriter.impose_order();
+    rewriter.group_elements()?;
+    Ok(rewriter.form)
+}
+
+impl Rewriter<'_> {
+    /// A new predicate with weights 1.
+    fn relation(&mut self, name: String, arity: usize) -> PredicateId {
+        let unit = LiteralWeight { coefficient: BigRational::one(), powers: Vec::new() };
+        self.form.relations.push(Relation { name, arity, weights: [unit.clone(), unit] });
+        self.form.relations.len() - 1
+    }
+
+    fn require(&mut self, constraint: Matrix) {
+        match constraint {
+            Matrix::And(parts) => parts.into_iter().for_each(|part| self.require(part)),
+            _ => self.form.universal.push(constraint),
+        }
+    }
+
+    /// The helper for `definition`, which `make` adds if there is none yet.
+    fn helper(&mut self, definition: Definition, make: impl FnOnce(&mut Self) -> PredicateId) -> PredicateId {
+        if let Some(&known) = self.definitions.get(&definition) {
+            return known;
+        }
+        let predicate = make(self);
+        self.definitions.insert(definition, predicate);
+        predicate
+    }
+
+    /// A predicate whose atom on the first `arity` of x and y is equivalent to `meaning`.
+    fn define(&mut self, arity: usize, meaning: Matrix) -> PredicateId {
+        // A nullary atom may be a test, which takes no weight.
+        if let Matrix::Atom(predicate, arguments) = meaning
+            && arity > 0
+            && arguments == Arguments::first(arity)
+            && self.form.relations[predicate].arity == arity
+        {
+            return predicate;
+        }
+        self.helper(Definition::Formula(arity, meaning.clone()), |rewriter| {
+            let predicate = rewriter.relation(String::new(), arity);
+            let definition = Matrix::Atom(predicate, Arguments::first(arity)).iff(meaning);
+            let form = &mut rewriter.form;
+            if arity == 0 { &mut form.ground } else { &mut form.universal }.push(definition);
+            predicate
+        })
+    }
+
+    fn multiply(&mut self, predicate: PredicateId, truth: bool, symbol: Symbol, exponent: i64) {
+        self.form.relations[predicate].weights[usize::from(truth)].powers.push((symbol, exponent));
+    }
+
+    fn negate_weight(&mut self, predicate: PredicateId) {
+        let weight = &mut self.form.relations[predicate].weights[1].coefficient;
+        *weight = -&*weight;
+    }
+}
