@@ -3,10 +3,10 @@
 mod circuit;
 mod compile;
 mod condition;
-mod interner;
 mod control;
 mod error;
 mod eval;
+mod interner;
 mod logic;
 mod number;
 mod ring;

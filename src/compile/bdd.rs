@@ -73,7 +73,11 @@ impl<'a> Diagrams<'a> {
     }
 
     fn decide(&mut self, level: Level, branches: [Bdd; 2]) -> Bdd {
-        if branches[0] == branches[1] { branches[0] } else { Bdd(self.nodes.intern(Decision { level, branches }) as u32) }
+        if branches[0] == branches[1] {
+            branches[0]
+        } else {
+            Bdd(self.nodes.intern(Decision { level, branches }) as u32)
+        }
     }
 
     pub fn not(&mut self, function: Bdd) -> Result<Bdd> {
@@ -114,9 +118,8 @@ impl<'a> Diagrams<'a> {
             (Operation::And, Bdd::FALSE, _) | (Operation::And, _, Bdd::FALSE) => Some(Bdd::FALSE),
             (Operation::Or, Bdd::TRUE, _) | (Operation::Or, _, Bdd::TRUE) => Some(Bdd::TRUE),
             (Operation::And, Bdd::TRUE, other) | (Operation::And, other, Bdd::TRUE) => Some(other),
-            (Operation::Or | Operation::Xor, Bdd::FALSE, other) | (Operation::Or | Operation::Xor, other, Bdd::FALSE) => {
-                Some(other)
-            }
+            (Operation::Or | Operation::Xor, Bdd::FALSE, other)
+            | (Operation::Or | Operation::Xor, other, Bdd::FALSE) => Some(other),
             _ if a == b => Some(if operation == Operation::Xor { Bdd::FALSE } else { a }),
             _ => self.results.get(&(operation, a, b)).copied(),
         }

@@ -48,7 +48,9 @@ impl Compiler<'_> {
         }
         let possible = branches.into_iter().zip([false, true]).filter(|&(child, _)| child != Builder::ZERO);
         let selections: Vec<NodeId> = possible
-            .map(|(child, holds)| self.builder.add(Node::Selection { child, test: DegreeTest { holds, ..test.clone() } }))
+            .map(|(child, holds)| {
+                self.builder.add(Node::Selection { child, test: DegreeTest { holds, ..test.clone() } })
+            })
             .collect();
         self.builder.sum(selections)
     }

@@ -75,7 +75,8 @@ impl Compiler<'_> {
         for level in self.variables.own.clone() {
             self.check(remainders.len() as f64)?;
             let predicate = self.variables.atoms[level as usize].0;
-            let given = literals.binary_search_by_key(&predicate, |literal| literal.0).ok().map(|index| literals[index].2);
+            let given =
+                literals.binary_search_by_key(&predicate, |literal| literal.0).ok().map(|index| literals[index].2);
             let mut next = Interner::default();
             let mut arrivals: Vec<Vec<(usize, bool)>> = Vec::new();
             for (index, remainder) in remainders.iter().enumerate() {
@@ -104,7 +105,8 @@ impl Compiler<'_> {
     }
 
     fn decide_own(&self, before: &Remainder, level: Level, truth: bool) -> Option<Remainder> {
-        let [element, pair] = [before.element, before.pair].map(|f| self.diagrams.branches(f, level)[usize::from(truth)]);
+        let [element, pair] =
+            [before.element, before.pair].map(|f| self.diagrams.branches(f, level)[usize::from(truth)]);
         let mut after = Remainder { element, pair, counters: before.counters.clone(), special: before.special };
         if truth {
             let predicate = self.variables.atoms[level as usize].0;

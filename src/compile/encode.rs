@@ -95,7 +95,8 @@ impl Encoder<'_, '_> {
     }
 
     pub fn conjunction(&mut self, literals: &[Literal]) -> Result<Bdd> {
-        let literal = |&(id, arguments, truth): &Literal| self.diagrams.literal(self.variables.level(id, arguments), truth);
+        let literal =
+            |&(id, arguments, truth): &Literal| self.diagrams.literal(self.variables.level(id, arguments), truth);
         let parts = literals.iter().map(literal).collect();
         self.fold(Operation::And, parts)
     }
@@ -105,7 +106,9 @@ impl Encoder<'_, '_> {
         match matrix {
             Matrix::Truth(truth) => Ok(Bdd::constant(*truth)),
             Matrix::Same => Ok(Bdd::constant(sides[0] == sides[1])),
-            Matrix::Atom(id, arguments) => Ok(self.diagrams.literal(self.variables.level(*id, arguments.renamed(sides)), true)),
+            Matrix::Atom(id, arguments) => {
+                Ok(self.diagrams.literal(self.variables.level(*id, arguments.renamed(sides)), true))
+            }
             Matrix::Not(body) => self.encode(body, sides).and_then(|body| self.diagrams.not(body)),
             Matrix::And(parts) => self.combine(Operation::And, parts, sides),
             Matrix::Or(parts) => self.combine(Operation::Or, parts, sides),

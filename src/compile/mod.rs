@@ -55,8 +55,16 @@ pub(crate) fn compile(
     });
     let literal_weights = literal_weights.collect();
     let (pair_weights, free_weights) = (HashMap::new(), HashMap::new());
-    let mut compiler =
-        Compiler { form: &form, variables: &variables, diagrams, builder, control, literal_weights, pair_weights, free_weights };
+    let mut compiler = Compiler {
+        form: &form,
+        variables: &variables,
+        diagrams,
+        builder,
+        control,
+        literal_weights,
+        pair_weights,
+        free_weights,
+    };
     let root = compiler.branch_on_nullary_atoms(constraints)?;
 
     let circuit = Circuit {

@@ -2,15 +2,15 @@
 
 pub(crate) mod ball;
 mod lanes;
-mod magnitude;
 mod montgomery;
 mod primes;
+mod sizes;
 mod tables;
 
 pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
-pub(crate) use magnitude::{Magnitude, Magnitudes};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primes::{Primes, is_prime};
+pub(crate) use sizes::{Size, Sizes};
 pub(crate) use tables::{Factorials, extend_powers, pair_powers, powers};
 
 use num_bigint::BigInt;

@@ -41,7 +41,12 @@ pub(crate) fn convolve<R: Ring>(
     })
 }
 
-fn by_transform<R: Ring>(ring: &R, left: &[R::Element], right: &[R::Element], length: usize) -> Option<Vec<R::Element>> {
+fn by_transform<R: Ring>(
+    ring: &R,
+    left: &[R::Element],
+    right: &[R::Element],
+    length: usize,
+) -> Option<Vec<R::Element>> {
     let size = (left.len() + right.len() - 1).next_power_of_two();
     let fourier = Fourier::new(ring, size)?;
     let values = |coefficients: &[R::Element]| {

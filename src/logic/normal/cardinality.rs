@@ -76,7 +76,8 @@ impl Rewriter<'_> {
     fn describe(&self, predicate: PredicateId) -> String {
         let relations = &self.form.relations;
         if relations[predicate].name.is_empty()
-            && let Some((Definition::Formula(_, meaning), _)) = self.definitions.iter().find(|(_, id)| **id == predicate)
+            && let Some((Definition::Formula(_, meaning), _)) =
+                self.definitions.iter().find(|(_, id)| **id == predicate)
         {
             return meaning.text(relations);
         }

@@ -77,7 +77,8 @@ impl Rewriter<'_> {
         }
 
         let closed = theory.predicates.iter().enumerate().filter(|(_, p)| p.closed && !p.arguments.is_empty());
-        let false_by_default: Vec<PredicateId> = closed.map(|(id, _)| id).chain(self.singletons.values().copied()).collect();
+        let false_by_default: Vec<PredicateId> =
+            closed.map(|(id, _)| id).chain(self.singletons.values().copied()).collect();
         let literals = |sort: SortId, facts: &BTreeMap<PredicateId, Option<bool>>| -> Vec<Literal> {
             let mut all: BTreeMap<_, _> = false_by_default.iter().map(|&id| (id, Some(false))).collect();
             all.extend(self.sort_predicates.get(sort).map(|&id| (id, Some(true))));
@@ -124,7 +125,9 @@ impl Rewriter<'_> {
         }
         for (id, (predicate, mut places)) in theory.predicates.iter().zip(may_hold).enumerate() {
             match predicate.arguments.len() {
-                0 if predicate.closed => self.form.ground.push(Matrix::Atom(id, Arguments::None).implies(Matrix::Or(places))),
+                0 if predicate.closed => {
+                    self.form.ground.push(Matrix::Atom(id, Arguments::None).implies(Matrix::Or(places)))
+                }
                 2 if predicate.closed => {
                     places.push(Matrix::Same);
                     self.require(Matrix::Atom(id, Arguments::Xy).implies(Matrix::Or(places)));

@@ -9,7 +9,8 @@ use crate::logic::{OrderRelation, PredicateId};
 impl Rewriter<'_> {
     pub(super) fn impose_order(&mut self) {
         let predicates = self.theory.predicates.iter().enumerate();
-        let reserved: Vec<(PredicateId, OrderRelation)> = predicates.filter_map(|(id, p)| Some((id, p.order?))).collect();
+        let reserved: Vec<(PredicateId, OrderRelation)> =
+            predicates.filter_map(|(id, p)| Some((id, p.order?))).collect();
         if reserved.is_empty() {
             return;
         }

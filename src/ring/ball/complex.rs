@@ -44,6 +44,7 @@ impl<R: RealBalls> Complexes<R> {
 
 impl<R: RealBalls> Ring for Complexes<R> {
     type Element = Disc<R::Element>;
+    crate::ring::not_vectorized!();
 
     fn integer(&self, value: i64) -> Self::Element {
         self.real(self.0.integer(value))

@@ -203,6 +203,7 @@ fn unit_of_sum(terms: impl Iterator<Item = (i64, i64)>, width: i64) -> i64 {
 
 impl Ring for LongReals {
     type Element = Long;
+    crate::ring::not_vectorized!();
 
     fn integer(&self, value: i64) -> Long {
         Long::exact(value, 0)

@@ -174,6 +174,7 @@ impl Product {
 
 impl Ring for ShortReals {
     type Element = Short;
+    crate::ring::not_vectorized!();
 
     #[inline]
     fn integer(&self, value: i64) -> Short {

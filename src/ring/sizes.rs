@@ -9,11 +9,11 @@ use num_traits::ToPrimitive;
 
 use super::{Ring, not_vectorized};
 
-pub(crate) struct Magnitudes;
+pub(crate) struct Sizes;
 
 /// `mantissa·2^exponent`, with the mantissa in [1, 2) or zero.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Magnitude {
+pub(crate) struct Size {
     mantissa: f64,
     /// A float cannot overflow here, and is exact for every result that fits in memory.
     exponent: f64,
@@ -22,7 +22,7 @@ pub(crate) struct Magnitude {
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 const BIAS: i64 = 1023;
 
-impl Magnitude {
+impl Size {
     const ZERO: Self = Self { mantissa: 0.0, exponent: f64::NEG_INFINITY };
 
     #[inline(always)]
@@ -44,47 +44,47 @@ impl Magnitude {
     }
 }
 
-impl Ring for Magnitudes {
-    type Element = Magnitude;
+impl Ring for Sizes {
+    type Element = Size;
     not_vectorized!();
 
     #[inline(always)]
-    fn integer(&self, value: i64) -> Magnitude {
-        Magnitude::new((value as f64).abs(), 0.0)
+    fn integer(&self, value: i64) -> Size {
+        Size::new((value as f64).abs(), 0.0)
     }
 
-    fn big_integer(&self, value: &BigInt) -> Magnitude {
+    fn big_integer(&self, value: &BigInt) -> Size {
         let shift = value.bits().saturating_sub(64);
-        Magnitude::new((value.magnitude() >> shift).to_f64().unwrap_or(f64::MAX), shift as f64)
+        Size::new((value.magnitude() >> shift).to_f64().unwrap_or(f64::MAX), shift as f64)
     }
 
     #[inline(always)]
-    fn add(&self, a: &Magnitude, b: &Magnitude) -> Magnitude {
+    fn add(&self, a: &Size, b: &Size) -> Size {
         let (large, small) = if a.exponent < b.exponent { (b, a) } else { (a, b) };
         let gap = large.exponent - small.exponent;
         if gap < 64.0 {
             let scale = f64::from_bits(((BIAS - gap as i64) as u64) << FRACTION_BITS);
-            return Magnitude::new(large.mantissa + small.mantissa * scale, large.exponent);
+            return Size::new(large.mantissa + small.mantissa * scale, large.exponent);
         }
         *large
     }
 
     #[inline(always)]
-    fn sub(&self, a: &Magnitude, b: &Magnitude) -> Magnitude {
+    fn sub(&self, a: &Size, b: &Size) -> Size {
         self.add(a, b)
     }
 
     #[inline(always)]
-    fn mul(&self, a: &Magnitude, b: &Magnitude) -> Magnitude {
-        Magnitude::new(a.mantissa * b.mantissa, a.exponent + b.exponent)
+    fn mul(&self, a: &Size, b: &Size) -> Size {
+        Size::new(a.mantissa * b.mantissa, a.exponent + b.exponent)
     }
 
     /// This bounds nothing by itself. A kernel may divide only by a factor that it multiplies in again.
-    fn invert(&self, a: &Magnitude) -> Option<Magnitude> {
-        (a.mantissa != 0.0).then(|| Magnitude::new(a.mantissa.recip(), -a.exponent))
+    fn invert(&self, a: &Size) -> Option<Size> {
+        (a.mantissa != 0.0).then(|| Size::new(a.mantissa.recip(), -a.exponent))
     }
 
-    fn root_of_unity(&self, _order: u64) -> Option<Magnitude> {
+    fn root_of_unity(&self, _order: u64) -> Option<Size> {
         Some(self.one())
     }
 }
