@@ -46,6 +46,23 @@ impl Condition {
             Self::Residue { remainder, modulus } => count.rem_euclid(i128::from(*modulus)) == i128::from(*remainder),
         }
     }
+
+    /// An interval outside which no count has this truth. An open end lies far beyond any count.
+    pub fn hull(&self, truth: bool) -> (i128, i128) {
+        const FAR: i128 = 1 << 120;
+        match self {
+            Self::Compare(_, bound) => {
+                let bound = i128::from(*bound);
+                let [below, at, above] = [-1, 0, 1].map(|step| self.holds(bound + step) == truth);
+                let gap = i128::from(!at);
+                (if below { -FAR } else { bound + gap }, if above { FAR } else { bound - gap })
+            }
+            Self::Among(values) if truth => {
+                (values.first().map_or(FAR, |&low| low.into()), values.last().map_or(-FAR, |&high| high.into()))
+            }
+            _ => (-FAR, FAR),
+        }
+    }
 }
 
 impl fmt::Display for Condition {

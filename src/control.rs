@@ -68,6 +68,16 @@ impl Control {
         }
     }
 
+    /// The same control, for a part of a job whose own progress would mislead.
+    pub(crate) fn without_progress(&self) -> Self {
+        let Some(listener) = self.listener.clone() else { return self.clone() };
+        self.clone().listen(move |event| {
+            if !matches!(event, Event::Progress(_)) {
+                listener(event);
+            }
+        })
+    }
+
     pub(crate) fn report(&self, event: Event<'_>) {
         if let Some(listener) = &self.listener {
             listener(event);
@@ -110,5 +120,14 @@ pub(crate) fn memory_text(bytes: f64) -> String {
     match units.iter().zip(1..).map(|(unit, power)| (bytes / 1024f64.powi(power), unit)).find(|(size, _)| *size < 1e3) {
         Some((size, unit)) => format!("{size:.1} {unit}"),
         None => format!("{:.0e} bytes", bytes.min(f64::MAX)),
+    }
+}
+
+pub(crate) fn duration_text(seconds: f64) -> String {
+    let units = [(3.156e7, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes"), (1.0, "s")];
+    match units.iter().find(|(length, _)| seconds >= *length) {
+        Some((length, unit)) if seconds / length < 1e4 => format!("{:.1} {unit}", seconds / length),
+        Some((length, unit)) => format!("{:.0e} {unit}", seconds.min(f64::MAX) / length),
+        None => format!("{:.0} ms", (seconds * 1e3).ceil()),
     }
 }

@@ -55,6 +55,31 @@ pub(crate) enum Demand {
     },
 }
 
+impl Circuit {
+    /// For each node, whether it is scalar.
+    pub fn scalar_nodes(&self) -> Vec<bool> {
+        let mut scalar: Vec<bool> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            scalar.push(match node {
+                Node::Monomial { .. } => true,
+                Node::Sum(children) | Node::Product(children) => children.iter().all(|child| scalar[child.index()]),
+                Node::Selection { .. } | Node::Configurations(_) => false,
+            });
+        }
+        scalar
+    }
+}
+
+impl Demand {
+    /// The most witnesses that meet the demand, if there is a most.
+    pub fn limit(self) -> Option<u64> {
+        match self {
+            Self::Exactly(count) | Self::AtMost(count) => Some(count),
+            Self::Residue { .. } => None,
+        }
+    }
+}
+
 impl std::fmt::Display for Demand {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {

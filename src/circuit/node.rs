@@ -98,6 +98,19 @@ pub(crate) enum Structure {
     },
 }
 
+impl DegreeTest {
+    pub fn passes(&self, degree: i128, n: u64) -> bool {
+        self.condition.holds(degree + i128::from(self.per_element) * i128::from(n)) == self.holds
+    }
+
+    /// The least and the greatest degree that may pass.
+    pub fn hull(&self, n: u64) -> (i128, i128) {
+        let (low, high) = self.condition.hull(self.holds);
+        let shift = i128::from(self.per_element) * i128::from(n);
+        (low - shift, high - shift)
+    }
+}
+
 impl Structure {
     pub fn table_count(&self) -> usize {
         match self {

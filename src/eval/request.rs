@@ -51,4 +51,33 @@ pub(crate) struct Request {
     pub columns: Vec<Column>,
     pub method: Method,
     pub control: Control,
+    pub shortcuts: Shortcuts,
+}
+
+impl Request {
+    pub fn is_real(&self) -> bool {
+        self.weights.iter().flatten().all(Expression::is_real)
+    }
+}
+
+/// The fast paths that the planner may take. Tests turn them off, to hold each against the plain path.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortcuts {
+    /// Searching for a join tree and folding cells, against joining them in order.
+    pub planning: bool,
+    /// Reading unary counts off the configurations, against a transform.
+    pub tally: bool,
+    /// The recurrence for series coefficients, against a transform.
+    pub series: bool,
+    /// The two ways to keep counters, against evaluation points.
+    pub counter_recurrence: bool,
+    pub separable: bool,
+    /// Vector lanes, against one prime at a time.
+    pub lanes: bool,
+}
+
+impl Default for Shortcuts {
+    fn default() -> Self {
+        Self { planning: true, tally: true, series: true, counter_recurrence: true, separable: true, lanes: true }
+    }
 }

@@ -1,15 +1,17 @@
 //! The rings that circuits are evaluated in. Nothing here knows of logic.
 
 pub(crate) mod ball;
+mod jets;
 mod lanes;
 mod montgomery;
 mod primes;
 mod sizes;
 mod tables;
 
+pub(crate) use jets::Jets;
 pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
 pub(crate) use montgomery::Montgomery;
-pub(crate) use primes::{Primes, is_prime};
+pub(crate) use primes::{Primes, checked_lcm, is_prime};
 pub(crate) use sizes::{Size, Sizes};
 pub(crate) use tables::{Factorials, extend_powers, pair_powers, powers};
 

@@ -43,6 +43,10 @@ fn passes_tests(number: u64) -> bool {
     true
 }
 
+pub(crate) fn checked_lcm(a: u64, b: u64) -> Option<u64> {
+    (a / a.gcd(&b)).checked_mul(b)
+}
+
 /// The distinct prime factors, by trial division.
 pub(super) fn prime_factors(mut number: u64) -> Vec<u64> {
     let (mut factors, mut divisor) = (Vec::new(), 2);
@@ -79,7 +83,7 @@ impl Primes {
         // One candidate in ln(2⁵⁰)/2 ≈ 17 is prime.
         let roomy = |step: &u64| (LANE_PRIME_LIMIT / 2 / step) as f64 > 30.0 * count + 1e3;
         let order =
-            (1..=25).rev().filter_map(|twos| (order / order.gcd(&(1 << twos))).checked_mul(1 << twos)).find(roomy)?;
+            (1..=25).rev().filter_map(|twos| checked_lcm(order, 1 << twos)).find(roomy)?;
 
         let window = (count as u64 * 4).clamp(256, 1 << 14);
         let sieve = Sieve::new(order, window.min(2000) / 2);

@@ -1,6 +1,8 @@
 //! The product of two polynomials, cut to a length.
 
 use super::Fourier;
+use crate::control::Control;
+use crate::error::Result;
 use crate::ring::Ring;
 use crate::threads::map_indices;
 
@@ -25,20 +27,25 @@ pub(crate) fn convolve<R: Ring>(
     right: &[R::Element],
     length: usize,
     parallel: bool,
-) -> Vec<R::Element> {
+    control: &Control,
+) -> Result<Vec<R::Element>> {
     let (a, b) = (left.len() as f64, right.len() as f64);
     let direct = direct_cost(a, b, length as f64);
     if R::MODULAR
         && transform_cost(a, b) < direct
         && let Some(product) = by_transform(ring, left, right, length)
     {
-        return product;
+        return Ok(product);
     }
     let reversed: Vec<R::Element> = right.iter().rev().cloned().collect();
-    map_indices(length, parallel && direct > 1e5, |degree| {
+    let coefficients = map_indices(length, parallel && direct > 1e5, |degree| {
+        if degree >= 1024 {
+            control.check()?;
+        }
         let (first, end) = ((degree + 1).saturating_sub(right.len()), left.len().min(degree + 1));
-        ring.dot(&left[first..end], &reversed[right.len() + first - 1 - degree..][..end - first])
-    })
+        Ok(ring.dot(&left[first..end], &reversed[right.len() + first - 1 - degree..][..end - first]))
+    });
+    coefficients.into_iter().collect()
 }
 
 fn by_transform<R: Ring>(

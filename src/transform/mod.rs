@@ -2,12 +2,14 @@
 
 mod convolution;
 mod fourier;
+mod interpolation;
 mod lagrange;
 mod remainders;
 
 pub(crate) use convolution::{convolution_cost, convolve};
-pub(crate) use fourier::Fourier;
-pub(crate) use lagrange::Lagrange;
+use fourier::Fourier;
+pub(crate) use interpolation::Interpolation;
+use lagrange::Lagrange;
 pub(crate) use remainders::Remainders;
 
 #[cfg(test)]

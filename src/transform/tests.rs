@@ -59,7 +59,7 @@ fn convolution_agrees_with_the_schoolbook() {
         for (i, j) in (0..a).flat_map(|i| (0..b).map(move |j| (i, j))) {
             expected[i + j] = ring.mul_add(&left[i], &right[j], &expected[i + j]);
         }
-        assert_eq!(convolve(&ring, &left, right, length, true), expected[..length]);
+        assert_eq!(convolve(&ring, &left, right, length, true, &Default::default()).unwrap(), expected[..length]);
     }
 }
 

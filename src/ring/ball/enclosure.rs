@@ -60,6 +60,14 @@ impl Enclosure {
         Some(self.mul(&Self(rectangle::invert(&reals, &other.0)?), bits))
     }
 
+    pub fn pow(&self, exponent: u64, bits: u64) -> Self {
+        let step = |power: Self, bit: u32| {
+            let square = power.mul(&power, bits);
+            if exponent >> bit & 1 == 1 { square.mul(self, bits) } else { square }
+        };
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(Self::gaussian(1, 0), step)
+    }
+
     pub fn negated(&self) -> Self {
         self.map(Long::negated)
     }

@@ -1,0 +1,182 @@
+//! A configuration sum with its sizes and weights bound, and the merging of its cells.
+
+use hashbrown::HashMap;
+
+use crate::circuit::{Demand, Structure};
+use crate::error::Result;
+use crate::eval::polynomial::{Monomial, ONE, Polynomial, Variable, Weight, Weights, ZERO};
+use crate::interner::Interner;
+
+#[derive(Clone, Debug)]
+pub(in crate::eval) struct BoundSum {
+    pub structure: Structure,
+    /// All positive.
+    pub group_sizes: Vec<u64>,
+    pub cells: Vec<BoundCell>,
+    pub tables: Vec<Vec<Weight>>,
+    /// Empty, or for each pair of cells whether it must have an edge.
+    pub forced: Vec<bool>,
+    pub weights: Weights,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::eval) struct BoundCell {
+    /// For each group.
+    pub weights: Vec<Weight>,
+    /// Each with its counter.
+    pub demands: Vec<(u32, Demand)>,
+    pub special: bool,
+}
+
+/// A set of weights of which every term of the sum has the same number as factors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::eval) enum Band {
+    Group(usize),
+    /// The edges of a tree.
+    Edges,
+    /// All other pairs.
+    Pairs,
+}
+
+impl BoundSum {
+    pub fn n(&self) -> u64 {
+        self.group_sizes.iter().sum()
+    }
+
+    pub fn pair_count(&self) -> u64 {
+        self.n() * self.n().saturating_sub(1) / 2
+    }
+
+    pub fn pair(&self, table: usize, first: usize, second: usize) -> Weight {
+        self.tables[table][first * self.cells.len() + second]
+    }
+
+    pub fn has_counters(&self) -> bool {
+        self.cells.iter().any(|cell| !cell.demands.is_empty())
+    }
+
+    pub fn is_tree(&self) -> bool {
+        matches!(self.structure, Structure::Tree | Structure::RootedTree)
+    }
+
+    pub fn band_of_table(&self, table: usize) -> Band {
+        if self.is_tree() && table == 1 { Band::Edges } else { Band::Pairs }
+    }
+
+    /// How many factors of each term come from the band.
+    pub fn uses(&self, band: Band) -> u64 {
+        let edges = if self.is_tree() { self.n().saturating_sub(1) } else { 0 };
+        match band {
+            Band::Group(group) => self.group_sizes[group],
+            Band::Edges => edges,
+            Band::Pairs => self.pair_count() - edges,
+        }
+    }
+
+    /// Each band that is used, with its distinct weights other than zero.
+    pub fn bands(&self) -> Vec<(Band, Vec<Weight>)> {
+        let groups = (0..self.group_sizes.len()).map(Band::Group);
+        let bands = groups.chain([Band::Edges, Band::Pairs]).filter(|&band| self.uses(band) > 0);
+        let members = |band| match band {
+            Band::Group(group) => distinct(self.cells.iter().map(|cell| cell.weights[group])),
+            _ => {
+                let tables = (0..self.tables.len()).filter(|&table| self.band_of_table(table) == band);
+                distinct(tables.flat_map(|table| self.tables[table].iter().copied()))
+            }
+        };
+        bands.map(|band| (band, members(band))).collect()
+    }
+
+    /// The most pairs that can take a *rare* term: a witness under a bounded demand, or a sparse structure's edge.
+    pub fn rare_pairs(&self) -> u64 {
+        let demanded = |cell: &BoundCell| cell.demands.iter().filter_map(|d| d.1.limit()).fold(0, u64::saturating_add);
+        let witnesses = self.cells.iter().map(demanded).max().unwrap_or(0);
+        let edges = if self.is_sparse() { self.tables.len() as u64 - 1 } else { 0 };
+        self.n().saturating_mul(witnesses.saturating_add(edges)).min(self.pair_count())
+    }
+
+    /// The pair weights without their rare terms.
+    pub fn common_pair_weights(&self) -> Vec<Polynomial> {
+        let demands = self.cells.iter().flat_map(|cell| &cell.demands);
+        let bounded = distinct(demands.filter(|(_, demand)| demand.limit().is_some()).map(|(id, _)| *id as usize + 1));
+        let is_rare = |variable| match variable {
+            Variable::OwnWitness(id) | Variable::OtherWitness(id) => bounded.contains(&(id as usize + 1)),
+            _ => false,
+        };
+        let dense = &self.tables[..if self.is_sparse() { 1 } else { self.tables.len() }];
+        let parts = distinct(dense.iter().flatten().copied()).into_iter().flat_map(|id| self.weights[id].split(is_rare));
+        parts.filter(|(rare, _): &(Monomial, _)| rare.is_empty()).map(|(_, common)| common).collect()
+    }
+
+    /// Whether each table but the first serves at most n pairs.
+    fn is_sparse(&self) -> bool {
+        !matches!(self.structure, Structure::Connected | Structure::Dag)
+    }
+
+    /// Replaces every weight, and merges the cells. The weights of a band that is never used become 1.
+    pub fn rewrite(&mut self, mut map: impl FnMut(Band, &Polynomial) -> Result<Polynomial>) -> Result<()> {
+        let old = std::mem::replace(&mut self.weights, Weights::new());
+        let bands = (0..self.tables.len()).map(|table| self.band_of_table(table));
+        let bands: Vec<(Band, bool)> = bands.map(|band| (band, self.uses(band) > 0)).collect();
+        let mut known: HashMap<(Band, Weight), Weight> = HashMap::new();
+        let mut replace = |band: Band, weight: &mut Weight| -> Result<()> {
+            let key = (band, *weight);
+            if !known.contains_key(&key) {
+                known.insert(key, self.weights.add(map(band, &old[*weight])?));
+            }
+            *weight = known[&key];
+            Ok(())
+        };
+        for cell in &mut self.cells {
+            cell.weights.iter_mut().enumerate().try_for_each(|(group, weight)| replace(Band::Group(group), weight))?;
+        }
+        for (table, (band, is_used)) in self.tables.iter_mut().zip(bands) {
+            if is_used { table.iter_mut().try_for_each(|weight| replace(band, weight))? } else { table.fill(ONE) }
+        }
+        self.merge_cells();
+        Ok(())
+    }
+
+    /// Drops the cells of weight zero, and adds up those that no pair weight tells apart, until none is left to do.
+    pub fn merge_cells(&mut self) {
+        loop {
+            let count = self.cells.len();
+            let live: Vec<usize> = (0..count).filter(|&i| self.cells[i].weights.iter().any(|&w| w != ZERO)).collect();
+            let (mut signatures, mut classes) = (Interner::default(), Vec::<Vec<usize>>::new());
+            for &cell in &live {
+                let pairs = (0..self.tables.len()).flat_map(|table| live.iter().map(move |&other| (table, other)));
+                let rows: Vec<_> = pairs.map(|(t, other)| [self.pair(t, cell, other), self.pair(t, other, cell)]).collect();
+                let class = signatures.intern((self.cells[cell].demands.clone(), self.cells[cell].special, rows));
+                classes.resize(signatures.len(), Vec::new());
+                classes[class].push(cell);
+            }
+            if classes.len() == count {
+                return;
+            }
+            for class in classes.iter().filter(|class| class.len() > 1) {
+                for group in 0..self.group_sizes.len() {
+                    let total = Polynomial::sum(class.iter().map(|&cell| &self.weights[self.cells[cell].weights[group]]));
+                    self.cells[class[0]].weights[group] = self.weights.add(total);
+                }
+            }
+            self.keep_cells(&classes.iter().map(|class| class[0]).collect::<Vec<_>>());
+        }
+    }
+
+    /// Makes the listed cells, in that order and with any repeats, the only ones.
+    pub fn keep_cells(&mut self, kept: &[usize]) {
+        let count = self.cells.len();
+        let entries = || kept.iter().flat_map(|first| kept.iter().map(move |second| first * count + second));
+        self.tables = self.tables.iter().map(|table| entries().map(|entry| table[entry]).collect()).collect();
+        self.forced = entries().filter_map(|entry| self.forced.get(entry).copied()).collect();
+        self.cells = kept.iter().map(|&cell| self.cells[cell].clone()).collect();
+    }
+}
+
+/// Ascending, and without zero.
+fn distinct(weights: impl Iterator<Item = Weight>) -> Vec<Weight> {
+    let mut weights: Vec<Weight> = weights.filter(|&weight| weight != ZERO).collect();
+    weights.sort_unstable();
+    weights.dedup();
+    weights
+}

@@ -1,0 +1,111 @@
+//! What every kernel is given, and the inner loops that several share.
+
+use super::polynomial::{ONE, Weight};
+use crate::control::Control;
+use crate::error::Error;
+use crate::ring::{Factorials, Ring, powers};
+
+/// Why a kernel gave no value.
+#[derive(Clone, Debug)]
+pub(super) enum Halt {
+    /// The ring lacks an inverse or a root of unity that this plan needs. Another plan or ring may do without.
+    Lacking,
+    Error(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+pub(super) type Outcome<T> = Result<T, Halt>;
+
+/// Work of fewer products is not worth a thread.
+pub(super) const PARALLEL_WORK: f64 = 5e4;
+/// Large work is cut into this many pieces whatever the number of threads, so that rounding never depends on that.
+pub(super) const PIECES: usize = 16;
+
+pub(super) struct Context<'a, R: Ring> {
+    pub ring: &'a R,
+    /// The value of each [`Weight`].
+    pub weights: &'a [R::Element],
+    pub factorials: &'a Factorials<R::Element>,
+    pub control: &'a Control,
+    /// Whether other threads may be idle.
+    pub parallel: bool,
+}
+
+impl<R: Ring> Context<'_, R> {
+    pub fn inverse(&self, weight: Weight) -> Outcome<R::Element> {
+        if weight == ONE { Ok(self.ring.one()) } else { self.ring.invert(&self.weights[weight]).ok_or(Halt::Lacking) }
+    }
+
+    /// The powers of a weight, for `lookups` exponents up to `largest`.
+    pub fn powers(&self, weight: Weight, largest: u64, lookups: usize) -> Powers<R::Element> {
+        let length = if largest / 8 < lookups as u64 { largest as usize + 1 } else { 0 };
+        Powers { base: self.weights[weight].clone(), table: powers(self.ring, &self.weights[weight], length) }
+    }
+}
+
+/// Powers of one base: from a table where that pays, else by squaring.
+pub(super) struct Powers<E> {
+    pub base: E,
+    pub table: Vec<E>,
+}
+
+impl<E: Clone> Powers<E> {
+    /// Multiplies a power into a product, of which `None` is the empty one.
+    pub fn multiply<R: Ring<Element = E>>(&self, ring: &R, exponent: u64, product: &mut Option<E>) {
+        match self.table.get(exponent as usize) {
+            _ if exponent == 0 => {}
+            Some(power) => multiply(ring, power, product),
+            None => multiply(ring, &ring.pow(&self.base, exponent), product),
+        }
+    }
+}
+
+/// Multiplies a factor into a product, of which `None` is the empty one.
+pub(super) fn multiply<R: Ring>(ring: &R, factor: &R::Element, product: &mut Option<R::Element>) {
+    *product = Some(product.as_ref().map_or_else(|| factor.clone(), |product| ring.mul(product, factor)));
+}
+
+/// `a[k] ← a[k]·b[k]`
+pub(super) fn multiply_each<'a, R: Ring<Element: 'a>>(
+    ring: &R,
+    a: &mut [R::Element],
+    b: impl IntoIterator<Item = &'a R::Element>,
+) {
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            for (a, b) in a.iter_mut().zip(b) {
+                *a = ring.mul(a, b);
+            }
+        },
+    );
+}
+
+/// `sums[targets[k]] += factor·terms[k]`
+pub(super) fn add_scaled<R: Ring>(
+    ring: &R,
+    sums: &mut [R::Element],
+    targets: impl IntoIterator<Item = usize>,
+    terms: &[R::Element],
+    factor: &R::Element,
+) {
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            for (term, target) in terms.iter().zip(targets) {
+                sums[target] = ring.mul_add(term, factor, &sums[target]);
+            }
+        },
+    );
+}
+
+/// The sums of the pieces' tables, entry by entry.
+pub(super) fn add_pieces<R: Ring>(ring: &R, pieces: Vec<Outcome<Vec<R::Element>>>) -> Outcome<Vec<R::Element>> {
+    let add = |a: Outcome<Vec<_>>, b: Outcome<Vec<_>>| Ok(a?.iter().zip(&b?).map(|(a, b)| ring.add(a, b)).collect());
+    pieces.into_iter().reduce(add).unwrap_or(Ok(Vec::new()))
+}

@@ -1,0 +1,111 @@
+//! Many rows of weights through one plan. A row that the plan cannot serve is evaluated by itself.
+
+use std::sync::OnceLock;
+
+use super::precision::{Precision, Rows};
+use super::{certified, evaluate, modular};
+use crate::circuit::Circuit;
+use crate::error::Result;
+use crate::eval::bind::Bound;
+use crate::eval::plan::{Job, Run, Settings};
+use crate::eval::{Arithmetic, Request};
+use crate::number::{Expression, Value};
+use crate::ring::ball::bits_for_digits;
+use crate::ring::{LANE_PRIME_LIMIT, LANES, Lanes, Montgomery, Residues};
+use crate::threads::map_indices;
+
+/// The plan is made for this many runs, since the number of rows is not known.
+const EXPECTED_RUNS: f64 = 100.0;
+
+pub(crate) struct Batch<'a> {
+    circuit: &'a Circuit,
+    request: Request,
+    /// The weights that a row gives, in its order.
+    varying: Vec<usize>,
+    bound: Bound,
+    /// Whether the other weights are all real.
+    is_real: bool,
+    job: OnceLock<Option<Job>>,
+}
+
+/// For each component in turn, the value of each varying weight.
+pub(crate) type Row = Vec<Expression>;
+
+impl<'a> Batch<'a> {
+    /// The request has no columns.
+    pub fn new(circuit: &'a Circuit, mut request: Request, varying: Vec<usize>) -> Result<Self> {
+        if let Some(Arithmetic::Modular(prime)) = request.arithmetic {
+            modular::check_prime(prime)?;
+        }
+        request.weights.iter_mut().for_each(|weights| varying.iter().for_each(|&id| weights[id] = Expression::integer(1)));
+        let (bound, is_real) = (Bound::new(circuit, &request, &varying)?, request.is_real());
+        Ok(Self { circuit, request, varying, bound, is_real, job: OnceLock::new() })
+    }
+
+    pub fn evaluate(&self, rows: &[Row]) -> Vec<Result<Value>> {
+        let blocks: Vec<&[Row]> = rows.chunks(self.block_length()).collect();
+        map_indices(blocks.len(), true, |index| self.evaluate_block(blocks[index])).into_iter().flatten().collect()
+    }
+
+    fn block_length(&self) -> usize {
+        match self.request.arithmetic {
+            Some(Arithmetic::Modular(prime)) if prime < LANE_PRIME_LIMIT && self.request.shortcuts.lanes && Lanes::are_fast() => LANES,
+            _ => 1,
+        }
+    }
+
+    fn evaluate_block(&self, rows: &[Row]) -> Vec<Result<Value>> {
+        let shared = match self.request.arithmetic {
+            Some(Arithmetic::Modular(prime)) if self.block_length() > 1 => self.modulo::<Lanes>(rows, prime),
+            Some(Arithmetic::Modular(prime)) => self.modulo::<Montgomery>(rows, prime),
+            _ => self.on_balls(&rows[0]).map(|value| vec![value]),
+        };
+        shared.map_or_else(|| rows.iter().map(|row| self.alone(row)).collect(), |values| values.into_iter().map(Ok).collect())
+    }
+
+    fn alone(&self, row: &Row) -> Result<Value> {
+        let mut request = Request { control: self.request.control.without_progress(), ..self.request.clone() };
+        for (weights, values) in request.weights.iter_mut().zip(row.chunks(self.varying.len().max(1))) {
+            self.varying.iter().zip(values).for_each(|(&id, value)| weights[id] = value.clone());
+        }
+        Ok(evaluate(self.circuit, &request)?.swap_remove(0).1)
+    }
+
+    /// One row in each lane.
+    fn modulo<R: Residues>(&self, rows: &[Row], prime: u64) -> Option<Vec<Value>> {
+        let plan = || modular::direct_job(&self.bound, &self.request, prime, EXPECTED_RUNS).ok().flatten();
+        let job = self.job.get_or_init(plan).as_ref().filter(|_| self.bound.inputs.len() == rows[0].len())?;
+        let ring = R::new(&[prime], modular::root_order(job, prime));
+        let residue = |weight: &Expression| match weight {
+            Expression::Rational(value) => modular::reduce(value, prime),
+            _ => modular::reduce(weight.exact()?.as_rational()?, prime),
+        };
+        let input = |index: usize| Some(ring.pack(&rows.iter().map(|row| residue(&row[index])).collect::<Option<Vec<_>>>()?));
+        let inputs: Vec<R::Element> = (0..rows[0].len()).map(input).collect::<Option<_>>()?;
+        let values = job.run(&ring, &inputs, 1, &Run::new(&self.request.control, false, 0.0).without_second_plan()).ok()?;
+        Some((0..rows.len()).map(|lane| Value::residue(ring.residue(&values[0], lane), prime)).collect())
+    }
+
+    /// One round at the lowest precision.
+    fn on_balls(&self, row: &Row) -> Option<Value> {
+        let Request { arithmetic, digits, control, .. } = &self.request;
+        let is_exact = || self.bound.inputs.len() == row.len() && row.iter().all(|weight| weight.exact().is_some());
+        let is_real = self.is_real && row.iter().all(Expression::is_real);
+        let arithmetic = match arithmetic {
+            Some(Arithmetic::Exact) => return None,
+            None if is_exact() => return None,
+            None if is_real => Arithmetic::Real,
+            _ => arithmetic.unwrap_or(Arithmetic::Complex),
+        };
+        let plan = || {
+            let mut settings = Settings::new(&self.request, &self.bound);
+            settings.runs = EXPECTED_RUNS;
+            Job::new(self.bound.clone(), settings).ok()
+        };
+        let job = self.job.get_or_init(plan).as_ref()?;
+        let inputs = [&row[..], &self.bound.inputs[row.len()..]].concat();
+        let task = Rows { job, inputs: &inputs, run: Run::new(control, false, 0.0).without_second_plan() };
+        let ball = Precision::first(job, is_real, bits_for_digits(*digits)).run(&task).ok()??.pop()?;
+        certified::finished(Some(ball).filter(|ball| ball.proves(*digits))?, arithmetic, *digits).ok()
+    }
+}

@@ -1,0 +1,50 @@
+//! Telling a value that is zero from one that is merely small, which no precision can do.
+
+use super::ExactJob;
+use crate::circuit::Circuit;
+use crate::control::Control;
+use crate::error::Result;
+use crate::eval::Request;
+use crate::eval::context::Halt;
+use crate::eval::plan::{Job, Run};
+use crate::number::Expression;
+use crate::ring::{Montgomery, Primes, Residues, Ring};
+
+/// A proof is sought if it takes no longer than this, or than a few rounds on balls.
+const PROOF_SECONDS: f64 = 2.0;
+
+/// For each row, whether it vanishes modulo two large primes at arbitrary values of the inexact weights. That only
+/// ends the rise in precision: such a row keeps its ball, unless it is [`proved`] zero.
+pub(super) fn likely(job: &Job, control: &Control) -> Result<Vec<bool>> {
+    let mut zero = vec![true; job.rows.len()];
+    let Some(primes) = job.root_order().and_then(|order| Primes::exceeding(Primes::BITS + 2.0, order, |_| true)) else {
+        return Ok(vec![false; job.rows.len()]);
+    };
+    for &prime in &primes.list {
+        let ring = Montgomery::new(&[prime], primes.order);
+        let arbitrary = |index: usize| ring.pow(&ring.integer(index as i64 + 1_000_003), prime / 3 + index as u64);
+        let inputs: Vec<u64> = (0..job.bound.inputs.len()).map(arbitrary).collect();
+        match job.run(&ring, &inputs, 1, &Run::new(control, true, 0.0)) {
+            Ok(values) => zero.iter_mut().zip(values).for_each(|(zero, value)| *zero &= value == 0),
+            Err(Halt::Lacking) => zero.fill(false),
+            Err(Halt::Error(error)) => return Err(error),
+        }
+    }
+    Ok(zero)
+}
+
+/// Those of the `open` rows that have no model of non-zero weight at all, if that is quick to find out.
+pub(super) fn proved(circuit: &Circuit, request: &Request, job: &Job, open: &[usize], round_seconds: f64) -> Vec<usize> {
+    // The leaves hold fixed weights, and negative ones could cancel in a count of models.
+    let is_negative = |weight: &Expression| matches!(weight, Expression::Rational(value) if *value < Default::default());
+    if circuit.weights.iter().any(|symbol| symbol.fixed && symbol.soft_rule.is_none() && symbol.defaults.iter().any(is_negative)) {
+        return Vec::new();
+    }
+    let vanishes = |id: usize| request.weights.iter().all(|weights| weights[id] == Expression::integer(0));
+    let weights = vec![(0..circuit.weights.len()).map(|id| Expression::integer((!vanishes(id)).into())).collect()];
+    let models = ExactJob::new(circuit, &Request { weights, ..request.clone() }).ok();
+    let models = models.filter(|models| models.forecast().seconds < PROOF_SECONDS.max(4.0 * round_seconds));
+    let Some((models, Ok(counts))) = models.as_ref().map(|models| (models, models.values())) else { return Vec::new() };
+    let has_none = |row: &usize| models.rows().binary_search(&job.rows[*row]).ok().is_none_or(|at| counts[at].is_zero());
+    open.iter().copied().filter(has_none).collect()
+}

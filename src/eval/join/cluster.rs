@@ -1,0 +1,148 @@
+//! Clusters of slots, their classes, and the estimated size and cost of their tables.
+
+use super::{Problem, compositions};
+use crate::eval::polynomial::ZERO;
+use crate::interner::Interner;
+use crate::transform::convolution_cost;
+
+/// What a join spends on each entry of its left table, in products.
+const ENTRY_COST: f64 = 12.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Cluster {
+    pub slots: Vec<usize>,
+    pub classes: Vec<Class>,
+    /// The two clusters that were joined, each with the class here of each of its classes.
+    pub parts: Option<[(usize, Vec<usize>); 2]>,
+    /// The estimated ways to place the groups that lie wholly inside.
+    closed_size: f64,
+    /// The estimated entries of the table.
+    pub size: f64,
+    /// The estimated products for the table, those for its parts included.
+    pub cost: f64,
+    /// The estimated entries of all tables so far, and the pairs of entries that the schedule must list.
+    pub entries: f64,
+    pub listed_pairs: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Class {
+    /// One of its slots.
+    pub slot: usize,
+    /// The group of all its slots, as long as that has slots outside the cluster.
+    pub open_group: Option<usize>,
+    pub cap: u64,
+}
+
+/// An arena of clusters over one problem.
+#[derive(Clone, Debug)]
+pub(super) struct Clusters {
+    pub problem: Problem,
+    pub list: Vec<Cluster>,
+    slots_in_cell: Vec<usize>,
+    pub slots_in_group: Vec<usize>,
+}
+
+impl Clusters {
+    /// Starts with one cluster for each slot, under the slot's index.
+    pub fn new(problem: Problem) -> Self {
+        let (mut slots_in_cell, mut slots_in_group) = (vec![0; problem.cells], vec![0; problem.group_sizes.len()]);
+        for slot in &problem.slots {
+            slots_in_group[slot.group] += 1;
+            slot.members.iter().for_each(|member| slots_in_cell[member.0] += 1);
+        }
+        let leaf = |(index, slot)| {
+            let cap = problem.slot_cap(slot);
+            let open_group = Some(slot.group).filter(|&group| slots_in_group[group] > 1);
+            let size = if open_group.is_some() { cap as f64 + 1.0 } else { 1.0 };
+            let (slots, classes) = (vec![index], vec![Class { slot: index, open_group, cap }]);
+            let cost = 4.0 * size + 20.0;
+            Cluster { slots, classes, parts: None, closed_size: 1.0, size, cost, entries: size, listed_pairs: 0.0 }
+        };
+        Self { list: problem.slots.iter().enumerate().map(leaf).collect(), problem, slots_in_cell, slots_in_group }
+    }
+
+    pub fn add(&mut self, cluster: Cluster) -> usize {
+        self.list.push(cluster);
+        self.list.len() - 1
+    }
+
+    /// The join of two clusters, with the larger on the right, where the inner loops run.
+    pub fn join(&self, first: usize, second: usize) -> Cluster {
+        let swap = self.list[first].size > self.list[second].size;
+        if swap { self.join_in_order(second, first) } else { self.join_in_order(first, second) }
+    }
+
+    pub fn join_in_order(&self, left_id: usize, right_id: usize) -> Cluster {
+        let (problem, left, right) = (&self.problem, &self.list[left_id], &self.list[right_id]);
+        let slots = [&left.slots[..], &right.slots].concat();
+        let (mut cell_outside, mut group_outside) = (self.slots_in_cell.clone(), self.slots_in_group.clone());
+        for slot in slots.iter().map(|&slot| &problem.slots[slot]) {
+            group_outside[slot.group] -= 1;
+            slot.members.iter().for_each(|member| cell_outside[member.0] -= 1);
+        }
+        let outside: Vec<usize> = (0..problem.cells).filter(|&cell| cell_outside[cell] > 0).collect();
+
+        let (mut signatures, mut classes) = (Interner::default(), Vec::<Class>::new());
+        let mut place = |class: &Class| {
+            let slot = &problem.slots[class.slot];
+            let open_group = class.open_group.filter(|&group| group_outside[group] > 0);
+            let fold = (slot.is_folded() && !outside.is_empty()).then_some(class.slot);
+            let row: Vec<_> = outside.iter().map(|&cell| problem.pair(slot.cell(), cell)).collect();
+            let index = signatures.intern((slot.label, open_group, fold, row));
+            classes.resize(signatures.len(), Class { slot: class.slot, open_group, cap: 0 });
+            let most = open_group.map_or(u64::MAX, |group| problem.group_sizes[group]).min(problem.label_cap(slot.label));
+            classes[index].cap = (classes[index].cap + class.cap).min(most);
+            index
+        };
+        let maps = [left, right].map(|part| part.classes.iter().map(&mut place).collect::<Vec<_>>());
+
+        let both = || left.classes.iter().zip(&maps[0]).chain(right.classes.iter().zip(&maps[1]));
+        let mut groups: Vec<usize> = both().filter_map(|(class, _)| class.open_group).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        let (mut pairs, mut open_size) = (left.closed_size * right.closed_size, 1.0);
+        let mut closed_size = pairs;
+        for group in groups {
+            let (total, closes) = (problem.group_sizes[group], group_outside[group] == 0);
+            let members = || both().filter(|(class, _)| class.open_group == Some(group));
+            pairs *= compositions(total, members().map(|(class, _)| class.cap), closes);
+            let targets = (0..classes.len()).filter(|&index| members().any(|(_, &target)| target == index));
+            *(if closes { &mut closed_size } else { &mut open_size }) *=
+                compositions(total, targets.map(|index| classes[index].cap), closes);
+        }
+        let closed_groups = (0..group_outside.len()).filter(|&group| group_outside[group] == 0);
+        let closed_caps = classes.iter().filter(|class| class.open_group.is_none()).map(|class| class.cap);
+        let closed_total = closed_groups.map(|group| problem.group_sizes[group]).sum();
+        let closed_size = closed_size.min(compositions(closed_total, closed_caps, true));
+
+        let (pairs, size) = (pairs.min(left.size * right.size), closed_size * open_size);
+        let (listed, work) = if self.is_convolution(left, right, &classes) {
+            let [a, b] = [left, right].map(|part| &problem.slots[part.slots[0]].members[0].1);
+            let squaring = if slots.len() == 2 && a == b { 0.7 } else { 1.0 };
+            (0.0, squaring * convolution_cost(left.size, right.size, size, problem.modular) + 6.0 * size)
+        } else if classes.len() == 1 && classes[0].open_group.is_none() {
+            (0.0, 2.0 * pairs + ENTRY_COST * left.size + right.size)
+        } else {
+            (pairs, 3.0 * pairs + ENTRY_COST * left.size + right.size + size)
+        };
+        let [left_map, right_map] = maps;
+        Cluster {
+            parts: Some([(left_id, left_map), (right_id, right_map)]),
+            cost: left.cost + right.cost + work,
+            entries: left.entries + right.entries + size,
+            listed_pairs: left.listed_pairs + right.listed_pairs + listed,
+            slots,
+            classes,
+            closed_size,
+            size,
+        }
+    }
+
+    /// Whether two tables over one count each join into a third, with a pair weight that may have an inverse.
+    pub fn is_convolution(&self, left: &Cluster, right: &Cluster, classes: &[Class]) -> bool {
+        let ([a], [b], [joined]) = (&left.classes[..], &right.classes[..], classes) else { return false };
+        let [a, b] = [a, b].map(|class| self.problem.slots[class.slot].cell());
+        joined.open_group.is_some() && self.problem.pair(a, b) != ZERO
+    }
+}

@@ -1,0 +1,178 @@
+//! Replays a join schedule in a ring.
+
+use std::ops::Range;
+
+use super::pairing::{Coupling, Pairing};
+use super::schedule::{Schedule, SimpleStep, Step};
+use crate::eval::context::{
+    Context, Outcome, PARALLEL_WORK, PIECES, Powers, add_pieces, add_scaled, multiply, multiply_each,
+};
+use crate::eval::polynomial::{ONE, Weight};
+use crate::ring::{Ring, extend_powers, pair_powers, powers};
+use crate::threads::map_indices;
+use crate::transform::convolve;
+
+type Table<R> = Vec<<R as Ring>::Element>;
+
+impl Schedule {
+    /// The value for each of [`Self::keys`].
+    pub fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Table<R>> {
+        let Context { ring, weights, factorials, .. } = *context;
+        let mut uses = vec![0; self.steps.len()];
+        self.steps.iter().filter_map(Step::inputs).flatten().for_each(|input| uses[input] += 1);
+        let mut tables: Vec<Table<R>> = Vec::with_capacity(self.steps.len());
+        for step in &self.steps {
+            context.control.check()?;
+            tables.push(match *step {
+                Step::Simple(SimpleStep::Slot { weight, pair: ONE, length }) => {
+                    let mut table = factorials.inverses[..length].to_vec();
+                    if weight != ONE {
+                        multiply_each(ring, &mut table, &powers(ring, &weights[weight], length));
+                    }
+                    table
+                }
+                Step::Simple(SimpleStep::Slot { weight, pair, length }) => {
+                    let mut table = pair_powers(ring, &weights[weight], &weights[pair], length);
+                    multiply_each(ring, &mut table, &factorials.inverses);
+                    table
+                }
+                Step::Simple(SimpleStep::Group { weight, pair, size }) => {
+                    vec![ring.mul(&ring.pow(&weights[weight], size), &ring.pow(&weights[pair], size * (size - 1) / 2))]
+                }
+                Step::Simple(SimpleStep::Convolution { left, right, pair, length }) => {
+                    twisted_convolution(context, &tables[left], &tables[right], pair, length)?
+                }
+                Step::Join { left, right, ref pairing } => pairing.run(context, &tables[left], &tables[right])?,
+            });
+            for input in step.inputs().into_iter().flatten() {
+                uses[input] -= 1;
+                if uses[input] == 0 {
+                    tables[input] = Vec::new();
+                }
+            }
+        }
+        let mut result = tables.pop().unwrap_or_else(|| vec![ring.one(); self.keys.len()]);
+        let numerator = self.numerators.iter().fold(ring.one(), |all, &size| ring.mul(&all, &factorials.values[size]));
+        multiply_each(ring, &mut result, std::iter::repeat(&numerator));
+        Ok(result)
+    }
+}
+
+/// r^(ab) = r^C(a+b,2) / (r^C(a,2)·r^C(b,2)), so where r has an inverse the join is a plain convolution.
+fn twisted_convolution<R: Ring>(
+    context: &Context<'_, R>,
+    left: &[R::Element],
+    right: &[R::Element],
+    pair: Weight,
+    length: usize,
+) -> Outcome<Table<R>> {
+    let (ring, ratio) = (context.ring, &context.weights[pair]);
+    if pair == ONE {
+        return Ok(convolve(ring, left, right, length, context.parallel, context.control)?);
+    }
+    let Ok(inverse) = context.inverse(pair) else {
+        let mut sums = vec![ring.zero(); length];
+        for (a, (factor, step)) in left.iter().zip(powers(ring, ratio, length)).enumerate() {
+            context.control.check()?;
+            let mut terms = powers(ring, &step, right.len().min(length - a));
+            multiply_each(ring, &mut terms, right);
+            add_scaled(ring, &mut sums, a.., &terms, factor);
+        }
+        return Ok(sums);
+    };
+    let untwist = pair_powers(ring, &ring.one(), &inverse, left.len().max(right.len()));
+    let untwisted = |table: &[R::Element]| {
+        let mut table = table.to_vec();
+        multiply_each(ring, &mut table, &untwist);
+        table
+    };
+    let (first, second) = (untwisted(left), (!std::ptr::eq(left, right)).then(|| untwisted(right)));
+    let mut sums = convolve(ring, &first, second.as_ref().unwrap_or(&first), length, context.parallel, context.control)?;
+    multiply_each(ring, &mut sums, &pair_powers(ring, &ring.one(), ratio, length));
+    Ok(sums)
+}
+
+impl Pairing {
+    fn run<R: Ring>(&self, context: &Context<'_, R>, left: &[R::Element], right: &[R::Element]) -> Outcome<Table<R>> {
+        let right: Table<R> = self.right_order.iter().map(|&entry| right[entry as usize].clone()).collect();
+        let pair_powers: Vec<_> =
+            self.pair_weights.iter().map(|&(weight, largest)| context.powers(weight, largest, left.len())).collect();
+        let pieces = if self.size == 1 && self.pairs > PARALLEL_WORK { PIECES } else { 1 };
+        let piece = |index: usize| {
+            let entries = left.len() * index / pieces..left.len() * (index + 1) / pieces;
+            self.run_entries(context, entries, left, &right, &pair_powers)
+        };
+        add_pieces(context.ring, map_indices(pieces, context.parallel, piece))
+    }
+
+    fn run_entries<R: Ring>(
+        &self,
+        context: &Context<'_, R>,
+        entries: Range<usize>,
+        left: &[R::Element],
+        right: &[R::Element],
+        pair_powers: &[Powers<R::Element>],
+    ) -> Outcome<Table<R>> {
+        let ring = context.ring;
+        let mut sums = vec![ring.zero(); self.size];
+        let mut bases: Vec<_> = self.couplings.iter().map(|_| Powers { base: ring.one(), table: Vec::new() }).collect();
+        let (mut scratch, mut targets) = (Vec::new(), self.targets.iter().map(|&target| target as usize));
+        for entry in entries {
+            if entry % 256 == 255 {
+                context.control.check()?;
+            }
+            let runs = &self.runs[self.run_starts[entry] as usize..self.run_starts[entry + 1] as usize];
+            for (base, coupling) in bases.iter_mut().zip(&self.couplings).filter(|_| !runs.is_empty()) {
+                base.base = coupling.element_weight(context, self.left_keys.get(entry), pair_powers);
+                base.table.clear();
+            }
+            for run in runs {
+                let (key, length) = (self.right_keys.get(run.start as usize), run.len());
+                let (mut factor, mut rise, mut fall) = (Some(left[entry].clone()), None, None);
+                for (Powers { base, table }, coupling) in bases.iter_mut().zip(&self.couplings) {
+                    let count = key[coupling.class] as usize;
+                    if length > 1 && coupling.class == self.rising {
+                        extend_powers(ring, base, table, count + length);
+                        rise = Some(&table[count..count + length]);
+                    } else if length > 1 && Some(coupling.class) == self.falling {
+                        extend_powers(ring, base, table, count + 1);
+                        fall = Some(&table[count + 1 - length..=count]);
+                    } else if count > table.len().max(4 * runs.len()) {
+                        multiply(ring, &ring.pow(base, count as u64), &mut factor);
+                    } else if count > 0 {
+                        extend_powers(ring, base, table, count + 1);
+                        multiply(ring, &table[count], &mut factor);
+                    }
+                }
+                let factor = factor.unwrap_or_else(|| ring.one());
+                let mut terms = &right[run.start as usize..run.end as usize];
+                let dotted = rise.take_if(|_| self.size == 1);
+                if rise.or(fall).is_some() {
+                    scratch.clear();
+                    scratch.extend_from_slice(terms);
+                    multiply_each(ring, &mut scratch, rise.unwrap_or_default());
+                    multiply_each(ring, &mut scratch, fall.unwrap_or_default().iter().rev());
+                    terms = &scratch;
+                }
+                match dotted {
+                    Some(rise) => sums[0] = ring.mul_add(&ring.dot(terms, rise), &factor, &sums[0]),
+                    None if self.size == 1 => add_scaled(ring, &mut sums, std::iter::repeat(0), terms, &factor),
+                    None => add_scaled(ring, &mut sums, &mut targets, terms, &factor),
+                }
+            }
+        }
+        Ok(sums)
+    }
+}
+
+impl Coupling {
+    fn element_weight<R: Ring>(&self, context: &Context<'_, R>, left_key: &[u32], pair_powers: &[Powers<R::Element>]) -> R::Element {
+        let ring = context.ring;
+        let member = |(weight, factors): &(Weight, Vec<(usize, usize)>)| {
+            let mut product = (*weight != ONE).then(|| context.weights[*weight].clone());
+            factors.iter().for_each(|&(class, pair)| pair_powers[pair].multiply(ring, left_key[class].into(), &mut product));
+            product.unwrap_or_else(|| ring.one())
+        };
+        self.members.iter().map(member).reduce(|a, b| ring.add(&a, &b)).unwrap_or_else(|| ring.zero())
+    }
+}

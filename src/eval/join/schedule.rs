@@ -1,0 +1,154 @@
+//! A join tree with n bound: all indices are worked out once, and every ring and lane replays them.
+
+use super::JoinTree;
+use super::cluster::Clusters;
+use super::pairing::Pairing;
+use crate::control::Control;
+use crate::error::Result;
+use crate::eval::keys::Keys;
+use crate::eval::polynomial::{ONE, Weight};
+
+#[derive(Debug)]
+pub(in crate::eval) struct Schedule {
+    /// Each gives a table, and the last the result. With none, the result is as many ones as there are keys.
+    pub(super) steps: Vec<Step>,
+    /// The sizes of the groups whose multinomials lack their numerators.
+    pub(super) numerators: Vec<usize>,
+    /// For each entry of the result, the number of elements with each label.
+    pub keys: Keys,
+}
+
+#[derive(Debug)]
+pub(super) enum Step {
+    Simple(SimpleStep),
+    Join { left: usize, right: usize, pairing: Box<Pairing> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum SimpleStep {
+    /// `weight^k·pair^C(k,2)/k!` for k below `length`.
+    Slot { weight: Weight, pair: Weight, length: usize },
+    /// `weight^size·pair^C(size,2)`, for a slot that holds its whole group.
+    Group { weight: Weight, pair: Weight, size: u64 },
+    /// `Σ left[a]·right[b]·pair^(ab)` over a + b = k, for k below `length`.
+    Convolution { left: usize, right: usize, pair: Weight, length: usize },
+}
+
+impl Step {
+    pub fn inputs(&self) -> Option<[usize; 2]> {
+        match *self {
+            Self::Join { left, right, .. } | Self::Simple(SimpleStep::Convolution { left, right, .. }) => Some([left, right]),
+            Self::Simple(_) => None,
+        }
+    }
+}
+
+fn counting_up(length: usize) -> Keys {
+    let mut keys = Keys::new(1);
+    (0..length as u32).for_each(|count| keys.push(&[count]));
+    keys
+}
+
+impl Schedule {
+    pub fn new(tree: &JoinTree, control: &Control) -> Result<Self> {
+        let Clusters { problem, list, slots_in_group, .. } = &tree.clusters;
+        let groups = || problem.group_sizes.iter().zip(slots_in_group);
+        let numerators = groups().filter(|(_, slots)| **slots > 1).map(|(&size, _)| size as usize).collect();
+        let mut schedule = Self { steps: Vec::new(), numerators, keys: Keys::new(problem.labels) };
+        if slots_in_group.contains(&0) {
+            return Ok(schedule);
+        }
+        let Some(root) = tree.root else {
+            schedule.keys.push(&vec![0; problem.labels]);
+            return Ok(schedule);
+        };
+
+        let (mut pending, mut done) = (vec![(root, false)], Vec::<(usize, Keys)>::new());
+        while let Some((id, parts_are_done)) = pending.pop() {
+            control.check()?;
+            let cluster = &list[id];
+            let (step, keys) = match &cluster.parts {
+                None => leaf(&tree.clusters, id),
+                Some([(left, _), (right, _)]) if !parts_are_done => {
+                    pending.extend([(id, true), (*right, false), (*left, false)]);
+                    continue;
+                }
+                Some([(left_id, _), (right_id, _)]) => {
+                    let (right, right_keys) = done.pop().unwrap_or_default();
+                    let (left, left_keys) = done.pop().unwrap_or_default();
+                    let counts_up = |keys: &Keys| keys.len() > 0 && keys.iter().zip(0..).all(|(key, count)| key == [count]);
+                    let parts = [&list[*left_id], &list[*right_id]];
+                    if tree.clusters.is_convolution(parts[0], parts[1], &cluster.classes)
+                        && counts_up(&left_keys)
+                        && counts_up(&right_keys)
+                    {
+                        let [a, b] = parts.map(|part| problem.slots[part.classes[0].slot].cell());
+                        let length = (left_keys.len() + right_keys.len() - 1).min(cluster.classes[0].cap as usize + 1);
+                        let step = SimpleStep::Convolution { left, right, pair: problem.pair(a, b), length };
+                        (Step::Simple(step), counting_up(length))
+                    } else {
+                        let (pairing, keys) = Pairing::new(&tree.clusters, id, left_keys, &right_keys, control)?;
+                        (Step::Join { left, right, pairing: Box::new(pairing) }, keys)
+                    }
+                }
+            };
+            if keys.len() == 0 {
+                schedule.steps.clear();
+                return Ok(schedule);
+            }
+            done.push((schedule.add(step), keys));
+        }
+
+        let mut by_label = vec![0; problem.labels];
+        for key in done[0].1.iter() {
+            list[root].classes.iter().zip(key).for_each(|(class, &count)| by_label[problem.slots[class.slot].label] = count);
+            schedule.keys.push(&by_label);
+        }
+        Ok(schedule)
+    }
+
+    /// Symmetric cells give equal steps, which are done once.
+    fn add(&mut self, step: Step) -> usize {
+        let same = |other: &Step| matches!((other, &step), (Step::Simple(a), Step::Simple(b)) if a == b);
+        self.steps.iter().position(same).unwrap_or_else(|| {
+            self.steps.push(step);
+            self.steps.len() - 1
+        })
+    }
+
+    /// Frees the keys once they have been read, and keeps only their number.
+    pub fn forget_keys(&mut self) {
+        self.keys.forget();
+    }
+
+    /// The largest number whose factorial a run needs.
+    pub fn last_factorial(&self) -> usize {
+        self.numerators.iter().copied().max().unwrap_or(0)
+    }
+
+    /// The steps, in words.
+    pub fn describe(&self) -> String {
+        let count = |test: fn(&Step) -> bool| self.steps.iter().filter(|step| test(step)).count();
+        let convolutions = count(|step| matches!(step, Step::Simple(SimpleStep::Convolution { .. })));
+        let folded = count(|step| matches!(step, Step::Join { pairing, .. } if pairing.is_folded()));
+        let joins = count(|step| step.inputs().is_some());
+        let closed_form = if folded > 0 || joins == 0 { ", closed form" } else { "" };
+        format!("joins: {joins}, by convolution: {convolutions}{closed_form}")
+    }
+}
+
+fn leaf(clusters: &Clusters, id: usize) -> (Step, Keys) {
+    let (problem, class) = (&clusters.problem, clusters.list[id].classes[0]);
+    let slot = &problem.slots[class.slot];
+    let weight = if slot.is_folded() { ONE } else { slot.members[0].1 };
+    let (pair, size) = (problem.pair(slot.cell(), slot.cell()), problem.group_sizes[slot.group]);
+    if class.open_group.is_some() {
+        let length = class.cap as usize + 1;
+        return (Step::Simple(SimpleStep::Slot { weight, pair, length }), counting_up(length));
+    }
+    let mut keys = Keys::new(1);
+    if size <= class.cap {
+        keys.push(&[size as u32]);
+    }
+    (Step::Simple(SimpleStep::Group { weight, pair, size }), keys)
+}

@@ -1,0 +1,187 @@
+//! Connected graphs, forests and DAGs, by splitting off one part of the elements.
+//!
+//! All tables are exponential generating functions over configurations. With ⋆ for the convolution that also
+//! multiplies in the `across` weight of each pair from its two sides, and |m| for the number of elements:
+//!
+//! - |m|·all = (|m|·connected) ⋆ all, by the component of a marked element;
+//! - |m|·forests = forests ⋆ (|m|·trees), likewise;
+//! - dags = dags ⋆ (±sources), by inclusion and exclusion over a set of sources.
+//!
+//! Each has the unknown table once on the right, so it is solved in one sweep.
+
+use super::Trees;
+use crate::circuit::Structure;
+use crate::eval::bind::BoundSum;
+use crate::eval::context::{Context, Outcome, add_scaled, multiply, multiply_each};
+use crate::eval::join::compositions;
+use crate::eval::keys::{KeySet, Keys};
+use crate::eval::polynomial::{ONE, Polynomial, Weight};
+use crate::ring::{Ring, powers};
+
+#[derive(Debug)]
+pub(in crate::eval) struct Graphs {
+    structure: Structure,
+    trees: Trees,
+    cells: usize,
+    n: u32,
+    /// The pair weights inside the known part, and from the unknown part to it.
+    within: Vec<Weight>,
+    across: Vec<Weight>,
+    /// All configurations below the wanted ones, in rows along the last cell: the other counts, ascending.
+    rows: KeySet,
+    /// Where each row starts, and one past the last.
+    starts: Vec<usize>,
+    /// The rows, each after its total, ascending.
+    by_total: Vec<(u32, usize)>,
+}
+
+impl Graphs {
+    /// The estimated products of one run, and the entries of a table.
+    pub fn estimate(sum: &BoundSum) -> (f64, f64) {
+        let room = |cell: &crate::eval::bind::BoundCell| {
+            cell.weights.iter().zip(&sum.group_sizes).filter(|(weight, _)| **weight != 0).map(|(_, size)| size).sum()
+        };
+        let caps: Vec<u64> = sum.cells.iter().map(room).collect();
+        let entries = compositions(sum.n(), caps.iter().copied(), false);
+        let pairs = compositions(sum.n(), caps.iter().chain(&caps).copied(), false);
+        (3.0 * pairs + entries * 3.0 * Trees::new(sum).cost(), entries)
+    }
+
+    pub fn new(sum: &mut BoundSum, wanted: &Keys) -> Self {
+        let (cells, n, trees) = (sum.cells.len(), sum.n() as u32, Trees::new(sum));
+        let mut either = |i: usize, j: usize| {
+            let weight = Polynomial::sum([0, 1].map(|table| &sum.weights[sum.pair(table, i, j)]));
+            sum.weights.add(weight)
+        };
+        let pairs = || (0..cells).flat_map(|i| (0..cells).map(move |j| (i, j)));
+        let backward: Vec<Weight> = pairs().map(|(i, j)| either(j, i)).collect();
+        let (within, across) = match sum.structure {
+            Structure::Connected => (backward, sum.tables[0].clone()),
+            Structure::Dag => (sum.tables[0].clone(), backward),
+            _ => (sum.tables[0].clone(), sum.tables[0].clone()),
+        };
+
+        let caps: Vec<u32> = (0..cells).map(|cell| wanted.largest(cell)).collect();
+        let width = cells.saturating_sub(1);
+        let (mut rows, mut starts, mut by_total) = (KeySet::new(width), vec![0], Vec::new());
+        let mut row = vec![0; width];
+        'rows: loop {
+            let total: u32 = row.iter().sum();
+            by_total.push((total, rows.intern(&row) as usize));
+            starts.push(starts[starts.len() - 1] + caps.last().map_or(0, |&cap| cap.min(n - total)) as usize + 1);
+            for place in (0..width).rev() {
+                if row[place] < caps[place] && row.iter().sum::<u32>() < n {
+                    row[place] += 1;
+                    continue 'rows;
+                }
+                row[place] = 0;
+            }
+            break;
+        }
+        by_total.sort_unstable();
+        Self { structure: sum.structure.clone(), trees, cells, n, within, across, rows, starts, by_total }
+    }
+
+    /// The counts of each configuration, in the order of the tables.
+    fn configurations(&self) -> impl Iterator<Item = Vec<u32>> {
+        let row = |(key, ends): (&[u32], &[usize])| {
+            let key = key.to_vec();
+            (0..(ends[1] - ends[0]) as u32).map(move |last| [&key[..], &[last]].concat())
+        };
+        self.rows.keys.iter().zip(self.starts.windows(2)).flat_map(row)
+    }
+
+    /// The weight of all graphs on each wanted configuration.
+    pub fn run<R: Ring>(&self, context: &Context<'_, R>, wanted: &Keys) -> Outcome<Vec<R::Element>> {
+        let Context { ring, factorials, .. } = *context;
+        if self.n == 0 || self.cells == 0 {
+            return Ok(vec![ring.integer((self.structure != Structure::Connected).into()); wanted.len()]);
+        }
+        // Where `across` is symmetric and has inverses, dividing each table by its product makes ⋆ plain.
+        let is_symmetric = (0..self.across.len()).all(|e| self.across[e] == self.across[e % self.cells * self.cells + e / self.cells]);
+        let inverses: Option<Vec<_>> = self.across.iter().map(|&w| context.inverse(w).ok().filter(|_| is_symmetric)).collect();
+        let values = |weights: &[Weight]| weights.iter().map(|&w| context.weights[w].clone()).collect::<Vec<_>>();
+        let mut within = values(&self.within);
+        multiply_each(ring, &mut within, inverses.iter().flatten());
+        let is_one = |entry: usize| self.within[entry] == if inverses.is_some() { self.across[entry] } else { ONE };
+
+        let ratios = if self.structure == Structure::Forest { self.trees.ratios(context)? } else { Vec::new() };
+        let mut known = Vec::new();
+        for counts in self.configurations() {
+            let (total, mut product) = (counts.iter().sum::<u32>(), pair_product(ring, &within, is_one, &counts));
+            counts.iter().for_each(|&count| multiply(ring, &factorials.inverses[count as usize], &mut product));
+            if self.structure == Structure::Forest {
+                let mut trees = Vec::new();
+                self.trees.push_weight(ring, &ratios, &counts, &mut trees);
+                multiply(ring, &ring.mul(trees.first().unwrap_or(&ring.zero()), &ring.integer(total.into())), &mut product);
+            } else if self.structure == Structure::Dag && total % 2 == 0 {
+                multiply(ring, &ring.integer(-1), &mut product);
+            }
+            known.push(product.unwrap_or_else(|| ring.one()));
+            context.control.check()?;
+        }
+        let solved = self.solve(context, &known, inverses.is_none())?;
+
+        let across = values(&self.across);
+        let weight = |counts: &[u32]| {
+            let row = self.rows.find(&counts[..self.cells - 1]).unwrap_or_default();
+            let mut product = pair_product(ring, &across, |entry| inverses.is_none() || self.across[entry] == ONE, counts);
+            counts.iter().for_each(|&count| multiply(ring, &factorials.values[count as usize], &mut product));
+            if self.structure == Structure::Connected {
+                multiply(ring, &factorials.reciprocal(ring, self.n as usize), &mut product);
+            }
+            ring.mul(&solved[self.starts[row] + counts[self.cells - 1] as usize], &product.unwrap_or_else(|| ring.one()))
+        };
+        Ok(wanted.iter().map(weight).collect())
+    }
+
+    /// Finishes each entry in turn, and adds its part to all those above it.
+    fn solve<R: Ring>(&self, context: &Context<'_, R>, known: &[R::Element], twisted: bool) -> Outcome<Vec<R::Element>> {
+        let (ring, last) = (context.ring, self.cells - 1);
+        let (mut table, mut target) = (vec![ring.zero(); known.len()], vec![0; last]);
+        for (entry, counts) in self.configurations().enumerate() {
+            context.control.check()?;
+            let total: u32 = counts.iter().sum();
+            let value = match self.structure {
+                Structure::Connected => ring.sub(&ring.mul(&known[entry], &ring.integer(total.into())), &table[entry]),
+                _ if total == 0 => ring.one(),
+                Structure::Forest => ring.mul(&table[entry], &context.factorials.reciprocal(ring, total as usize)),
+                _ => table[entry].clone(),
+            };
+            let twists: Vec<Vec<R::Element>> = (0..if twisted { self.cells } else { 0 })
+                .map(|j| {
+                    let power = |i: usize| ring.pow(&context.weights[self.across[i * self.cells + j]], counts[i].into());
+                    let base = (0..self.cells).fold(ring.one(), |base, i| ring.mul(&base, &power(i)));
+                    powers(ring, &base, (self.n - total) as usize + 1)
+                })
+                .collect();
+            for &(_, row) in self.by_total.iter().take_while(|(added, _)| total + added <= self.n) {
+                let added = self.rows.keys.get(row);
+                target.iter_mut().zip(added.iter().zip(&counts)).for_each(|(target, (a, b))| *target = a + b);
+                let Some(goal) = self.rows.find(&target) else { continue };
+                let (start, end) = (self.starts[goal] + counts[last] as usize, self.starts[goal + 1]);
+                let terms = &known[self.starts[row]..][..end.saturating_sub(start)];
+                let Some(steps) = twists.get(last) else {
+                    add_scaled(ring, &mut table, start.., terms, &value);
+                    continue;
+                };
+                let mut terms = terms.to_vec();
+                multiply_each(ring, &mut terms, steps);
+                let factor = added.iter().zip(&twists).fold(value.clone(), |all, (&k, steps)| ring.mul(&all, &steps[k as usize]));
+                add_scaled(ring, &mut table, start.., &terms, &factor);
+            }
+            // This also undoes the term of the empty part, which does not belong in the sum.
+            table[entry] = value;
+        }
+        Ok(table)
+    }
+}
+
+/// Π weight^(number of pairs), over the pairs of cells whose weight is not 1.
+fn pair_product<R: Ring>(ring: &R, weights: &[R::Element], is_one: impl Fn(usize) -> bool, counts: &[u32]) -> Option<R::Element> {
+    let mut product = None;
+    for (entry, pairs) in super::pair_counts(counts).filter(|&(entry, _)| !is_one(entry)) {
+        multiply(ring, &ring.pow(&weights[entry], pairs), &mut product);
+    }
+    product
+}

@@ -1,0 +1,173 @@
+//! A linear recurrence in layers. Its transitions are found once, and replayed in every ring and lane.
+
+use hashbrown::HashMap;
+
+use crate::eval::context::{Context, Outcome, multiply};
+use crate::eval::polynomial::Weight;
+use crate::ring::Ring;
+
+/// A factor of a transition's weight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Multiplicand {
+    Power(Weight, u64),
+    Binomial(u32, u32),
+}
+
+/// Adds `multiple·product·(a value of the layer before)`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Transition {
+    pub source: u32,
+    /// An index into [`Products`].
+    pub product: u32,
+    pub multiple: u64,
+}
+
+/// The transitions into state k end at `ends[k]`.
+#[derive(Debug, Default)]
+pub(super) struct Layer {
+    pub transitions: Vec<Transition>,
+    pub ends: Vec<u32>,
+}
+
+/// The distinct products of multiplicands. The first is the empty one.
+#[derive(Debug, Default)]
+pub(super) struct Products {
+    known: HashMap<Vec<Multiplicand>, u32>,
+}
+
+impl Products {
+    /// Gathers the powers of each weight in `factors`, and numbers the product.
+    pub fn number(&mut self, factors: &mut Vec<Multiplicand>) -> u32 {
+        if factors.is_empty() {
+            return 0;
+        }
+        factors.sort_unstable();
+        factors.dedup_by(|next, kept| match (next, kept) {
+            (Multiplicand::Power(a, more), Multiplicand::Power(b, total)) if a == b => {
+                *total += *more;
+                true
+            }
+            _ => false,
+        });
+        let next = self.known.len() as u32 + 1;
+        *self.known.entry_ref(&factors[..]).or_insert(next)
+    }
+
+    /// The bytes that a recurrence with these products and so many transitions takes while it is built.
+    pub fn bytes(&self, transitions: usize) -> f64 {
+        24.0 * transitions as f64 + 128.0 * self.known.len() as f64
+    }
+}
+
+/// The layer before the first has one state, of value 1.
+#[derive(Debug)]
+pub(in crate::eval) struct Recurrence {
+    layers: Vec<Layer>,
+    products: Vec<Vec<Multiplicand>>,
+    /// Each weight in the products, with its largest exponent.
+    largest: HashMap<Weight, u64>,
+}
+
+impl Recurrence {
+    /// Drops the states that no path reaches, except in the last layer.
+    pub(super) fn new(mut layers: Vec<Layer>, products: Products) -> Self {
+        const DEAD: u32 = u32::MAX;
+        let (mut renumbered, last) = (vec![0], layers.len().saturating_sub(1));
+        for (depth, layer) in layers.iter_mut().enumerate() {
+            let (mut numbers, mut ends, mut start, mut kept) = (Vec::new(), Vec::new(), 0, 0);
+            for &end in &layer.ends {
+                let before = kept;
+                for index in std::mem::replace(&mut start, end)..end {
+                    let transition = layer.transitions[index as usize];
+                    let source = renumbered.get(transition.source as usize).copied().unwrap_or(DEAD);
+                    layer.transitions[kept] = Transition { source, ..transition };
+                    kept += usize::from(source != DEAD);
+                }
+                numbers.push(if kept > before { ends.len() as u32 } else { DEAD });
+                ends.extend((kept > before || depth == last).then_some(kept as u32));
+            }
+            layer.transitions.truncate(kept);
+            (layer.ends, renumbered) = (ends, numbers);
+        }
+        let (mut list, mut largest) = (vec![Vec::new(); products.known.len() + 1], HashMap::new());
+        for (factors, number) in products.known {
+            for factor in &factors {
+                if let Multiplicand::Power(weight, exponent) = *factor {
+                    let known = largest.entry(weight).or_insert(0);
+                    *known = exponent.max(*known);
+                }
+            }
+            list[number as usize] = factors;
+        }
+        Self { layers, products: list, largest }
+    }
+
+    /// The estimated products of one run.
+    pub fn cost(&self) -> f64 {
+        let transitions: usize = self.layers.iter().map(|layer| layer.transitions.len()).sum();
+        (2 * transitions + self.products.iter().map(Vec::len).sum::<usize>()) as f64
+    }
+
+    /// The ring elements that one run holds.
+    pub fn entries(&self) -> f64 {
+        (2 * self.layers.iter().map(|layer| layer.ends.len()).max().unwrap_or(0) + 2 * self.products.len()) as f64
+    }
+
+    /// The values of the last layer.
+    pub fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
+        let ring = context.ring;
+        let lookups = self.products.len() / self.largest.len().max(1);
+        let powers: HashMap<Weight, _> =
+            self.largest.iter().map(|(&weight, &largest)| (weight, context.powers(weight, largest, lookups))).collect();
+        let product = |factors: &Vec<Multiplicand>| {
+            let mut product = None;
+            for factor in factors {
+                match *factor {
+                    Multiplicand::Power(weight, exponent) => powers[&weight].multiply(ring, exponent, &mut product),
+                    Multiplicand::Binomial(n, k) => {
+                        multiply(ring, &context.factorials.binomial(ring, n as usize, k as usize), &mut product);
+                    }
+                }
+            }
+            product.unwrap_or_else(|| ring.one())
+        };
+        let products: Vec<R::Element> = self.products.iter().map(product).collect();
+        let (mut values, mut next) = (vec![ring.one()], Vec::new());
+        for layers in self.layers.chunks(16) {
+            context.control.check()?;
+            ring.vectorized(
+                #[inline(always)]
+                |ring| {
+                    for layer in layers {
+                        layer.apply(ring, &products, &values, &mut next);
+                        std::mem::swap(&mut values, &mut next);
+                    }
+                },
+            );
+        }
+        Ok(values)
+    }
+}
+
+impl Layer {
+    #[inline(always)]
+    fn apply<R: Ring>(&self, ring: &R, products: &[R::Element], values: &[R::Element], next: &mut Vec<R::Element>) {
+        next.clear();
+        let mut start = 0;
+        for &end in &self.ends {
+            let mut sum = ring.zero();
+            for transition in &self.transitions[start..end as usize] {
+                let mut term = values[transition.source as usize].clone();
+                if transition.product != 0 {
+                    term = ring.mul(&term, &products[transition.product as usize]);
+                }
+                if transition.multiple != 1 {
+                    term = ring.mul(&term, &ring.integer(transition.multiple as i64));
+                }
+                sum = ring.add(&sum, &term);
+            }
+            next.push(sum);
+            start = end as usize;
+        }
+    }
+}

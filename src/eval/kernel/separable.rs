@@ -1,0 +1,165 @@
+//! Counters that do not interact: whether y is a witness for x says nothing of whether x is one for y.
+//!
+//! Each pair weight then factors as c·(1 + q_ij)·(1 + q_ji), with q_ij a polynomial in the witnesses of the first
+//! element. Given the configuration, an element of cell i sees Π (1 + q_ij)^(others in cell j) whatever the rest do, and
+//! its weight is the part of that which meets its demands.
+
+use num_traits::Signed;
+
+use super::Entrant;
+use crate::circuit::Demand;
+use crate::eval::bind::BoundSum;
+use crate::eval::context::{Context, Outcome, add_scaled, multiply};
+use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, ZERO, exponent};
+use crate::ring::Ring;
+
+const LARGEST_BOX: u64 = 1024;
+
+#[derive(Clone, Debug)]
+pub(in crate::eval) struct Separable {
+    boxes: Vec<WitnessBox>,
+    /// The c of each pair of cells.
+    pub constants: Vec<Weight>,
+    /// The terms of each c·q_ij, with their places in the box of cell i.
+    witnesses: Vec<Vec<(usize, Weight)>>,
+    /// The cell of each class, and the terms of its weight.
+    classes: Vec<(usize, Vec<(usize, Weight)>)>,
+}
+
+/// The vectors of witness counts within a cell's demands, numbered so that places add as vectors do.
+#[derive(Clone, Debug)]
+struct WitnessBox {
+    demands: Vec<(u32, Demand)>,
+    /// For each place, those that can be added to it without leaving the box.
+    addends: Vec<Vec<usize>>,
+    meets_demands: Vec<bool>,
+    most_witnesses: usize,
+}
+
+/// The powers of each q_ij, from the first.
+pub(in crate::eval) type RatioPowers<E> = Vec<Vec<Vec<E>>>;
+
+impl WitnessBox {
+    fn new(demands: &[(u32, Demand)]) -> Option<Self> {
+        let limits: Vec<u64> = demands.iter().map(|demand| demand.1.limit()).collect::<Option<_>>()?;
+        let size = limits.iter().try_fold(1u64, |size, limit| size.checked_mul(limit + 1).filter(|&s| s <= LARGEST_BOX))?;
+        let vector = |place: u64| limits.iter().scan(place, |rest, limit| Some(std::mem::replace(rest, *rest / (limit + 1)) % (limit + 1)));
+        let fits = |a: u64, b: u64| vector(a).zip(vector(b)).zip(&limits).all(|((a, b), limit)| a + b <= *limit);
+        let meets = |place| vector(place).zip(demands).all(|(count, d)| !matches!(d.1, Demand::Exactly(k) if k != count));
+        Some(Self {
+            demands: demands.to_vec(),
+            addends: (0..size).map(|a| (0..size - a).filter(|&b| fits(a, b)).map(|b| b as usize).collect()).collect(),
+            meets_demands: (0..size).map(meets).collect(),
+            most_witnesses: limits.iter().sum::<u64>() as usize,
+        })
+    }
+
+    fn place(&self, monomial: &Monomial) -> Option<usize> {
+        self.demands.iter().rev().try_fold(0, |place, (counter, demand)| {
+            let (count, limit) = (exponent(monomial, Variable::OwnWitness(*counter)) as u64, demand.limit()?);
+            (count <= limit).then_some(place * (limit as usize + 1) + count as usize)
+        })
+    }
+
+    fn times<R: Ring>(&self, ring: &R, a: &[R::Element], b: &[R::Element]) -> Vec<R::Element> {
+        let mut product = vec![ring.zero(); a.len()];
+        for (place, addends) in self.addends.iter().enumerate() {
+            addends.iter().for_each(|&k| product[place + k] = ring.mul_add(&a[place], &b[k], &product[place + k]));
+        }
+        product
+    }
+}
+
+/// The constant term and the terms in the first element's witnesses alone, if the weight factors.
+fn factors(weight: &Polynomial) -> Option<(Polynomial, Vec<(Monomial, Polynomial)>)> {
+    let is_own = |variable| matches!(variable, Variable::OwnWitness(_));
+    let by_other = weight.split(|variable| matches!(variable, Variable::OtherWitness(_)));
+    let own = by_other.first().filter(|(others, _)| others.is_empty())?.1.clone();
+    let mut terms = own.split(is_own);
+    let constant = terms.first().is_some_and(|(witnesses, _)| witnesses.is_empty()).then(|| terms.remove(0).1)?;
+    let other = weight.split(is_own).swap_remove(0).1;
+    // Dividing by the constant keeps the size bound valid only if taking absolute values commutes with the division.
+    let is_positive = weight.terms().iter().all(|term| term.1.is_positive())
+        && !weight.variables().any(|variable| matches!(variable, Variable::Root { .. }));
+    let is_product = weight.times(&constant).ok()? == own.times(&other).ok()?;
+    (is_product && (is_positive || constant.terms().len() == 1)).then_some((constant, terms))
+}
+
+impl Separable {
+    /// Makes each entrant a class of weight 1, and takes over its weight. `None` unless every pair weight factors.
+    pub fn new(sum: &mut BoundSum, entrants: &mut [Entrant]) -> Option<Self> {
+        let boxes: Vec<WitnessBox> = sum.cells.iter().map(|cell| WitnessBox::new(&cell.demands)).collect::<Option<_>>()?;
+        let placed = |weights: &mut crate::eval::polynomial::Weights, cell: usize, terms: Vec<(Monomial, Polynomial)>| -> Vec<_> {
+            terms.into_iter().filter_map(|(key, weight)| Some((boxes[cell].place(&key)?, weights.add(weight)))).collect()
+        };
+        let (mut constants, mut witnesses, mut classes) = (Vec::new(), Vec::new(), Vec::new());
+        for (entry, &weight) in sum.tables[0].iter().enumerate() {
+            let (constant, terms) = if weight == ZERO { (Polynomial::integer(0), Vec::new()) } else { factors(&sum.weights[weight])? };
+            constants.push(sum.weights.add(constant));
+            witnesses.push(placed(&mut sum.weights, entry / boxes.len(), terms));
+        }
+        for (class, entrant) in entrants.iter_mut().enumerate() {
+            entrant.class = class;
+            let terms = std::mem::replace(&mut entrant.weight, Polynomial::integer(1)).split(Variable::is_witness);
+            classes.push((entrant.cell, placed(&mut sum.weights, entrant.cell, terms)));
+        }
+        Some(Self { boxes, constants, witnesses, classes })
+    }
+
+    pub fn most_witnesses(&self) -> usize {
+        self.boxes.iter().map(|shape| shape.most_witnesses).max().unwrap_or(0)
+    }
+
+    /// The estimated products for one configuration.
+    pub fn cost(&self) -> f64 {
+        let per_pair = |shape: &WitnessBox| shape.addends.len() * (shape.addends.len() + shape.most_witnesses) + 20;
+        (self.boxes.iter().map(per_pair).sum::<usize>() * self.boxes.len() + 20 * self.classes.len() + 1) as f64
+    }
+
+    pub fn ratio_powers<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<RatioPowers<R::Element>> {
+        let ring = context.ring;
+        let powers = |(entry, terms): (usize, &Vec<(usize, Weight)>)| {
+            let shape = &self.boxes[entry / self.boxes.len()];
+            if terms.is_empty() {
+                return Ok(Vec::new());
+            }
+            let (scale, mut ratio) = (context.inverse(self.constants[entry])?, vec![ring.zero(); shape.addends.len()]);
+            terms.iter().for_each(|&(place, weight)| ratio[place] = ring.mul(&context.weights[weight], &scale));
+            let powers = std::iter::successors(Some(ratio.clone()), |power| Some(shape.times(ring, &ratio, power)));
+            Ok(powers.take(shape.most_witnesses).collect())
+        };
+        self.witnesses.iter().enumerate().map(powers).collect()
+    }
+
+    /// The product of all elements' weights in a configuration, apart from the constants.
+    pub fn weight<R: Ring>(&self, context: &Context<'_, R>, powers: &RatioPowers<R::Element>, counts: &[u32]) -> R::Element {
+        let (ring, cells) = (context.ring, self.boxes.len());
+        let mut by_cell = vec![0; cells];
+        self.classes.iter().zip(counts).for_each(|(class, &count)| by_cell[class.0] += i64::from(count));
+        let mut product = None;
+        for (cell, shape) in self.boxes.iter().enumerate().filter(|&(cell, _)| by_cell[cell] > 0) {
+            let mut unit = vec![ring.zero(); shape.addends.len()];
+            unit[0] = ring.one();
+            let mut seen: Option<Vec<R::Element>> = None;
+            for (other, powers) in powers[cell * cells..][..cells].iter().enumerate().filter(|(_, q)| !q.is_empty()) {
+                let (others, mut series, mut falling) = (by_cell[other] - i64::from(other == cell), unit.clone(), ring.one());
+                for (power, taken) in powers.iter().zip(1..=others) {
+                    falling = ring.mul(&falling, &ring.integer(others + 1 - taken));
+                    add_scaled(ring, &mut series, 0.., power, &ring.mul(&falling, &context.factorials.inverses[taken as usize]));
+                }
+                seen = Some(seen.map_or_else(|| series.clone(), |seen| shape.times(ring, &seen, &series)));
+            }
+            let seen = seen.unwrap_or(unit);
+            for ((_, terms), &count) in self.classes.iter().zip(counts).filter(|(class, count)| class.0 == cell && **count > 0) {
+                let mut element = ring.zero();
+                for &(place, weight) in terms {
+                    for &rest in shape.addends[place].iter().filter(|&&rest| shape.meets_demands[place + rest]) {
+                        element = ring.mul_add(&context.weights[weight], &seen[rest], &element);
+                    }
+                }
+                multiply(ring, &ring.pow(&element, count.into()), &mut product);
+            }
+        }
+        product.unwrap_or_else(|| ring.one())
+    }
+}

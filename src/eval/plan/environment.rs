@@ -1,0 +1,80 @@
+//! The values of the scalar variables in one ring, and polynomials evaluated under them.
+
+use num_traits::One;
+
+use crate::eval::context::{Halt, Outcome};
+use crate::eval::polynomial::{Polynomial, Variable};
+use crate::ring::Ring;
+
+pub(super) struct Environment<'a, R: Ring> {
+    pub ring: &'a R,
+    inputs: &'a [R::Element],
+    roots: Vec<(Variable, R::Element)>,
+    sealed: Vec<R::Element>,
+}
+
+impl<'a, R: Ring> Environment<'a, R> {
+    /// The user's root of unity is raised to the odd power `conjugate`.
+    pub fn new(ring: &'a R, inputs: &'a [R::Element], roots: &[Variable], conjugate: u64, sealed: &[Polynomial]) -> Outcome<Self> {
+        let root = |&variable: &Variable| match variable {
+            Variable::Root { order, users } => {
+                Some((variable, ring.pow(&ring.root_of_unity(order.into())?, if users { conjugate } else { 1 })))
+            }
+            _ => None,
+        };
+        let roots = roots.iter().map(root).collect::<Option<_>>().ok_or(Halt::Lacking)?;
+        let mut environment = Self { ring, inputs, roots, sealed: Vec::new() };
+        for polynomial in sealed {
+            let value = environment.scalar(polynomial)?;
+            environment.sealed.push(value);
+        }
+        Ok(environment)
+    }
+
+    /// The value of a polynomial with every formal variable at 1.
+    pub fn scalar(&self, polynomial: &Polynomial) -> Outcome<R::Element> {
+        let sum = self.terms(polynomial)?.reduce(|a, b| self.ring.add(&a, &b));
+        Ok(sum.unwrap_or_else(|| self.ring.zero()))
+    }
+
+    /// The value of each term, with every formal variable at 1.
+    fn terms(&self, polynomial: &Polynomial) -> Outcome<impl Iterator<Item = R::Element>> {
+        let (ring, denominator) = (self.ring, polynomial.denominator());
+        let scale = if denominator.is_one() { None } else { Some(ring.invert(&ring.big_integer(denominator)).ok_or(Halt::Lacking)?) };
+        Ok(polynomial.terms().iter().map(move |(monomial, numerator)| {
+            let powers = monomial.iter().filter_map(|&(variable, exponent)| {
+                let value = match variable {
+                    Variable::Input(index) => &self.inputs[index as usize],
+                    Variable::Sealed(index) => &self.sealed[index as usize],
+                    _ => &self.roots.iter().find(|root| root.0 == variable)?.1,
+                };
+                Some(ring.pow(value, exponent as u64))
+            });
+            powers.chain(scale.clone()).fold(ring.big_integer(numerator), |product, power| ring.mul(&product, &power))
+        }))
+    }
+}
+
+/// A term's coefficient, and its exponent on each axis that has one.
+type PreparedTerm<E> = (E, Vec<(usize, u64)>);
+
+/// Weights as polynomials in the axes alone.
+pub(super) struct PreparedWeights<E>(Vec<Vec<PreparedTerm<E>>>);
+
+impl<E: Clone> PreparedWeights<E> {
+    pub fn new<R: Ring<Element = E>>(environment: &Environment<'_, R>, weights: &[Polynomial]) -> Outcome<Self> {
+        let on_axes = |monomial: &Vec<(Variable, i64)>| {
+            let axis = |&(variable, exponent)| if let Variable::Marker(axis) = variable { Some((axis as usize, exponent as u64)) } else { None };
+            monomial.iter().filter_map(axis).collect()
+        };
+        let prepare = |weight| Ok(environment.terms(weight)?.zip(weight.monomials().map(on_axes)).collect());
+        Ok(Self(weights.iter().map(prepare).collect::<Outcome<_>>()?))
+    }
+
+    pub fn at<R: Ring<Element = E>>(&self, ring: &R, markers: &[E]) -> Vec<E> {
+        let term = |(coefficient, powers): &PreparedTerm<E>| {
+            powers.iter().fold(coefficient.clone(), |all, &(axis, exponent)| ring.mul(&all, &ring.pow(&markers[axis], exponent)))
+        };
+        self.0.iter().map(|terms| terms.iter().map(term).reduce(|a, b| ring.add(&a, &b)).unwrap_or_else(|| ring.zero())).collect()
+    }
+}
