@@ -57,6 +57,12 @@ impl Error {
         self
     }
 
+    /// Says which row of weights the error is about.
+    pub(crate) fn in_row(mut self, row: u64) -> Self {
+        self.0.cause = format!("row {row}: {}", self.0.cause);
+        self
+    }
+
     /// Whose fault it is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -1,14 +1,40 @@
 //! A knowledge compiler for weighted first-order model counting.
+//!
+//! A [`Theory`] compiles once into a [`Circuit`], which is then evaluated at any domain size and under any weights, as
+//! the [`Options`] say. A result is a [`Value`]: exact, modular, or real or complex with every digit proved.
+//!
+//! ```
+//! use cellsum::{Arithmetic, Circuit, Options, Theory};
+//!
+//! // Graphs in which every vertex has three neighbours.
+//! let theory = Theory::parse(
+//!     r"\forall X: (~E(X,X)) &
+//!       \forall X: (\forall Y: (E(X,Y) -> E(Y,X))) &
+//!       \forall X: (\exists_{=3} Y: (E(X,Y)))",
+//! )?;
+//! let circuit = Circuit::compile(&theory)?;
+//! assert_eq!(circuit.eval(&Options::new().size(10))?.to_string(), "11180820");
+//!
+//! let halved = Options::new().size(10).weight("E", "1/2").arithmetic(Arithmetic::Real).digits(5);
+//! assert_eq!(circuit.eval(&halved)?.to_string(), "1.0413e-2");
+//! # Ok::<(), cellsum::Error>(())
+//! ```
 
 mod circuit;
+/// The entry points of the two programs. They are no part of the library's interface.
+#[doc(hidden)]
+pub mod cli;
 mod compile;
 mod condition;
 mod control;
+mod envelope;
 mod error;
 mod eval;
+mod files;
 mod interner;
 mod logic;
 mod number;
+mod query;
 mod ring;
 mod source;
 mod syntax;
@@ -17,4 +43,7 @@ mod transform;
 
 pub use control::{Control, Event};
 pub use error::{Error, ErrorKind, Result};
+pub use eval::{Arithmetic, Method};
 pub use number::Value;
+pub use query::{Circuit, Distribution, Evaluator, Marginals, Options, ReadOptions, Theory};
+pub use source::Dialect;

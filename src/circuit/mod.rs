@@ -1,16 +1,24 @@
 //! The compiled form of a theory: a symbolic circuit that serves every domain size and every weight.
+//!
+//! The order of the fields and variants in this module is the file format.
 
 mod builder;
+mod file;
 mod node;
+mod postfix;
+mod validate;
+
+use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::Builder;
+pub(crate) use file::{FORMAT_VERSION, looks_like_circuit};
 pub(crate) use node::*;
 
 use crate::number::Expression;
 use crate::source::Source;
 
 /// A circuit and the tables that give its symbols their meaning.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Circuit {
     /// Children come before their parents, and the last node is the root. Its value, with every marker at 1, is the count.
     pub nodes: Vec<Node>,
@@ -25,26 +33,27 @@ pub(crate) struct Circuit {
     pub source: Source,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct WeightSymbol {
     /// `P` for w, `~P` for w̄, and `w1`, `w2`, … for soft rules.
     pub name: String,
     /// The symbol of a soft rule stands for the exponential of what the user gives. This is the rule's text.
     pub soft_rule: Option<String>,
     /// As the user gave them: one for each component of a complex network, or one for all. Empty if yet to be learned.
+    #[serde(with = "postfix")]
     pub defaults: Vec<Expression>,
-    /// A fixed weight cannot be overridden. If it is rational, the leaves hold its value and not its symbol.
+    /// A fixed weight cannot be overridden. If it is a short rational, the leaves hold its value and not its symbol.
     pub fixed: bool,
 }
 
 /// A counting quantifier: each element of a cell that lists it must have a number of witnesses that meets the demand.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Counter {
     pub label: String,
     pub demand: Demand,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Demand {
     Exactly(u64),
     AtMost(u64),
@@ -67,6 +76,24 @@ impl Circuit {
             });
         }
         scalar
+    }
+
+    /// A test as a constraint, such as `|E| - 6n = 0`.
+    pub fn describe_test(&self, test: &DegreeTest) -> String {
+        let marker = test.marker.map_or("", |marker| &self.markers[marker as usize]);
+        let size = match test.per_element.unsigned_abs() {
+            0 => String::new(),
+            1 => "n".into(),
+            factor => format!("{factor}n"),
+        };
+        let sign = match (marker.is_empty(), test.per_element.signum()) {
+            (true, 0) => "0",
+            (true, 1) | (false, 0) => "",
+            (true, _) => "-",
+            (false, 1) => " + ",
+            (false, _) => " - ",
+        };
+        format!("{}{marker}{sign}{size} {}", if test.holds { "" } else { "not " }, test.condition)
     }
 }
 
@@ -91,14 +118,14 @@ impl std::fmt::Display for Demand {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sort {
     pub name: String,
     pub default_size: Option<u64>,
 }
 
 /// Elements that the theory cannot tell apart.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Group {
     pub label: String,
     pub sort: usize,

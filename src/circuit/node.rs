@@ -1,11 +1,12 @@
 //! The kinds of node, and what each one means.
 
 use num_rational::BigRational;
+use serde::{Deserialize, Serialize};
 
 use crate::condition::Condition;
 
 /// An index into [`Circuit::nodes`](super::Circuit::nodes).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct NodeId(pub u32);
 
 impl NodeId {
@@ -15,7 +16,7 @@ impl NodeId {
 }
 
 /// A variable of the circuit. Each holds an index into the circuit's table of its kind.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Symbol {
     Weight(u32),
     /// A formal variable whose degree counts atoms. Only a marker's exponent may be negative.
@@ -28,7 +29,7 @@ pub(crate) enum Symbol {
 
 /// A node is *scalar* if no configuration sum or selection lies below it. Cell and pair weights are scalar, and at
 /// most one factor of a product is not. Witness symbols occur only below configuration sums.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Node {
     /// A coefficient times powers of distinct symbols, in ascending order of symbol.
     Monomial {
@@ -46,7 +47,7 @@ pub(crate) enum Node {
 }
 
 /// Whether `degree of marker + per_element·n` meets the condition is `holds`. Without a marker the degree is 0.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct DegreeTest {
     pub marker: Option<u32>,
     pub per_element: i64,
@@ -56,7 +57,7 @@ pub(crate) struct DegreeTest {
 
 /// The sum, over all ways to give each element a cell and to lay the structure over the elements, of the product of
 /// the weights of all elements and of all pairs.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct ConfigurationSum {
     pub structure: Structure,
     pub cells: Vec<Cell>,
@@ -66,7 +67,7 @@ pub(crate) struct ConfigurationSum {
 }
 
 /// A class of elements that look the same to all others.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Cell {
     /// The literals that all its elements share.
     pub label: String,
@@ -79,7 +80,7 @@ pub(crate) struct Cell {
 }
 
 /// A graph structure has two tables: for a pair with no edge, and for one with an edge from the first to the second.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Structure {
     /// No structure, and one table.
     Free,
@@ -118,6 +119,21 @@ impl Structure {
             Self::Order { distances, circular } => (distances.len() + 1) * (1 + usize::from(*circular)),
             _ => 2,
         }
+    }
+}
+
+impl std::fmt::Display for Structure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Free => "summed over configurations",
+            Self::Tree => "summed over trees",
+            Self::RootedTree => "summed over rooted trees",
+            Self::Forest => "summed over forests",
+            Self::Connected => "summed over connected graphs",
+            Self::Dag => "summed over acyclic digraphs",
+            Self::Order { circular: false, .. } => "summed over linear orders",
+            Self::Order { circular: true, .. } => "summed over orders read as circles",
+        })
     }
 }
 

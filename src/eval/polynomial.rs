@@ -27,7 +27,10 @@ pub(super) enum Variable {
     /// A weight that is not exact, or that changes from row to row.
     Input(u32),
     /// e^(2πi/order). Only the root in the user's weights takes its conjugate values as well.
-    Root { order: u32, users: bool },
+    Root {
+        order: u32,
+        users: bool,
+    },
     /// A polynomial in [`Sealed`].
     Sealed(u32),
 }
@@ -187,7 +190,8 @@ impl Polynomial {
 
     /// The variable must have no negative exponent.
     pub fn substitute(&self, variable: Variable, value: &Self) -> Result<Self> {
-        let raise = |(key, rest): (Monomial, Self)| (0..exponent(&key, variable)).try_fold(rest, |all, _| all.times(value));
+        let raise =
+            |(key, rest): (Monomial, Self)| (0..exponent(&key, variable)).try_fold(rest, |all, _| all.times(value));
         Ok(Self::sum(&self.split(|other| other == variable).into_iter().map(raise).collect::<Result<Vec<_>>>()?))
     }
 }

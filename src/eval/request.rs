@@ -1,6 +1,10 @@
 //! What to evaluate a circuit at.
 
+use std::fmt;
+use std::str::FromStr;
+
 use crate::control::Control;
+use crate::error::Error;
 use crate::number::Expression;
 
 /// The ring that a result is computed in.
@@ -17,6 +21,32 @@ pub enum Arithmetic {
     Modular(u64),
 }
 
+/// Reads `exact`, `real`, `complex` or `mod:P`.
+impl FromStr for Arithmetic {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let unknown = || Error::usage("a ring is exact, real, complex, or mod:P for a prime P below 2^62");
+        match text {
+            "exact" => Ok(Self::Exact),
+            "real" => Ok(Self::Real),
+            "complex" => Ok(Self::Complex),
+            _ => text.strip_prefix("mod:").and_then(|prime| prime.parse().ok()).map(Self::Modular).ok_or_else(unknown),
+        }
+    }
+}
+
+impl fmt::Display for Arithmetic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exact => f.write_str("exact"),
+            Self::Real => f.write_str("real"),
+            Self::Complex => f.write_str("complex"),
+            Self::Modular(prime) => write!(f, "mod:{prime}"),
+        }
+    }
+}
+
 /// How a distribution is read off the circuit's values. All methods give the same table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,6 +58,20 @@ pub enum Method {
     Dft,
     /// Lagrange interpolation.
     Lagrange,
+}
+
+/// Reads `ntt`, `dft` or `lagrange`.
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text {
+            "ntt" => Ok(Self::Ntt),
+            "dft" => Ok(Self::Dft),
+            "lagrange" => Ok(Self::Lagrange),
+            _ => Err(Error::usage("a method is ntt, dft or lagrange")),
+        }
+    }
 }
 
 /// One dimension of a distribution: the degree of a symbol, by its index in the circuit.

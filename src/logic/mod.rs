@@ -2,6 +2,7 @@
 
 mod formula;
 pub(crate) mod normal;
+mod symmetry;
 mod theory;
 
 pub(crate) use formula::*;

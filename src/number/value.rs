@@ -83,6 +83,16 @@ impl Value {
         }
     }
 
+    /// Drops the imaginary part of an approximation, if its ball holds zero.
+    pub(crate) fn real_if_it_may_be(self) -> Self {
+        match self.0 {
+            Kind::Approximate { ball, digits, complex: true } if ball.imaginary_part().contains_zero() => {
+                Self::real(ball, digits)
+            }
+            _ => self,
+        }
+    }
+
     /// Whether all the digits asked for are proved. If not, only those that are get printed.
     pub(crate) fn is_proved(&self) -> bool {
         !matches!(&self.0, Kind::Approximate { ball, digits, .. } if !ball.proves(*digits))

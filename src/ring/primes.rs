@@ -82,8 +82,7 @@ impl Primes {
         let count = bits / Self::BITS + 1.0;
         // One candidate in ln(2⁵⁰)/2 ≈ 17 is prime.
         let roomy = |step: &u64| (LANE_PRIME_LIMIT / 2 / step) as f64 > 30.0 * count + 1e3;
-        let order =
-            (1..=25).rev().filter_map(|twos| checked_lcm(order, 1 << twos)).find(roomy)?;
+        let order = (1..=25).rev().filter_map(|twos| checked_lcm(order, 1 << twos)).find(roomy)?;
 
         let window = (count as u64 * 4).clamp(256, 1 << 14);
         let sieve = Sieve::new(order, window.min(2000) / 2);

@@ -23,10 +23,12 @@ impl<E: Clone> Interpolation<E> {
     pub fn fourier<R: Ring<Element = E>>(ring: &R, tilt: f64, variant: i64, length: usize) -> Option<Self> {
         const PLACES: i32 = 24;
         let mantissa = ((tilt - tilt.floor()).exp2() * f64::from(1 << PLACES)) as i64 / 2 * 2 + 2 * variant + 1;
-        let radius = BigRational::from(BigInt::from(mantissa)) * BigRational::from(BigInt::from(2)).pow(tilt.floor() as i32 - PLACES);
+        let radius = BigRational::from(BigInt::from(mantissa))
+            * BigRational::from(BigInt::from(2)).pow(tilt.floor() as i32 - PLACES);
         let (radius, fourier) = (ring.rational(&radius)?, Fourier::new(ring, length)?);
         let points = fourier.points(ring).iter().map(|root| ring.mul(root, &radius)).collect();
-        let scales = powers(ring, &ring.invert(&radius)?, length).iter().map(|power| ring.mul(power, &fourier.scale)).collect();
+        let scales =
+            powers(ring, &ring.invert(&radius)?, length).iter().map(|power| ring.mul(power, &fourier.scale)).collect();
         Some(Self { points, method: Method::Fourier(fourier, scales) })
     }
 

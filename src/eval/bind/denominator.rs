@@ -79,7 +79,10 @@ impl Denominator {
             loop {
                 let shared = (&size).gcd((&whole).gcd(&trial));
                 if shared == found {
-                    return BigRational::new_raw(from_dashu(&(numerator / &found)), from_dashu(&(&whole / found).into()));
+                    return BigRational::new_raw(
+                        from_dashu(&(numerator / &found)),
+                        from_dashu(&(&whole / found).into()),
+                    );
                 }
                 (found, trial) = (shared, trial.sqr());
             }

@@ -41,12 +41,16 @@ impl Leaves {
 
         let mut inputs: Vec<Expression> =
             request.weights.iter().flat_map(|weights| varying.iter().map(|&id| weights[id].clone())).collect();
-        let (mut constants, mut components) = (Interner::default(), Vec::new());
+        let (first_constant, mut constants, mut components) = (inputs.len(), Interner::default(), Vec::new());
         for (component, (weights, exact)) in request.weights.iter().zip(exact).enumerate() {
             let leaf = |(id, (weight, exact)): (usize, (&Expression, Option<Cyclotomic>))| {
                 let Some(exact) = exact else {
                     let place = varying.iter().position(|&other| other == id).map(|at| component * varying.len() + at);
-                    let input = place.unwrap_or_else(|| inputs.len() + constants.intern(weight.clone()));
+                    let input = place.unwrap_or_else(|| {
+                        let index = first_constant + constants.intern(weight.to_string());
+                        inputs.extend((index == inputs.len()).then(|| weight.clone()));
+                        index
+                    });
                     return Ok(Polynomial::variable(Variable::Input(input as u32)));
                 };
                 let term = |(turn, coefficient): (BigRational, BigRational)| {
@@ -63,7 +67,6 @@ impl Leaves {
             }
             components.push(leaves);
         }
-        inputs.extend(constants.into_values());
         Ok(Self { components, inputs, root_order: root_order as u32 })
     }
 }

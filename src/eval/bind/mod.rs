@@ -136,7 +136,8 @@ impl Bound {
     fn add_terms(&mut self, sum: &BoundSum, paths: Paths) -> Result<()> {
         let mut by_markers: BTreeMap<Vec<u32>, Vec<Reading>> = BTreeMap::new();
         for (tests, coefficient) in paths {
-            let mut markers: Vec<u32> = tests.iter().filter_map(|test| test.marker).chain(self.columns.clone()).collect();
+            let mut markers: Vec<u32> =
+                tests.iter().filter_map(|test| test.marker).chain(self.columns.clone()).collect();
             markers.sort_unstable();
             markers.dedup();
             let parts = keeping_markers(&coefficient, &markers).split(Variable::is_formal).into_iter();
@@ -166,8 +167,10 @@ fn group_sizes(circuit: &Circuit, sizes: &[u64]) -> Result<Vec<u64>> {
     }
     if let Some(sort) = (0..sizes.len()).find(|&sort| named[sort] > sizes[sort]) {
         let (name, size, named) = (&circuit.sorts[sort].name, sizes[sort], named[sort]);
-        return Err(Error::input(format!("`{name}` has size {size}, but constants and evidence name {named} of its elements"))
-            .mend(format!("give a size of at least {named}")));
+        return Err(Error::input(format!(
+            "`{name}` has size {size}, but constants and evidence name {named} of its elements"
+        ))
+        .mend(format!("give a size of at least {named}")));
     }
     Ok(circuit.groups.iter().map(|group| group.size.unwrap_or(sizes[group.sort] - named[group.sort])).collect())
 }

@@ -74,7 +74,9 @@ impl Term {
             let key = (*weight, own, other, is_cell);
             if !known.contains_key(&key) {
                 let mut value = weights[*weight].clone();
-                for (variable, choice) in [(Variable::OwnWitness(counter), own), (Variable::OtherWitness(counter), other)] {
+                for (variable, choice) in
+                    [(Variable::OwnWitness(counter), own), (Variable::OtherWitness(counter), other)]
+                {
                     value = choice.map_or(Ok(value.clone()), |point| value.substitute(variable, &points[point].0))?;
                 }
                 if let Some(point) = own.filter(|_| is_cell) {

@@ -104,7 +104,8 @@ impl BoundSum {
             _ => false,
         };
         let dense = &self.tables[..if self.is_sparse() { 1 } else { self.tables.len() }];
-        let parts = distinct(dense.iter().flatten().copied()).into_iter().flat_map(|id| self.weights[id].split(is_rare));
+        let parts =
+            distinct(dense.iter().flatten().copied()).into_iter().flat_map(|id| self.weights[id].split(is_rare));
         parts.filter(|(rare, _): &(Monomial, _)| rare.is_empty()).map(|(_, common)| common).collect()
     }
 
@@ -145,7 +146,8 @@ impl BoundSum {
             let (mut signatures, mut classes) = (Interner::default(), Vec::<Vec<usize>>::new());
             for &cell in &live {
                 let pairs = (0..self.tables.len()).flat_map(|table| live.iter().map(move |&other| (table, other)));
-                let rows: Vec<_> = pairs.map(|(t, other)| [self.pair(t, cell, other), self.pair(t, other, cell)]).collect();
+                let rows: Vec<_> =
+                    pairs.map(|(t, other)| [self.pair(t, cell, other), self.pair(t, other, cell)]).collect();
                 let class = signatures.intern((self.cells[cell].demands.clone(), self.cells[cell].special, rows));
                 classes.resize(signatures.len(), Vec::new());
                 classes[class].push(cell);
@@ -155,7 +157,8 @@ impl BoundSum {
             }
             for class in classes.iter().filter(|class| class.len() > 1) {
                 for group in 0..self.group_sizes.len() {
-                    let total = Polynomial::sum(class.iter().map(|&cell| &self.weights[self.cells[cell].weights[group]]));
+                    let total =
+                        Polynomial::sum(class.iter().map(|&cell| &self.weights[self.cells[cell].weights[group]]));
                     self.cells[class[0]].weights[group] = self.weights.add(total);
                 }
             }

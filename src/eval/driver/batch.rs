@@ -37,7 +37,10 @@ impl<'a> Batch<'a> {
         if let Some(Arithmetic::Modular(prime)) = request.arithmetic {
             modular::check_prime(prime)?;
         }
-        request.weights.iter_mut().for_each(|weights| varying.iter().for_each(|&id| weights[id] = Expression::integer(1)));
+        request
+            .weights
+            .iter_mut()
+            .for_each(|weights| varying.iter().for_each(|&id| weights[id] = Expression::integer(1)));
         let (bound, is_real) = (Bound::new(circuit, &request, &varying)?, request.is_real());
         Ok(Self { circuit, request, varying, bound, is_real, job: OnceLock::new() })
     }
@@ -49,7 +52,11 @@ impl<'a> Batch<'a> {
 
     fn block_length(&self) -> usize {
         match self.request.arithmetic {
-            Some(Arithmetic::Modular(prime)) if prime < LANE_PRIME_LIMIT && self.request.shortcuts.lanes && Lanes::are_fast() => LANES,
+            Some(Arithmetic::Modular(prime))
+                if prime < LANE_PRIME_LIMIT && self.request.shortcuts.lanes && Lanes::are_fast() =>
+            {
+                LANES
+            }
             _ => 1,
         }
     }
@@ -60,7 +67,10 @@ impl<'a> Batch<'a> {
             Some(Arithmetic::Modular(prime)) => self.modulo::<Montgomery>(rows, prime),
             _ => self.on_balls(&rows[0]).map(|value| vec![value]),
         };
-        shared.map_or_else(|| rows.iter().map(|row| self.alone(row)).collect(), |values| values.into_iter().map(Ok).collect())
+        shared.map_or_else(
+            || rows.iter().map(|row| self.alone(row)).collect(),
+            |values| values.into_iter().map(Ok).collect(),
+        )
     }
 
     fn alone(&self, row: &Row) -> Result<Value> {
@@ -80,9 +90,11 @@ impl<'a> Batch<'a> {
             Expression::Rational(value) => modular::reduce(value, prime),
             _ => modular::reduce(weight.exact()?.as_rational()?, prime),
         };
-        let input = |index: usize| Some(ring.pack(&rows.iter().map(|row| residue(&row[index])).collect::<Option<Vec<_>>>()?));
+        let input =
+            |index: usize| Some(ring.pack(&rows.iter().map(|row| residue(&row[index])).collect::<Option<Vec<_>>>()?));
         let inputs: Vec<R::Element> = (0..rows[0].len()).map(input).collect::<Option<_>>()?;
-        let values = job.run(&ring, &inputs, 1, &Run::new(&self.request.control, false, 0.0).without_second_plan()).ok()?;
+        let values =
+            job.run(&ring, &inputs, 1, &Run::new(&self.request.control, false, 0.0).without_second_plan()).ok()?;
         Some((0..rows.len()).map(|lane| Value::residue(ring.residue(&values[0], lane), prime)).collect())
     }
 

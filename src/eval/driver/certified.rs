@@ -39,7 +39,8 @@ impl<'a> CertifiedJob<'a> {
     }
 
     pub fn table(&self) -> Result<Table> {
-        let value = |(counts, ball): (Vec<u64>, Enclosure)| Ok((counts, finished(ball, self.arithmetic, self.request.digits)?));
+        let value =
+            |(counts, ball): (Vec<u64>, Enclosure)| Ok((counts, finished(ball, self.arithmetic, self.request.digits)?));
         self.balls()?.into_iter().map(value).collect()
     }
 
@@ -54,7 +55,10 @@ impl<'a> CertifiedJob<'a> {
             if must_be_exact || seconds > SHORT_ROUND_SECONDS && self.request.method == Method::Ntt {
                 let rival = rival.get_or_insert_with(|| ThroughCounts::new(self.circuit, self.request, job));
                 let patience = if precision.bits == self.first.bits { 1.0 } else { 4.0 };
-                if let Some(rival) = rival.as_ref().filter(|r| r.seconds < (patience * seconds).max(SHORT_ROUND_SECONDS) || zero_rows.as_ref().is_some_and(|z: &Vec<bool>| must_be_exact && z.contains(&true))) {
+                if let Some(rival) = rival.as_ref().filter(|r| {
+                    r.seconds < (patience * seconds).max(SHORT_ROUND_SECONDS)
+                        || zero_rows.as_ref().is_some_and(|z: &Vec<bool>| must_be_exact && z.contains(&true))
+                }) {
                     return rival.balls(cap);
                 }
             }
@@ -68,9 +72,19 @@ impl<'a> CertifiedJob<'a> {
                     zero_rows = Some(zeros::likely(job, control)?);
                 }
             }
-            let is_zero = |row: usize| zero_rows.as_ref().is_some_and(|zero| zero[row]) && balls.as_ref().is_some_and(|b| b[row].contains_zero());
+            let is_zero = |row: usize| {
+                zero_rows.as_ref().is_some_and(|zero| zero[row])
+                    && balls.as_ref().is_some_and(|b| b[row].contains_zero())
+            };
             let only_zeros = open.iter().all(|&row| is_zero(row)) && (!job.bound.inputs.is_empty() || must_be_exact);
-            let next = Precision { bits: next_bits(precision.bits, open.iter().filter(|&&row| !is_zero(row)).map(|&row| balls.as_ref().map(|b| &b[row])), *digits), ..precision };
+            let next = Precision {
+                bits: next_bits(
+                    precision.bits,
+                    open.iter().filter(|&&row| !is_zero(row)).map(|&row| balls.as_ref().map(|b| &b[row])),
+                    *digits,
+                ),
+                ..precision
+            };
             let at_cap = precision.bits >= cap && (precision.bits >= CHEAP_CAP_BITS || next.seconds(job) > 1.0);
             if open.is_empty() || only_zeros || at_cap {
                 let mut balls = balls.ok_or_else(super::unlucky)?;

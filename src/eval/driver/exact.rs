@@ -70,7 +70,9 @@ impl ExactJob {
     }
 
     fn shared_bytes(&self) -> f64 {
-        self.job.estimate.bytes + (self.bits + 800.0) * (8.0 + 0.8 * self.residues_per_prime() as f64) + self.denominator.log2()
+        self.job.estimate.bytes
+            + (self.bits + 800.0) * (8.0 + 0.8 * self.residues_per_prime() as f64)
+            + self.denominator.log2()
     }
 
     fn bytes_per_run(&self) -> f64 {
@@ -84,7 +86,8 @@ impl ExactJob {
     pub(super) fn forecast(&self) -> Forecast {
         let primes = (self.bits / 50.0).ceil() + 2.0;
         let blocks = (primes / LANES as f64).ceil();
-        let finishing = self.bits * BIT_SECONDS * (3.0 + self.residues_per_prime() as f64) * (self.bits / 1e6).min(1.0).max(0.1);
+        let finishing =
+            self.bits * BIT_SECONDS * (3.0 + self.residues_per_prime() as f64) * (self.bits / 1e6).min(1.0).max(0.1);
         Forecast {
             arithmetic: Arithmetic::Exact,
             plan: self.job.describe(),
@@ -108,22 +111,30 @@ impl ExactJob {
         let forecast = self.forecast();
         warn_if_long(forecast.seconds, &self.control);
         let primes = self.primes()?;
-        let (residues, remainders) =
-            join(primes.list.len() > 200, || self.residues(&primes, 0..primes.list.len()), || Remainders::new(&primes.list));
+        let (residues, remainders) = join(
+            primes.list.len() > 200,
+            || self.residues(&primes, 0..primes.list.len()),
+            || Remainders::new(&primes.list),
+        );
         self.finish(&remainders, &residues?)
     }
 
     /// For each of the chosen primes in turn, the residue of each coefficient of each row.
     pub fn residues(&self, primes: &Primes, chosen: Range<usize>) -> Result<Vec<u64>> {
         let list = &primes.list[chosen];
-        if self.uses_lanes { self.in_blocks::<Lanes>(list, primes.order) } else { self.in_blocks::<Montgomery>(list, primes.order) }
+        if self.uses_lanes {
+            self.in_blocks::<Lanes>(list, primes.order)
+        } else {
+            self.in_blocks::<Montgomery>(list, primes.order)
+        }
     }
 
     fn in_blocks<R: Residues>(&self, primes: &[u64], order: u64) -> Result<Vec<u64>> {
         let blocks: Vec<&[u64]> = primes.chunks(R::WIDTH).collect();
         let products = blocks.len() as f64 * self.products_per_block();
         let threads = if products > PARALLEL_WORK { rayon::current_num_threads() } else { 1 };
-        let fits = |runs: usize| self.shared_bytes() + runs as f64 * self.bytes_per_run() <= self.control.memory_limit();
+        let fits =
+            |runs: usize| self.shared_bytes() + runs as f64 * self.bytes_per_run() <= self.control.memory_limit();
         // A thread that waits inside one block may start another, so splitting both ways needs room for all of them.
         let across = threads > 1 && fits(threads.min(blocks.len()));
         let within = threads > 1 && (!across || blocks.len() < 4 * threads && fits(blocks.len()));
@@ -140,14 +151,17 @@ impl ExactJob {
     /// The h integer coefficients of each row: c_k = Σ_j value_j·ω^(−(2j+1)k)/h, for ω of order 2h.
     fn coefficients<R: Ring>(&self, ring: &R, run: &Run<'_>) -> Outcome<Vec<R::Element>> {
         let (h, denominator) = (self.conjugates, self.denominator.value(ring));
-        let by_conjugate = (0..h as u64).map(|j| self.job.run(ring, &[], 2 * j + 1, run)).collect::<Outcome<Vec<_>>>()?;
+        let by_conjugate =
+            (0..h as u64).map(|j| self.job.run(ring, &[], 2 * j + 1, run)).collect::<Outcome<Vec<_>>>()?;
         if let [values] = &by_conjugate[..] {
             return Ok(values.iter().map(|value| ring.mul(value, &denominator)).collect());
         }
         let roots = powers(ring, &ring.root_of_unity(2 * h as u64).ok_or(Halt::Lacking)?, 2 * h);
         let scale = ring.mul(&denominator, &ring.invert(&ring.integer(h as i64)).ok_or(Halt::Lacking)?);
         let coefficient = |index: usize| {
-            let term = |(j, values): (usize, &Vec<_>)| ring.mul(&values[index / h], &roots[(2 * j + 1) * (2 * h - index % h) % (2 * h)]);
+            let term = |(j, values): (usize, &Vec<_>)| {
+                ring.mul(&values[index / h], &roots[(2 * j + 1) * (2 * h - index % h) % (2 * h)])
+            };
             self.control.check()?;
             Ok(ring.mul(&by_conjugate.iter().enumerate().map(term).fold(ring.zero(), |a, b| ring.add(&a, &b)), &scale))
         };
@@ -195,7 +209,9 @@ impl ExactJob {
                 Err(Halt::Error(error)) => return Err(error),
                 outcome => outcome.ok(),
             };
-            let integers = balls.and_then(|all| all.iter().map(|ball| ring.enclose(ball).nearest_integer()).collect::<Option<Vec<_>>>());
+            let integers = balls.and_then(|all| {
+                all.iter().map(|ball| ring.enclose(ball).nearest_integer()).collect::<Option<Vec<_>>>()
+            });
             if let Some(integers) = integers {
                 return self.assemble(|index| Ok(to_dashu(&integers[index])));
             }

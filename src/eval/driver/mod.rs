@@ -18,7 +18,8 @@ use super::{Arithmetic, Method, Request};
 use crate::circuit::Circuit;
 use crate::control::{Control, Event};
 use crate::error::{Error, Result};
-use crate::number::Value;
+use crate::number::{Expression, Value};
+use crate::ring::ball::bits_for_digits;
 
 /// The counts in the columns with the weight of their models, ascending. Rows that are proved zero are left out, but
 /// with no columns there is always one row.
@@ -76,6 +77,21 @@ pub(crate) fn evaluate(circuit: &Circuit, request: &Request) -> Result<Table> {
     Ok(without_zeros(table))
 }
 
+/// A lone weight, in the ring that it would give a result.
+pub(crate) fn weight_value(weight: &Expression, arithmetic: Option<Arithmetic>, digits: u32) -> Result<Value> {
+    let natural = if weight.is_real() { Arithmetic::Real } else { Arithmetic::Complex };
+    match (arithmetic, weight.exact()) {
+        (Some(Arithmetic::Modular(prime)), Some(exact)) => modular::residue_of(&exact, prime),
+        (None | Some(Arithmetic::Exact), Some(exact)) => Ok(Value::exact(exact)),
+        (Some(Arithmetic::Exact | Arithmetic::Modular(_)), None) => Err(not_exact(weight)),
+        _ => certified::finished(weight.enclose(bits_for_digits(digits) + 32)?, arithmetic.unwrap_or(natural), digits),
+    }
+}
+
+fn not_exact(weight: &Expression) -> Error {
+    Error::input(format!("the weight {weight} has no exact value")).mend("use --ring real or --ring complex")
+}
+
 fn without_zeros(mut table: Table) -> Table {
     table.retain(|(counts, value)| counts.is_empty() || !value.is_zero() || value.zero_bound().is_some());
     table
@@ -83,9 +99,7 @@ fn without_zeros(mut table: Table) -> Table {
 
 fn arithmetic_for(request: &Request, bound: &Bound) -> Result<Arithmetic> {
     match (request.arithmetic, bound.inputs.first()) {
-        (Some(Arithmetic::Exact | Arithmetic::Modular(_)), Some(weight)) => {
-            Err(Error::input(format!("the weight {weight} has no exact value")).mend("use --ring real or --ring complex"))
-        }
+        (Some(Arithmetic::Exact | Arithmetic::Modular(_)), Some(weight)) => Err(not_exact(weight)),
         (Some(arithmetic), _) => Ok(arithmetic),
         (None, None) => Ok(Arithmetic::Exact),
         (None, Some(_)) => Ok(if request.is_real() { Arithmetic::Real } else { Arithmetic::Complex }),

@@ -79,7 +79,8 @@ impl ModularJob {
             Some(job) => {
                 // Interpolation is quadratic in its points, so a few primes with roots may be quicker than this one.
                 let seconds = on_all_threads(job.estimate.products * PRODUCT_SECONDS);
-                let rival = (job.points() > 1.0 && seconds > 0.1).then(|| ExactJob::from_bound(bound, request).ok()).flatten();
+                let rival =
+                    (job.points() > 1.0 && seconds > 0.1).then(|| ExactJob::from_bound(bound, request).ok()).flatten();
                 match rival.filter(|exact| exact.forecast().seconds < seconds) {
                     Some(exact) => Way::Reduced(exact.into()),
                     None => Way::Direct(job.into()),
@@ -121,7 +122,12 @@ impl ModularJob {
             }
         };
         let values = if request.method == Method::Dft { exact.values_by_dft()? } else { exact.values()? };
-        exact.rows().iter().zip(&values).map(|(counts, value)| Ok((counts.clone(), residue_of(value, prime)?))).collect()
+        exact
+            .rows()
+            .iter()
+            .zip(&values)
+            .map(|(counts, value)| Ok((counts.clone(), residue_of(value, prime)?)))
+            .collect()
     }
 }
 
@@ -129,6 +135,7 @@ pub(crate) fn residue_of(value: &Cyclotomic, prime: u64) -> Result<Value> {
     let Some(rational) = value.as_rational() else {
         return Err(Error::input("the count is not rational, so it has no one residue").mend("use --ring exact"));
     };
-    let residue = reduce(rational, prime).ok_or_else(|| Error::input(format!("{prime} divides the count's denominator, so it has no residue")));
+    let residue = reduce(rational, prime)
+        .ok_or_else(|| Error::input(format!("{prime} divides the count's denominator, so it has no residue")));
     Ok(Value::residue(residue?, prime))
 }

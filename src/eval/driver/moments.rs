@@ -51,7 +51,9 @@ impl BallTask for Directions<'_> {
         let (MomentsJob { job, control }, jets, values) = (self.job, Jets(ring), absorb_all(ring, &self.inputs)?);
         let along = |index: usize| {
             let (i, j) = self.pairs[index];
-            let jet = |(k, value): (usize, &R::Element)| if k == i || k == j { jets.exponential(value) } else { jets.constant(value) };
+            let jet = |(k, value): (usize, &R::Element)| {
+                if k == i || k == j { jets.exponential(value) } else { jets.constant(value) }
+            };
             let inputs: Vec<_> = values.iter().enumerate().map(jet).collect();
             Ok(job.run(&jets, &inputs, 1, &Run::new(control, false, 0.0))?[0].each_ref().map(|part| ring.enclose(part)))
         };
@@ -78,7 +80,9 @@ impl MomentsJob {
         while precision.bits <= HIGHEST_BITS {
             self.control.reserve(3.0 * precision.bytes(&self.job), "the derivatives")?;
             let jets = precision.run(&task)?;
-            if jets.as_ref().is_some_and(|jets| jets[0][0].contains_zero()) && super::zeros::likely(&self.job, &self.control)?[0] {
+            if jets.as_ref().is_some_and(|jets| jets[0][0].contains_zero())
+                && super::zeros::likely(&self.job, &self.control)?[0]
+            {
                 return Err(Error::input("the theory has no models at this size"));
             }
             if let Some(moments) = jets.and_then(|jets| moments(&jets, log_weights, centre, precision.bits + 32)) {
@@ -104,7 +108,9 @@ fn moments(jets: &[[Enclosure; 3]], log_weights: &[BigRational], centre: &[BigRa
     };
     let covariance = |i: usize, j: usize| match i == j {
         true => float(variance(i, i)?),
-        false => float(variance(i, j)?.sub(&variance(i, i)?.add(&variance(j, j)?, bits), bits)).map(|twice| twice / 2.0),
+        false => {
+            float(variance(i, j)?.sub(&variance(i, i)?.add(&variance(j, j)?, bits), bits)).map(|twice| twice / 2.0)
+        }
     };
     let shift: BigRational = log_weights.iter().zip(centre).map(|(weight, centre)| weight * centre).sum();
     let partition = Some(jets[0][0].real_part()).filter(Enclosure::is_positive)?;

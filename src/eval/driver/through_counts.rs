@@ -35,7 +35,9 @@ impl<'a> ThroughCounts<'a> {
         let mut counted = Vec::new();
         if !on_balls.bound.inputs.is_empty() {
             let is_shared = |id: usize| request.weights.iter().all(|weights| weights[id] == request.weights[0][id]);
-            counted.extend((0..circuit.weights.len()).filter(|&id| !is_shared(id) || request.weights[0][id].exact().is_none()));
+            counted.extend(
+                (0..circuit.weights.len()).filter(|&id| !is_shared(id) || request.weights[0][id].exact().is_none()),
+            );
             if counted.len() > MOST_INEXACT_WEIGHTS || on_balls.points() <= 1.0 {
                 return None;
             }
@@ -58,14 +60,16 @@ impl<'a> ThroughCounts<'a> {
         loop {
             let mut sums = BTreeMap::from_iter(columns.is_empty().then(|| (Vec::new(), Enclosure::gaussian(0, 0))));
             for weights in components {
-                let bases: Vec<Enclosure> = self.counted.iter().map(|&id| weights[id].enclose(bits)).collect::<Result<_>>()?;
+                let bases: Vec<Enclosure> =
+                    self.counted.iter().map(|&id| weights[id].enclose(bits)).collect::<Result<_>>()?;
                 let mut known = HashMap::new();
                 for (counts, value) in self.job.rows().iter().zip(&values).filter(|(_, value)| !value.is_zero()) {
                     control.check()?;
                     let (row, degrees) = counts.split_at(columns.len());
                     let mut term = value.enclose(bits);
                     for (index, &degree) in degrees.iter().enumerate() {
-                        term = term.mul(known.entry((index, degree)).or_insert_with(|| bases[index].pow(degree, bits)), bits);
+                        term = term
+                            .mul(known.entry((index, degree)).or_insert_with(|| bases[index].pow(degree, bits)), bits);
                     }
                     sums.entry(row.to_vec()).and_modify(|sum| *sum = sum.add(&term, bits)).or_insert(term);
                 }

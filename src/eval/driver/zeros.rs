@@ -34,10 +34,21 @@ pub(super) fn likely(job: &Job, control: &Control) -> Result<Vec<bool>> {
 }
 
 /// Those of the `open` rows that have no model of non-zero weight at all, if that is quick to find out.
-pub(super) fn proved(circuit: &Circuit, request: &Request, job: &Job, open: &[usize], round_seconds: f64) -> Vec<usize> {
+pub(super) fn proved(
+    circuit: &Circuit,
+    request: &Request,
+    job: &Job,
+    open: &[usize],
+    round_seconds: f64,
+) -> Vec<usize> {
     // The leaves hold fixed weights, and negative ones could cancel in a count of models.
-    let is_negative = |weight: &Expression| matches!(weight, Expression::Rational(value) if *value < Default::default());
-    if circuit.weights.iter().any(|symbol| symbol.fixed && symbol.soft_rule.is_none() && symbol.defaults.iter().any(is_negative)) {
+    let is_negative =
+        |weight: &Expression| matches!(weight, Expression::Rational(value) if *value < Default::default());
+    if circuit
+        .weights
+        .iter()
+        .any(|symbol| symbol.fixed && symbol.soft_rule.is_none() && symbol.defaults.iter().any(is_negative))
+    {
         return Vec::new();
     }
     let vanishes = |id: usize| request.weights.iter().all(|weights| weights[id] == Expression::integer(0));
@@ -45,6 +56,7 @@ pub(super) fn proved(circuit: &Circuit, request: &Request, job: &Job, open: &[us
     let models = ExactJob::new(circuit, &Request { weights, ..request.clone() }).ok();
     let models = models.filter(|models| models.forecast().seconds < PROOF_SECONDS.max(4.0 * round_seconds));
     let Some((models, Ok(counts))) = models.as_ref().map(|models| (models, models.values())) else { return Vec::new() };
-    let has_none = |row: &usize| models.rows().binary_search(&job.rows[*row]).ok().is_none_or(|at| counts[at].is_zero());
+    let has_none =
+        |row: &usize| models.rows().binary_search(&job.rows[*row]).ok().is_none_or(|at| counts[at].is_zero());
     open.iter().copied().filter(has_none).collect()
 }

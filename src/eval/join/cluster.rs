@@ -91,7 +91,8 @@ impl Clusters {
             let row: Vec<_> = outside.iter().map(|&cell| problem.pair(slot.cell(), cell)).collect();
             let index = signatures.intern((slot.label, open_group, fold, row));
             classes.resize(signatures.len(), Class { slot: class.slot, open_group, cap: 0 });
-            let most = open_group.map_or(u64::MAX, |group| problem.group_sizes[group]).min(problem.label_cap(slot.label));
+            let most =
+                open_group.map_or(u64::MAX, |group| problem.group_sizes[group]).min(problem.label_cap(slot.label));
             classes[index].cap = (classes[index].cap + class.cap).min(most);
             index
         };

@@ -81,7 +81,8 @@ impl Problem {
             labels.dedup();
             compositions(total, labels.iter().map(|&label| self.label_cap(label)), true)
         };
-        let by_group: f64 = self.group_sizes.iter().zip(&mut labels).map(|(&size, labels)| ways(size, labels)).product();
+        let by_group: f64 =
+            self.group_sizes.iter().zip(&mut labels).map(|(&size, labels)| ways(size, labels)).product();
         by_group.min(ways(self.group_sizes.iter().sum(), &mut (0..self.labels).collect()))
     }
 }

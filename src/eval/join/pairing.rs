@@ -44,13 +44,20 @@ pub(super) struct Coupling {
 
 /// The total of each listed group in a key.
 fn totals(groups: &[usize], classes: &[Class], key: &[u32]) -> Vec<u64> {
-    let total = |group| classes.iter().zip(key).filter(|(c, _)| c.open_group == Some(group)).map(|(_, &k)| u64::from(k)).sum();
+    let total =
+        |group| classes.iter().zip(key).filter(|(c, _)| c.open_group == Some(group)).map(|(_, &k)| u64::from(k)).sum();
     groups.iter().map(|&group| total(group)).collect()
 }
 
 impl Pairing {
     /// The pairing that builds a cluster, and the keys of its table.
-    pub fn new(clusters: &Clusters, id: usize, left_keys: Keys, unsorted: &Keys, control: &Control) -> Result<(Self, Keys)> {
+    pub fn new(
+        clusters: &Clusters,
+        id: usize,
+        left_keys: Keys,
+        unsorted: &Keys,
+        control: &Control,
+    ) -> Result<(Self, Keys)> {
         let (problem, cluster) = (&clusters.problem, &clusters.list[id]);
         let Some([(left, left_map), (right, right_map)]) = &cluster.parts else { unreachable!("a leaf is no join") };
         let (left, right) = (&clusters.list[*left].classes, &clusters.list[*right].classes);
@@ -67,13 +74,15 @@ impl Pairing {
         let rising = (0..right.len()).max_by_key(|&class| (right[class].cap, is_coupled(class))).unwrap_or(0);
         // Where the total of the rising class's group is fixed, another class must give way.
         let is_fixed = right[rising].open_group.is_none_or(|group| !is_open(group));
-        let partners = (0..right.len()).filter(|&c| is_fixed && c != rising && right[c].open_group == right[rising].open_group);
+        let partners =
+            (0..right.len()).filter(|&c| is_fixed && c != rising && right[c].open_group == right[rising].open_group);
         let falling = partners.max_by_key(|&class| (right[class].cap, !is_coupled(class)));
         let (right_order, right_keys, rows) = sort_into_rows(unsorted, rising, falling, is_fixed && falling.is_none());
 
         let mut buckets: BTreeMap<Vec<u64>, BTreeMap<Vec<u64>, Vec<Range<u32>>>> = BTreeMap::new();
         for row in rows {
-            let [fixed, bounded] = [&closing, &open].map(|groups| totals(groups, right, right_keys.get(row.start as usize)));
+            let [fixed, bounded] =
+                [&closing, &open].map(|groups| totals(groups, right, right_keys.get(row.start as usize)));
             buckets.entry(fixed).or_default().entry(bounded).or_default().push(row);
         }
         let growing = open.iter().position(|&group| right[rising].open_group == Some(group));
@@ -118,7 +127,9 @@ impl Pairing {
                 }
             }
             if runs.len().max(targets.len()) > u32::MAX as usize / 2 {
-                return Err(Error::limit("one join has more than two billion terms to list").mend("use a smaller domain"));
+                return Err(
+                    Error::limit("one join has more than two billion terms to list").mend("use a smaller domain")
+                );
             }
             run_starts.push(runs.len() as u32);
             if run_starts.len() % 64 == 0 {
@@ -129,8 +140,20 @@ impl Pairing {
         if size == 1 {
             targets = Vec::new();
         }
-        let pairing =
-            Self { left_keys, right_order, right_keys, couplings, pair_weights, rising, falling, runs, run_starts, targets, size, pairs };
+        let pairing = Self {
+            left_keys,
+            right_order,
+            right_keys,
+            couplings,
+            pair_weights,
+            rising,
+            falling,
+            runs,
+            run_starts,
+            targets,
+            size,
+            pairs,
+        };
         Ok((pairing, result.keys))
     }
 
@@ -139,14 +162,22 @@ impl Pairing {
     }
 }
 
-fn couplings(problem: &Problem, left: &[Class], right: &[Class], left_keys: &Keys, is_last: bool) -> (Vec<Coupling>, Vec<(Weight, u64)>) {
+fn couplings(
+    problem: &Problem,
+    left: &[Class],
+    right: &[Class],
+    left_keys: &Keys,
+    is_last: bool,
+) -> (Vec<Coupling>, Vec<(Weight, u64)>) {
     let largest: Vec<u64> = (0..left.len()).map(|class| left_keys.largest(class).into()).collect();
     let (mut couplings, mut pair_weights) = (Vec::new(), Vec::<(Weight, u64)>::new());
     for (class, slot) in right.iter().map(|class| &problem.slots[class.slot]).enumerate() {
         let (unfolds, mut members) = (is_last && slot.is_folded(), Vec::new());
         for &(cell, weight) in if unfolds { &slot.members[..] } else { &slot.members[..1] } {
             let mut factors = Vec::new();
-            for (other, pair) in left.iter().map(|other| problem.pair(problem.slots[other.slot].cell(), cell)).enumerate() {
+            for (other, pair) in
+                left.iter().map(|other| problem.pair(problem.slots[other.slot].cell(), cell)).enumerate()
+            {
                 if pair != ONE {
                     let index = pair_weights.iter().position(|known| known.0 == pair).unwrap_or(pair_weights.len());
                     pair_weights.resize(pair_weights.len().max(index + 1), (pair, 0));
@@ -164,7 +195,12 @@ fn couplings(problem: &Problem, left: &[Class], right: &[Class], left_keys: &Key
 }
 
 /// The order of the entries, their keys in that order, and the rows. With `singly`, each entry is a row.
-fn sort_into_rows(keys: &Keys, rising: usize, falling: Option<usize>, singly: bool) -> (Vec<u32>, Keys, Vec<Range<u32>>) {
+fn sort_into_rows(
+    keys: &Keys,
+    rising: usize,
+    falling: Option<usize>,
+    singly: bool,
+) -> (Vec<u32>, Keys, Vec<Range<u32>>) {
     let (mut lines, mut line) = (KeySet::new(keys.width()), vec![0; keys.width()]);
     let place = |(key, entry): (&[u32], u32)| {
         line.copy_from_slice(key);

@@ -135,8 +135,10 @@ fn exhaustive(clusters: &mut Clusters, slots: Vec<usize>) -> usize {
     for set in 1..best.len() {
         let lowest = set & set.wrapping_neg();
         let rest = set ^ lowest;
-        let parts = std::iter::successors((rest > 0).then_some(rest), |part| Some((part - 1) & rest).filter(|&p| p > 0));
-        let joined = parts.map(|part| clusters.join(best[set ^ part], best[part])).min_by(|a, b| a.cost.total_cmp(&b.cost));
+        let parts =
+            std::iter::successors((rest > 0).then_some(rest), |part| Some((part - 1) & rest).filter(|&p| p > 0));
+        let joined =
+            parts.map(|part| clusters.join(best[set ^ part], best[part])).min_by(|a, b| a.cost.total_cmp(&b.cost));
         best[set] = joined.map_or(slots[lowest.ilog2() as usize], |joined| clusters.add(joined));
     }
     best[best.len() - 1]

@@ -87,7 +87,8 @@ fn twisted_convolution<R: Ring>(
         table
     };
     let (first, second) = (untwisted(left), (!std::ptr::eq(left, right)).then(|| untwisted(right)));
-    let mut sums = convolve(ring, &first, second.as_ref().unwrap_or(&first), length, context.parallel, context.control)?;
+    let mut sums =
+        convolve(ring, &first, second.as_ref().unwrap_or(&first), length, context.parallel, context.control)?;
     multiply_each(ring, &mut sums, &pair_powers(ring, &ring.one(), ratio, length));
     Ok(sums)
 }
@@ -166,11 +167,18 @@ impl Pairing {
 }
 
 impl Coupling {
-    fn element_weight<R: Ring>(&self, context: &Context<'_, R>, left_key: &[u32], pair_powers: &[Powers<R::Element>]) -> R::Element {
+    fn element_weight<R: Ring>(
+        &self,
+        context: &Context<'_, R>,
+        left_key: &[u32],
+        pair_powers: &[Powers<R::Element>],
+    ) -> R::Element {
         let ring = context.ring;
         let member = |(weight, factors): &(Weight, Vec<(usize, usize)>)| {
             let mut product = (*weight != ONE).then(|| context.weights[*weight].clone());
-            factors.iter().for_each(|&(class, pair)| pair_powers[pair].multiply(ring, left_key[class].into(), &mut product));
+            factors
+                .iter()
+                .for_each(|&(class, pair)| pair_powers[pair].multiply(ring, left_key[class].into(), &mut product));
             product.unwrap_or_else(|| ring.one())
         };
         self.members.iter().map(member).reduce(|a, b| ring.add(&a, &b)).unwrap_or_else(|| ring.zero())

@@ -37,7 +37,9 @@ pub(super) enum SimpleStep {
 impl Step {
     pub fn inputs(&self) -> Option<[usize; 2]> {
         match *self {
-            Self::Join { left, right, .. } | Self::Simple(SimpleStep::Convolution { left, right, .. }) => Some([left, right]),
+            Self::Join { left, right, .. } | Self::Simple(SimpleStep::Convolution { left, right, .. }) => {
+                Some([left, right])
+            }
             Self::Simple(_) => None,
         }
     }
@@ -76,7 +78,8 @@ impl Schedule {
                 Some([(left_id, _), (right_id, _)]) => {
                     let (right, right_keys) = done.pop().unwrap_or_default();
                     let (left, left_keys) = done.pop().unwrap_or_default();
-                    let counts_up = |keys: &Keys| keys.len() > 0 && keys.iter().zip(0..).all(|(key, count)| key == [count]);
+                    let counts_up =
+                        |keys: &Keys| keys.len() > 0 && keys.iter().zip(0..).all(|(key, count)| key == [count]);
                     let parts = [&list[*left_id], &list[*right_id]];
                     if tree.clusters.is_convolution(parts[0], parts[1], &cluster.classes)
                         && counts_up(&left_keys)
@@ -101,7 +104,11 @@ impl Schedule {
 
         let mut by_label = vec![0; problem.labels];
         for key in done[0].1.iter() {
-            list[root].classes.iter().zip(key).for_each(|(class, &count)| by_label[problem.slots[class.slot].label] = count);
+            list[root]
+                .classes
+                .iter()
+                .zip(key)
+                .for_each(|(class, &count)| by_label[problem.slots[class.slot].label] = count);
             schedule.keys.push(&by_label);
         }
         Ok(schedule)

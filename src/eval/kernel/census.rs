@@ -42,7 +42,13 @@ impl Tally {
             for (group, &weight) in weights.iter().enumerate() {
                 for (monomial, weight) in sum.weights[weight].split(|variable| markers.contains(&variable)) {
                     let degrees: Vec<i64> = markers.iter().map(|&marker| exponent(&monomial, marker)).collect();
-                    entrants.extend(self.may_reach(&degrees).then_some(Entrant { cell, group, degrees, weight, class: cell }));
+                    entrants.extend(self.may_reach(&degrees).then_some(Entrant {
+                        cell,
+                        group,
+                        degrees,
+                        weight,
+                        class: cell,
+                    }));
                 }
             }
         }
@@ -74,7 +80,13 @@ pub(in crate::eval) struct Census {
 
 impl Census {
     /// The join over the entrants with these pair weights, and its labels.
-    pub fn problem(sum: &mut BoundSum, entrants: &[Entrant], pairs: Vec<Weight>, tally: &Tally, modular: bool) -> (Problem, Vec<Label>) {
+    pub fn problem(
+        sum: &mut BoundSum,
+        entrants: &[Entrant],
+        pairs: Vec<Weight>,
+        tally: &Tally,
+        modular: bool,
+    ) -> (Problem, Vec<Label>) {
         let (mut labels, mut roots) = (Interner::default(), Vec::new());
         let slot = |entrant: &Entrant| {
             let label = labels.intern((entrant.class, entrant.degrees.clone()));

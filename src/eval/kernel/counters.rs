@@ -51,7 +51,8 @@ impl Counters {
             let mut all_lacks = vec![Vec::new()];
             for (_, demand) in demands {
                 let limit = demand.limit().filter(|limit| (limit + 1) * all_lacks.len() as u64 <= MOST_KINDS)? as u32;
-                all_lacks = all_lacks.iter().flat_map(|lacks| (0..=limit).map(|lack| [&lacks[..], &[lack]].concat())).collect();
+                all_lacks =
+                    all_lacks.iter().flat_map(|lacks| (0..=limit).map(|lack| [&lacks[..], &[lack]].concat())).collect();
             }
             kinds.extend(all_lacks.into_iter().map(|lacks| Kind { cell, lacks }));
             full.push(kinds.len() - 1);
@@ -64,7 +65,8 @@ impl Counters {
             cells[cell].demands.iter().map(|demand| exponent(witnesses, side(demand.0)) as u32).collect()
         };
         let after = |kind: &Kind, gains: &[u32]| {
-            let lacks: Vec<u32> = kind.lacks.iter().zip(gains).map(|(lack, gain)| lack.checked_sub(*gain)).collect::<Option<_>>()?;
+            let lacks: Vec<u32> =
+                kind.lacks.iter().zip(gains).map(|(lack, gain)| lack.checked_sub(*gain)).collect::<Option<_>>()?;
             kinds.iter().position(|other| other.cell == kind.cell && other.lacks == lacks)
         };
 
@@ -79,14 +81,19 @@ impl Counters {
             let terms = sum.weights[sum.pair(0, cell, kind.cell)].split(Variable::is_witness).into_iter();
             let bonds = terms.filter_map(|(witnesses, weight)| {
                 let kind = after(kind, &gains(kind.cell, &witnesses, Variable::OtherWitness))?;
-                Some(Bond { gains: gains(cell, &witnesses, Variable::OwnWitness), kind, weight: sum.weights.add(weight) })
+                Some(Bond {
+                    gains: gains(cell, &witnesses, Variable::OwnWitness),
+                    kind,
+                    weight: sum.weights.add(weight),
+                })
             });
             // The last bond takes all the elements that are left, so it should be one without gains.
             let mut bonds: Vec<Bond> = bonds.collect();
             bonds.sort_by_key(|bond| std::cmp::Reverse(bond.gains.iter().sum::<u32>()));
             bonds
         };
-        let bonds: Vec<Vec<Vec<Bond>>> = (0..cells.len()).map(|cell| kinds.iter().map(|k| bonds_with(cell, k)).collect()).collect();
+        let bonds: Vec<Vec<Vec<Bond>>> =
+            (0..cells.len()).map(|cell| kinds.iter().map(|k| bonds_with(cell, k)).collect()).collect();
 
         // An element that can change any number of others has many transitions, so it waits until the others have gone.
         let is_free = |bond: &&Bond| bond.gains.iter().all(|&gain| gain == 0);
@@ -96,7 +103,8 @@ impl Counters {
             let (waits, lack) = (changes_many(kinds[index].cell), kinds[index].lacks.iter().sum::<u32>());
             (waits, waits && lack == 0, lack)
         });
-        let exact = cells.iter().map(|cell| cell.demands.iter().map(|d| matches!(d.1, Demand::Exactly(_))).collect()).collect();
+        let exact =
+            cells.iter().map(|cell| cell.demands.iter().map(|d| matches!(d.1, Demand::Exactly(_))).collect()).collect();
         Some((Self { kinds, bonds, exact, priority }, entrants))
     }
 
@@ -211,15 +219,22 @@ impl Search<'_> {
             return;
         };
         let available = elements.unwrap_or(available);
-        let most = bond.gains.iter().zip(&self.lacks).filter_map(|(gain, lack)| lack.checked_div(*gain)).fold(available, u32::min);
+        let most = bond
+            .gains
+            .iter()
+            .zip(&self.lacks)
+            .filter_map(|(gain, lack)| lack.checked_div(*gain))
+            .fold(available, u32::min);
         let (known_factors, mut binomial) = (self.factors.len(), Some(1u64));
         for count in if is_last { available } else { 0 }..=most {
             if count > 0 && !is_last {
-                binomial = binomial.and_then(|b| b.checked_mul((available - count + 1).into())).map(|b| b / u64::from(count));
+                binomial =
+                    binomial.and_then(|b| b.checked_mul((available - count + 1).into())).map(|b| b / u64::from(count));
             }
             let product = binomial.and_then(|b| b.checked_mul(multiple)).filter(|&product| product < LARGEST_MULTIPLE);
             self.factors.extend(product.is_none().then_some(Multiplicand::Binomial(available, count)));
-            self.factors.extend((count > 0 && bond.weight != ONE).then_some(Multiplicand::Power(bond.weight, count.into())));
+            self.factors
+                .extend((count > 0 && bond.weight != ONE).then_some(Multiplicand::Power(bond.weight, count.into())));
             self.result[bond.kind] += count;
             self.lacks.iter_mut().zip(&bond.gains).for_each(|(lack, gain)| *lack -= gain * count);
             self.choose(cell, position + 1, available - count, product.unwrap_or(multiple));

@@ -98,8 +98,10 @@ impl Graphs {
             return Ok(vec![ring.integer((self.structure != Structure::Connected).into()); wanted.len()]);
         }
         // Where `across` is symmetric and has inverses, dividing each table by its product makes ⋆ plain.
-        let is_symmetric = (0..self.across.len()).all(|e| self.across[e] == self.across[e % self.cells * self.cells + e / self.cells]);
-        let inverses: Option<Vec<_>> = self.across.iter().map(|&w| context.inverse(w).ok().filter(|_| is_symmetric)).collect();
+        let is_symmetric =
+            (0..self.across.len()).all(|e| self.across[e] == self.across[e % self.cells * self.cells + e / self.cells]);
+        let inverses: Option<Vec<_>> =
+            self.across.iter().map(|&w| context.inverse(w).ok().filter(|_| is_symmetric)).collect();
         let values = |weights: &[Weight]| weights.iter().map(|&w| context.weights[w].clone()).collect::<Vec<_>>();
         let mut within = values(&self.within);
         multiply_each(ring, &mut within, inverses.iter().flatten());
@@ -113,7 +115,11 @@ impl Graphs {
             if self.structure == Structure::Forest {
                 let mut trees = Vec::new();
                 self.trees.push_weight(ring, &ratios, &counts, &mut trees);
-                multiply(ring, &ring.mul(trees.first().unwrap_or(&ring.zero()), &ring.integer(total.into())), &mut product);
+                multiply(
+                    ring,
+                    &ring.mul(trees.first().unwrap_or(&ring.zero()), &ring.integer(total.into())),
+                    &mut product,
+                );
             } else if self.structure == Structure::Dag && total % 2 == 0 {
                 multiply(ring, &ring.integer(-1), &mut product);
             }
@@ -125,18 +131,27 @@ impl Graphs {
         let across = values(&self.across);
         let weight = |counts: &[u32]| {
             let row = self.rows.find(&counts[..self.cells - 1]).unwrap_or_default();
-            let mut product = pair_product(ring, &across, |entry| inverses.is_none() || self.across[entry] == ONE, counts);
+            let mut product =
+                pair_product(ring, &across, |entry| inverses.is_none() || self.across[entry] == ONE, counts);
             counts.iter().for_each(|&count| multiply(ring, &factorials.values[count as usize], &mut product));
             if self.structure == Structure::Connected {
                 multiply(ring, &factorials.reciprocal(ring, self.n as usize), &mut product);
             }
-            ring.mul(&solved[self.starts[row] + counts[self.cells - 1] as usize], &product.unwrap_or_else(|| ring.one()))
+            ring.mul(
+                &solved[self.starts[row] + counts[self.cells - 1] as usize],
+                &product.unwrap_or_else(|| ring.one()),
+            )
         };
         Ok(wanted.iter().map(weight).collect())
     }
 
     /// Finishes each entry in turn, and adds its part to all those above it.
-    fn solve<R: Ring>(&self, context: &Context<'_, R>, known: &[R::Element], twisted: bool) -> Outcome<Vec<R::Element>> {
+    fn solve<R: Ring>(
+        &self,
+        context: &Context<'_, R>,
+        known: &[R::Element],
+        twisted: bool,
+    ) -> Outcome<Vec<R::Element>> {
         let (ring, last) = (context.ring, self.cells - 1);
         let (mut table, mut target) = (vec![ring.zero(); known.len()], vec![0; last]);
         for (entry, counts) in self.configurations().enumerate() {
@@ -150,7 +165,8 @@ impl Graphs {
             };
             let twists: Vec<Vec<R::Element>> = (0..if twisted { self.cells } else { 0 })
                 .map(|j| {
-                    let power = |i: usize| ring.pow(&context.weights[self.across[i * self.cells + j]], counts[i].into());
+                    let power =
+                        |i: usize| ring.pow(&context.weights[self.across[i * self.cells + j]], counts[i].into());
                     let base = (0..self.cells).fold(ring.one(), |base, i| ring.mul(&base, &power(i)));
                     powers(ring, &base, (self.n - total) as usize + 1)
                 })
@@ -167,7 +183,10 @@ impl Graphs {
                 };
                 let mut terms = terms.to_vec();
                 multiply_each(ring, &mut terms, steps);
-                let factor = added.iter().zip(&twists).fold(value.clone(), |all, (&k, steps)| ring.mul(&all, &steps[k as usize]));
+                let factor = added
+                    .iter()
+                    .zip(&twists)
+                    .fold(value.clone(), |all, (&k, steps)| ring.mul(&all, &steps[k as usize]));
                 add_scaled(ring, &mut table, start.., &terms, &factor);
             }
             // This also undoes the term of the empty part, which does not belong in the sum.
@@ -178,7 +197,12 @@ impl Graphs {
 }
 
 /// Π weight^(number of pairs), over the pairs of cells whose weight is not 1.
-fn pair_product<R: Ring>(ring: &R, weights: &[R::Element], is_one: impl Fn(usize) -> bool, counts: &[u32]) -> Option<R::Element> {
+fn pair_product<R: Ring>(
+    ring: &R,
+    weights: &[R::Element],
+    is_one: impl Fn(usize) -> bool,
+    counts: &[u32],
+) -> Option<R::Element> {
     let mut product = None;
     for (entry, pairs) in super::pair_counts(counts).filter(|&(entry, _)| !is_one(entry)) {
         multiply(ring, &ring.pow(&weights[entry], pairs), &mut product);

@@ -64,7 +64,9 @@ impl Kernel {
         match self {
             Self::Census(census, Factor::One | Factor::Trees(_)) => census.last_factorial(),
             Self::Census(census, Factor::Series(series)) => census.last_factorial().max(series.last_degree()),
-            Self::Census(census, Factor::Separable(separable)) => census.last_factorial().max(separable.most_witnesses()),
+            Self::Census(census, Factor::Separable(separable)) => {
+                census.last_factorial().max(separable.most_witnesses())
+            }
             _ => n,
         }
     }
@@ -75,18 +77,23 @@ impl Kernel {
             Self::Orders(orders) => return orders.run(context),
             Self::Census(census, factor) => (census, factor),
         };
-        let listed = |values: Vec<R::Element>| census.sum(context, 1, 1.0, &|index, _, out| out.push(values[index].clone()));
+        let listed =
+            |values: Vec<R::Element>| census.sum(context, 1, 1.0, &|index, _, out| out.push(values[index].clone()));
         match factor {
             Factor::One => census.sum(context, 1, 1.0, &|_, _, out| out.push(context.ring.one())),
             Factor::Graphs(graphs) => listed(graphs.run(context, &census.configurations)?),
             Factor::Counters(recurrence) => listed(recurrence.run(context)?),
             Factor::Trees(trees) => {
                 let ratios = trees.ratios(context)?;
-                census.sum(context, 1, trees.cost(), &|_, counts, out| trees.push_weight(context.ring, &ratios, counts, out))
+                census.sum(context, 1, trees.cost(), &|_, counts, out| {
+                    trees.push_weight(context.ring, &ratios, counts, out)
+                })
             }
             Factor::Separable(separable) => {
                 let powers = separable.ratio_powers(context)?;
-                census.sum(context, 1, separable.cost(), &|_, counts, out| out.push(separable.weight(context, &powers, counts)))
+                census.sum(context, 1, separable.cost(), &|_, counts, out| {
+                    out.push(separable.weight(context, &powers, counts))
+                })
             }
             Factor::Series(series) if at_point => {
                 census.sum(context, 1, 1.0, &|_, counts, out| out.push(series.value(context, counts)))

@@ -70,7 +70,10 @@ impl<'a> Layout<'a> {
         let (bar, distant) = &self.effects[cell];
         let exponents = distant.iter().zip(&state[bar + 1..]).filter(|(_, exponent)| **exponent > 0);
         factors.extend(exponents.map(|(&weight, &exponent)| Multiplicand::Power(weight, exponent.into())));
-        let recent = state[self.recent.clone()].iter().zip(1..).map(|(&earlier, distance)| (earlier, self.table(distance, false)));
+        let recent = state[self.recent.clone()]
+            .iter()
+            .zip(1..)
+            .map(|(&earlier, distance)| (earlier, self.table(distance, false)));
         let first = (state[self.first], self.table(position, self.is_circular && position + 1 == self.sum.n()));
         for (earlier, table) in recent.chain([first]).filter(|&(earlier, _)| earlier > 0) {
             match self.sum.pair(table, earlier as usize - 1, cell) {
@@ -108,6 +111,7 @@ impl Orders {
         let entrants = tally.entrants(sum);
         let weights: Vec<Weight> = entrants.iter().map(|entrant| sum.weights.add(entrant.weight.clone())).collect();
         let (layout, n, tallied) = (Layout::new(sum, tally.axes.len()), sum.n(), tally.axes.len());
+        control.reserve(128.0 * n as f64 + 16.0 * layout.width as f64, "the recurrence along the order")?;
         let (mut states, mut next) = (KeySet::new(layout.width), KeySet::new(layout.width));
         let (mut key, mut factors, mut arrivals) = (vec![0; layout.width], Vec::new(), Vec::new());
         states.intern(&key);
@@ -127,8 +131,15 @@ impl Orders {
                     key.copy_from_slice(state);
                     key.iter_mut().zip(&entrant.degrees).for_each(|(degree, &more)| *degree += more as u32);
                     key[layout.placed + entrant.group] += 1;
-                    if position + 1 < n { layout.remember(&mut key, entrant.cell, position) } else { key[tallied..].fill(0) }
-                    arrivals.push((next.intern(&key), Transition { source, product: products.number(&mut factors), multiple: 1 }));
+                    if position + 1 < n {
+                        layout.remember(&mut key, entrant.cell, position)
+                    } else {
+                        key[tallied..].fill(0)
+                    }
+                    arrivals.push((
+                        next.intern(&key),
+                        Transition { source, product: products.number(&mut factors), multiple: 1 },
+                    ));
                 }
                 if source % 1024 == 0 {
                     control.check()?;
@@ -144,7 +155,10 @@ impl Orders {
                 *end += alike.len() as u32;
                 Some(*end)
             });
-            layers.push(Layer { ends: ends.collect(), transitions: arrivals.drain(..).map(|arrival| arrival.1).collect() });
+            layers.push(Layer {
+                ends: ends.collect(),
+                transitions: arrivals.drain(..).map(|arrival| arrival.1).collect(),
+            });
             std::mem::swap(&mut states, &mut next);
             next.clear();
             if states.keys.len() == 0 {

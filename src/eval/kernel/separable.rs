@@ -42,10 +42,14 @@ pub(in crate::eval) type RatioPowers<E> = Vec<Vec<Vec<E>>>;
 impl WitnessBox {
     fn new(demands: &[(u32, Demand)]) -> Option<Self> {
         let limits: Vec<u64> = demands.iter().map(|demand| demand.1.limit()).collect::<Option<_>>()?;
-        let size = limits.iter().try_fold(1u64, |size, limit| size.checked_mul(limit + 1).filter(|&s| s <= LARGEST_BOX))?;
-        let vector = |place: u64| limits.iter().scan(place, |rest, limit| Some(std::mem::replace(rest, *rest / (limit + 1)) % (limit + 1)));
+        let size =
+            limits.iter().try_fold(1u64, |size, limit| size.checked_mul(limit + 1).filter(|&s| s <= LARGEST_BOX))?;
+        let vector = |place: u64| {
+            limits.iter().scan(place, |rest, limit| Some(std::mem::replace(rest, *rest / (limit + 1)) % (limit + 1)))
+        };
         let fits = |a: u64, b: u64| vector(a).zip(vector(b)).zip(&limits).all(|((a, b), limit)| a + b <= *limit);
-        let meets = |place| vector(place).zip(demands).all(|(count, d)| !matches!(d.1, Demand::Exactly(k) if k != count));
+        let meets =
+            |place| vector(place).zip(demands).all(|(count, d)| !matches!(d.1, Demand::Exactly(k) if k != count));
         Some(Self {
             demands: demands.to_vec(),
             addends: (0..size).map(|a| (0..size - a).filter(|&b| fits(a, b)).map(|b| b as usize).collect()).collect(),
@@ -88,13 +92,21 @@ fn factors(weight: &Polynomial) -> Option<(Polynomial, Vec<(Monomial, Polynomial
 impl Separable {
     /// Makes each entrant a class of weight 1, and takes over its weight. `None` unless every pair weight factors.
     pub fn new(sum: &mut BoundSum, entrants: &mut [Entrant]) -> Option<Self> {
-        let boxes: Vec<WitnessBox> = sum.cells.iter().map(|cell| WitnessBox::new(&cell.demands)).collect::<Option<_>>()?;
-        let placed = |weights: &mut crate::eval::polynomial::Weights, cell: usize, terms: Vec<(Monomial, Polynomial)>| -> Vec<_> {
-            terms.into_iter().filter_map(|(key, weight)| Some((boxes[cell].place(&key)?, weights.add(weight)))).collect()
+        let boxes: Vec<WitnessBox> =
+            sum.cells.iter().map(|cell| WitnessBox::new(&cell.demands)).collect::<Option<_>>()?;
+        let placed = |weights: &mut crate::eval::polynomial::Weights,
+                      cell: usize,
+                      terms: Vec<(Monomial, Polynomial)>|
+         -> Vec<_> {
+            terms
+                .into_iter()
+                .filter_map(|(key, weight)| Some((boxes[cell].place(&key)?, weights.add(weight))))
+                .collect()
         };
         let (mut constants, mut witnesses, mut classes) = (Vec::new(), Vec::new(), Vec::new());
         for (entry, &weight) in sum.tables[0].iter().enumerate() {
-            let (constant, terms) = if weight == ZERO { (Polynomial::integer(0), Vec::new()) } else { factors(&sum.weights[weight])? };
+            let (constant, terms) =
+                if weight == ZERO { (Polynomial::integer(0), Vec::new()) } else { factors(&sum.weights[weight])? };
             constants.push(sum.weights.add(constant));
             witnesses.push(placed(&mut sum.weights, entry / boxes.len(), terms));
         }
@@ -132,7 +144,12 @@ impl Separable {
     }
 
     /// The product of all elements' weights in a configuration, apart from the constants.
-    pub fn weight<R: Ring>(&self, context: &Context<'_, R>, powers: &RatioPowers<R::Element>, counts: &[u32]) -> R::Element {
+    pub fn weight<R: Ring>(
+        &self,
+        context: &Context<'_, R>,
+        powers: &RatioPowers<R::Element>,
+        counts: &[u32],
+    ) -> R::Element {
         let (ring, cells) = (context.ring, self.boxes.len());
         let mut by_cell = vec![0; cells];
         self.classes.iter().zip(counts).for_each(|(class, &count)| by_cell[class.0] += i64::from(count));
@@ -142,15 +159,24 @@ impl Separable {
             unit[0] = ring.one();
             let mut seen: Option<Vec<R::Element>> = None;
             for (other, powers) in powers[cell * cells..][..cells].iter().enumerate().filter(|(_, q)| !q.is_empty()) {
-                let (others, mut series, mut falling) = (by_cell[other] - i64::from(other == cell), unit.clone(), ring.one());
+                let (others, mut series, mut falling) =
+                    (by_cell[other] - i64::from(other == cell), unit.clone(), ring.one());
                 for (power, taken) in powers.iter().zip(1..=others) {
                     falling = ring.mul(&falling, &ring.integer(others + 1 - taken));
-                    add_scaled(ring, &mut series, 0.., power, &ring.mul(&falling, &context.factorials.inverses[taken as usize]));
+                    add_scaled(
+                        ring,
+                        &mut series,
+                        0..,
+                        power,
+                        &ring.mul(&falling, &context.factorials.inverses[taken as usize]),
+                    );
                 }
                 seen = Some(seen.map_or_else(|| series.clone(), |seen| shape.times(ring, &seen, &series)));
             }
             let seen = seen.unwrap_or(unit);
-            for ((_, terms), &count) in self.classes.iter().zip(counts).filter(|(class, count)| class.0 == cell && **count > 0) {
+            for ((_, terms), &count) in
+                self.classes.iter().zip(counts).filter(|(class, count)| class.0 == cell && **count > 0)
+            {
                 let mut element = ring.zero();
                 for &(place, weight) in terms {
                     for &rest in shape.addends[place].iter().filter(|&&rest| shape.meets_demands[place + rest]) {

@@ -47,7 +47,10 @@ impl Series {
         let (marker, mut distinct) = (Variable::Marker(axis), Interner::default());
         let take = |(class, entrant): (usize, &mut Entrant)| {
             entrant.class = class;
-            (entrant.cell, distinct.intern(sum.weights.add(std::mem::replace(&mut entrant.weight, Polynomial::integer(1)))))
+            (
+                entrant.cell,
+                distinct.intern(sum.weights.add(std::mem::replace(&mut entrant.weight, Polynomial::integer(1)))),
+            )
         };
         let classes = entrants.iter_mut().enumerate().map(take).collect();
         let pairs = sum.tables[0].iter().map(|&weight| distinct.intern(weight)).collect();
@@ -92,13 +95,15 @@ impl Series {
         }
         pair_counts(&by_cell).for_each(|(entry, pairs)| exponents[self.pairs[entry]] += pairs);
         let all = self.factors.iter().zip(exponents).enumerate();
-        all.filter(|(_, (factor, power))| *power > 0 && factor.whole != ONE).map(|(index, (f, power))| (index, f, power))
+        all.filter(|(_, (factor, power))| *power > 0 && factor.whole != ONE)
+            .map(|(index, (f, power))| (index, f, power))
     }
 
     /// F at the marker's current value.
     pub fn value<R: Ring>(&self, context: &Context<'_, R>, counts: &[u32]) -> R::Element {
         let Context { ring, weights, .. } = *context;
-        self.exponents(counts).fold(ring.one(), |all, (_, f, power)| ring.mul(&all, &ring.pow(&weights[f.whole], power)))
+        self.exponents(counts)
+            .fold(ring.one(), |all, (_, f, power)| ring.mul(&all, &ring.pow(&weights[f.whole], power)))
     }
 
     pub fn equation<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Equation<R::Element>> {

@@ -54,12 +54,15 @@ impl Trees {
         // A tree without direction may be rooted at any element that is not limited to one edge.
         let root = present().find(|&cell| self.special[cell] == self.is_rooted);
         let Some(root) = root.filter(|_| !self.is_rooted || specials == 1) else {
-            if let (false, 2, Some(first), Some(last)) = (self.is_rooted, specials, present().next(), present().next_back()) {
+            if let (false, 2, Some(first), Some(last)) =
+                (self.is_rooted, specials, present().next(), present().next_back())
+            {
                 out.push(ratios[first * cells + last].clone());
             }
             return;
         };
-        let has_arc = |from: usize, to: usize| self.pairs[from * cells + to].1 != ZERO && (self.is_rooted || !self.special[to]);
+        let has_arc =
+            |from: usize, to: usize| self.pairs[from * cells + to].1 != ZERO && (self.is_rooted || !self.special[to]);
         let rest = |cell: usize| counts[cell] - u32::from(cell == root);
         let remaining = || (0..cells).filter(|&cell| rest(cell) > 0);
         // A cell with no arc into it has a column of zeros but for its D_i.

@@ -93,7 +93,10 @@ impl Scale {
 }
 
 fn exponents<'a>(weights: impl IntoIterator<Item = &'a Polynomial>, marker: u32) -> impl Iterator<Item = i64> {
-    weights.into_iter().flat_map(Polynomial::monomials).map(move |monomial| exponent(monomial, Variable::Marker(marker)))
+    weights
+        .into_iter()
+        .flat_map(Polynomial::monomials)
+        .map(move |monomial| exponent(monomial, Variable::Marker(marker)))
 }
 
 impl Axes {
@@ -119,7 +122,8 @@ impl Axes {
         let (mut scales, common) = (Vec::new(), if found.is_empty() { Vec::new() } else { sum.common_pair_weights() });
         for (axis, (_, members)) in found.iter().enumerate() {
             let mut orient = |direction: usize| {
-                axes.degrees.extend(members.iter().map(|scale| (scale[0].marker, scale[direction].degree(sum, Some(axis)))));
+                axes.degrees
+                    .extend(members.iter().map(|scale| (scale[0].marker, scale[direction].degree(sum, Some(axis)))));
                 let (mut top, in_pairs) = members[0][direction].top(sum, &bands, &common);
                 if let Some((degree, cap)) = capped.and_then(|(marker, cap)| Some((axes.degrees.get(&marker)?, cap)))
                     && degree.axis == Some(axis)
@@ -131,7 +135,8 @@ impl Axes {
             };
             let direction = usize::from(orient(1).0.1 < orient(0).0.1);
             let ((low, high), top, in_pairs) = orient(direction);
-            let top = i64::try_from(top).map_err(|_| Error::limit("a cardinality ranges over more than 2^63 values"))?;
+            let top =
+                i64::try_from(top).map_err(|_| Error::limit("a cardinality ranges over more than 2^63 values"))?;
             axes.list.push(Axis { top, wanted: (low as i64, high as i64), in_pairs });
             scales.push(members[0][direction].clone());
         }
@@ -142,7 +147,12 @@ impl Axes {
         term.sum.rewrite(|band, weight| {
             weight.map_monomials(|monomial| {
                 let others = monomial.iter().copied().filter(|power| !matches!(power.0, Variable::Marker(_)));
-                scales.iter().zip(0..).map(|(scale, axis)| (Variable::Marker(axis), scale.apply(band, monomial))).chain(others).collect()
+                scales
+                    .iter()
+                    .zip(0..)
+                    .map(|(scale, axis)| (Variable::Marker(axis), scale.apply(band, monomial)))
+                    .chain(others)
+                    .collect()
             })
         })?;
         let is_fixed = |marker: Option<u32>| marker.is_some_and(|marker| axes.degrees[&marker].axis.is_none());
@@ -165,7 +175,8 @@ impl Axes {
         let of_reading = |reading: &Reading| {
             let (mut low, mut high) = (0, top);
             for (test, marker) in reading.tests.iter().filter_map(|test| Some((test, test.marker?))) {
-                if let Some(&Degree { step, .. }) = self.degrees.get(&marker).filter(|degree| degree.axis == Some(axis)) {
+                if let Some(&Degree { step, .. }) = self.degrees.get(&marker).filter(|degree| degree.axis == Some(axis))
+                {
                     let (origin, (least, most)) = (self.degree(marker, reading, &[]), test.hull(n));
                     let (near, far) = if step > 0 { (least, most) } else { (most, least) };
                     low = low.max(Integer::div_ceil(&(near - origin), &step));

@@ -15,7 +15,13 @@ pub(super) struct Environment<'a, R: Ring> {
 
 impl<'a, R: Ring> Environment<'a, R> {
     /// The user's root of unity is raised to the odd power `conjugate`.
-    pub fn new(ring: &'a R, inputs: &'a [R::Element], roots: &[Variable], conjugate: u64, sealed: &[Polynomial]) -> Outcome<Self> {
+    pub fn new(
+        ring: &'a R,
+        inputs: &'a [R::Element],
+        roots: &[Variable],
+        conjugate: u64,
+        sealed: &[Polynomial],
+    ) -> Outcome<Self> {
         let root = |&variable: &Variable| match variable {
             Variable::Root { order, users } => {
                 Some((variable, ring.pow(&ring.root_of_unity(order.into())?, if users { conjugate } else { 1 })))
@@ -40,7 +46,11 @@ impl<'a, R: Ring> Environment<'a, R> {
     /// The value of each term, with every formal variable at 1.
     fn terms(&self, polynomial: &Polynomial) -> Outcome<impl Iterator<Item = R::Element>> {
         let (ring, denominator) = (self.ring, polynomial.denominator());
-        let scale = if denominator.is_one() { None } else { Some(ring.invert(&ring.big_integer(denominator)).ok_or(Halt::Lacking)?) };
+        let scale = if denominator.is_one() {
+            None
+        } else {
+            Some(ring.invert(&ring.big_integer(denominator)).ok_or(Halt::Lacking)?)
+        };
         Ok(polynomial.terms().iter().map(move |(monomial, numerator)| {
             let powers = monomial.iter().filter_map(|&(variable, exponent)| {
                 let value = match variable {
@@ -64,7 +74,9 @@ pub(super) struct PreparedWeights<E>(Vec<Vec<PreparedTerm<E>>>);
 impl<E: Clone> PreparedWeights<E> {
     pub fn new<R: Ring<Element = E>>(environment: &Environment<'_, R>, weights: &[Polynomial]) -> Outcome<Self> {
         let on_axes = |monomial: &Vec<(Variable, i64)>| {
-            let axis = |&(variable, exponent)| if let Variable::Marker(axis) = variable { Some((axis as usize, exponent as u64)) } else { None };
+            let axis = |&(variable, exponent)| {
+                if let Variable::Marker(axis) = variable { Some((axis as usize, exponent as u64)) } else { None }
+            };
             monomial.iter().filter_map(axis).collect()
         };
         let prepare = |weight| Ok(environment.terms(weight)?.zip(weight.monomials().map(on_axes)).collect());
@@ -73,8 +85,13 @@ impl<E: Clone> PreparedWeights<E> {
 
     pub fn at<R: Ring<Element = E>>(&self, ring: &R, markers: &[E]) -> Vec<E> {
         let term = |(coefficient, powers): &PreparedTerm<E>| {
-            powers.iter().fold(coefficient.clone(), |all, &(axis, exponent)| ring.mul(&all, &ring.pow(&markers[axis], exponent)))
+            powers
+                .iter()
+                .fold(coefficient.clone(), |all, &(axis, exponent)| ring.mul(&all, &ring.pow(&markers[axis], exponent)))
         };
-        self.0.iter().map(|terms| terms.iter().map(term).reduce(|a, b| ring.add(&a, &b)).unwrap_or_else(|| ring.zero())).collect()
+        self.0
+            .iter()
+            .map(|terms| terms.iter().map(term).reduce(|a, b| ring.add(&a, &b)).unwrap_or_else(|| ring.zero()))
+            .collect()
     }
 }

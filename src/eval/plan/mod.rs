@@ -42,13 +42,20 @@ impl Settings {
         if request.method != Method::Ntt {
             (shortcuts.tally, shortcuts.series) = (false, false);
         }
-        let (lagrange, columns, control) = (request.method == Method::Lagrange, bound.columns.clone(), request.control.clone());
+        let (lagrange, columns, control) =
+            (request.method == Method::Lagrange, bound.columns.clone(), request.control.clone());
         Self { modular: false, exact: false, lagrange, runs: 1.0, cautious: false, shortcuts, columns, control }
     }
 
     /// Refuses a plan that would not fit in memory with even one run at a time, in the smallest ring that it is for.
     fn admit(&self, estimate: Estimate) -> Result<()> {
-        let element_bytes = if self.exact { 128.0 } else if self.modular { 8.0 } else { 48.0 };
+        let element_bytes = if self.exact {
+            128.0
+        } else if self.modular {
+            8.0
+        } else {
+            48.0
+        };
         self.control.reserve(estimate.bytes + estimate.elements * element_bytes, "this evaluation")
     }
 }
@@ -67,7 +74,11 @@ impl std::ops::Add for Estimate {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { products: self.products + other.products, elements: self.elements + other.elements, bytes: self.bytes + other.bytes }
+        Self {
+            products: self.products + other.products,
+            elements: self.elements + other.elements,
+            bytes: self.bytes + other.bytes,
+        }
     }
 }
 
@@ -132,7 +143,8 @@ fn plan(bound: &Bound, settings: &Settings) -> Result<Vec<Part>> {
 /// Points each part's picks at the job's rows. A pick for any other row is of a coefficient that is zero.
 fn attach(parts: &mut [Part], rows: &[Vec<u64>]) {
     for part in parts {
-        let places: Vec<_> = std::mem::take(&mut part.outputs).iter().map(|counts| rows.binary_search(counts).ok()).collect();
+        let places: Vec<_> =
+            std::mem::take(&mut part.outputs).iter().map(|counts| rows.binary_search(counts).ok()).collect();
         part.picks.retain_mut(|pick| places[pick.output as usize].inspect(|&row| pick.output = row as u32).is_some());
     }
 }
@@ -147,7 +159,8 @@ impl Job {
         attach(&mut parts, &rows);
         let mut estimate = parts.iter().fold(Estimate::default(), |total, part| total + part.estimate);
         estimate.elements = parts.iter().map(|part| part.estimate.elements).fold(0.0, f64::max) + rows.len() as f64;
-        estimate.products += bound.sealed.polynomials().iter().map(|sealed| 4.0 * sealed.terms().len() as f64).sum::<f64>() + 1.0;
+        estimate.products +=
+            bound.sealed.polynomials().iter().map(|sealed| 4.0 * sealed.terms().len() as f64).sum::<f64>() + 1.0;
         Ok(Self { bound, rows, estimate, settings, parts, cautious_parts: OnceLock::new() })
     }
 
@@ -164,7 +177,8 @@ impl Job {
     /// The order of the roots of unity that a ring must have.
     pub fn root_order(&self) -> Option<u64> {
         let order = |root: Variable| if let Variable::Root { order, .. } = root { order.into() } else { 1 };
-        let mut orders = self.roots(&self.parts).into_iter().map(order).chain(self.parts.iter().map(|part| part.grid.root_order()));
+        let mut orders =
+            self.roots(&self.parts).into_iter().map(order).chain(self.parts.iter().map(|part| part.grid.root_order()));
         orders.try_fold(1u64, checked_lcm)
     }
 
@@ -174,8 +188,16 @@ impl Job {
     }
 
     /// The value of each row. The user's root of unity is raised to the odd power `conjugate`.
-    pub fn run<R: Ring>(&self, ring: &R, inputs: &[R::Element], conjugate: u64, run: &Run<'_>) -> Outcome<Vec<R::Element>> {
-        self.run_with(ring, inputs, conjugate, run, |part, environment, cautious, rows| part.run(environment, run, cautious, rows))
+    pub fn run<R: Ring>(
+        &self,
+        ring: &R,
+        inputs: &[R::Element],
+        conjugate: u64,
+        run: &Run<'_>,
+    ) -> Outcome<Vec<R::Element>> {
+        self.run_with(ring, inputs, conjugate, run, |part, environment, cautious, rows| {
+            part.run(environment, run, cautious, rows)
+        })
     }
 
     /// For exact weights, a bound on each row's absolute value. It also bounds the sum of the absolute values of the
@@ -194,13 +216,16 @@ impl Job {
         add_part: impl Fn(&Part, &Environment<'_, R>, bool, &mut [R::Element]) -> Outcome<()>,
     ) -> Outcome<Vec<R::Element>> {
         let attempt = |parts: &[Part], cautious: bool| {
-            let environment = Environment::new(ring, inputs, &self.roots(parts), conjugate, self.bound.sealed.polynomials())?;
+            let environment =
+                Environment::new(ring, inputs, &self.roots(parts), conjugate, self.bound.sealed.polynomials())?;
             let mut rows = vec![ring.zero(); self.rows.len()];
             parts.iter().try_for_each(|part| add_part(part, &environment, cautious, &mut rows))?;
             Ok(rows)
         };
         match attempt(&self.parts, false) {
-            Err(Halt::Lacking) if run.has_second_plan && self.parts.iter().any(|part| part.kernel.divides()) => attempt(self.cautious_parts()?, true),
+            Err(Halt::Lacking) if run.has_second_plan && self.parts.iter().any(|part| part.kernel.divides()) => {
+                attempt(self.cautious_parts()?, true)
+            }
             outcome => outcome,
         }
     }

@@ -29,7 +29,11 @@ impl Grid {
             let axis = &axes.list[index as usize];
             // A cyclic transform adds up degrees that differ by its length. That must not touch the wanted ones.
             let cyclic = (axis.wanted.1.max(axis.top - axis.wanted.0) as u64 + 1).next_power_of_two();
-            (index as usize, if lagrange { axis.top as u64 + 1 } else { cyclic }, (axis.wanted.1 - axis.wanted.0) as u64 + 1)
+            (
+                index as usize,
+                if lagrange { axis.top as u64 + 1 } else { cyclic },
+                (axis.wanted.1 - axis.wanted.0) as u64 + 1,
+            )
         };
         Self { axes: chosen.iter().map(axis).collect(), lagrange }
     }
@@ -46,7 +50,8 @@ impl Grid {
     /// The whole estimate, from that of a kernel which gives `rows` values at each point.
     pub fn estimate(&self, kernel: Estimate, sum: &BoundSum, rows: f64, settings: &Settings) -> Estimate {
         let terms: usize = sum.weights.iter().map(|weight| weight.terms().len()).sum();
-        let per_value: f64 = self.axes.iter().map(|a| if self.lagrange { 3.0 * a.1 as f64 } else { (a.1 as f64).log2() + 1.0 }).sum();
+        let per_value: f64 =
+            self.axes.iter().map(|a| if self.lagrange { 3.0 * a.1 as f64 } else { (a.1 as f64).log2() + 1.0 }).sum();
         let picks = rows * self.axes.iter().map(|axis| axis.2 as f64).product::<f64>();
         Estimate {
             products: self.points() * (kernel.products + 3.0 * terms as f64 + 100.0 + rows * per_value) + 3.0 * picks,
@@ -85,14 +90,29 @@ pub(super) struct Pick {
 }
 
 impl Part {
-    pub fn new(term: Term, axes: &Axes, tally: &Tally, grid: Grid, kernel: Kernel, tilts: Vec<f64>, estimate: Estimate, settings: &Settings) -> Result<Self> {
+    pub fn new(
+        term: Term,
+        axes: &Axes,
+        tally: &Tally,
+        grid: Grid,
+        kernel: Kernel,
+        tilts: Vec<f64>,
+        estimate: Estimate,
+        settings: &Settings,
+    ) -> Result<Self> {
         let (series, n) = (kernel.series(), term.sum.n());
         let width = series.map_or(1, |series| series.width());
         let wanted: u64 = grid.axes.iter().map(|axis| axis.2).product();
         let (mut picks, mut outputs, mut degrees) = (Vec::new(), Interner::default(), vec![0; axes.list.len()]);
         for value in 0..kernel.rows().len() * width {
-            tally.axes.iter().zip(&kernel.rows()[value / width]).for_each(|(axis, &degree)| degrees[axis.0 as usize] = degree);
-            series.into_iter().for_each(|series| degrees[series.axis as usize] = series.wanted.0 + (value % width) as i64);
+            tally
+                .axes
+                .iter()
+                .zip(&kernel.rows()[value / width])
+                .for_each(|(axis, &degree)| degrees[axis.0 as usize] = degree);
+            series
+                .into_iter()
+                .for_each(|series| degrees[series.axis as usize] = series.wanted.0 + (value % width) as i64);
             for mut rest in 0..wanted {
                 let mut place = 0;
                 for &(axis, points, wanted) in &grid.axes {
@@ -103,8 +123,16 @@ impl Part {
                     let degree = |marker: u32| axes.degree(marker, reading, &degrees);
                     if reading.tests.iter().all(|test| test.passes(test.marker.map_or(0, degree), n)) {
                         // A true count is never negative, so the coefficient of such a degree is zero.
-                        let Ok(counts) = settings.columns.iter().map(|&marker| u64::try_from(degree(marker))).collect() else { continue };
-                        picks.push(Pick { value, degrees: place, reading: index, output: outputs.intern(counts) as u32 });
+                        let Ok(counts) = settings.columns.iter().map(|&marker| u64::try_from(degree(marker))).collect()
+                        else {
+                            continue;
+                        };
+                        picks.push(Pick {
+                            value,
+                            degrees: place,
+                            reading: index,
+                            output: outputs.intern(counts) as u32,
+                        });
                     }
                 }
                 if picks.len() % 4096 == 4095 {
@@ -122,7 +150,13 @@ impl Part {
     }
 
     /// Adds the term's part to each row of the result.
-    pub fn run<R: Ring>(&self, environment: &Environment<'_, R>, run: &Run<'_>, cautious: bool, rows: &mut [R::Element]) -> Outcome<()> {
+    pub fn run<R: Ring>(
+        &self,
+        environment: &Environment<'_, R>,
+        run: &Run<'_>,
+        cautious: bool,
+        rows: &mut [R::Element],
+    ) -> Outcome<()> {
         let ring = environment.ring;
         let transform = |&(axis, points, _): &(usize, u64, u64)| {
             // Points that differ from axis to axis and from plan to plan are unlikely to make a divisor vanish twice.
@@ -144,11 +178,14 @@ impl Part {
             }
             run.control.check()?;
             let (weights, parallel) = (&weights.at(ring, &markers), parallel && points < 8);
-            let values = self.kernel.run(&Context { ring, weights, factorials: &factorials, control: run.control, parallel }, false);
+            let values = self
+                .kernel
+                .run(&Context { ring, weights, factorials: &factorials, control: run.control, parallel }, false);
             run.advance(self.estimate.products / points as f64);
             values
         };
-        let mut table: Vec<Vec<R::Element>> = map_indices(points, parallel && points >= 8, at_point).into_iter().collect::<Outcome<_>>()?;
+        let mut table: Vec<Vec<R::Element>> =
+            map_indices(points, parallel && points >= 8, at_point).into_iter().collect::<Outcome<_>>()?;
 
         if let [_] = table[..] {
             return self.pick(environment, rows, |pick| table[0][pick.value].clone());
@@ -159,7 +196,8 @@ impl Part {
             run.control.check()?;
             Ok(Interpolation::coefficients(ring, &transforms, lines[index].clone()))
         };
-        let lines: Vec<Vec<R::Element>> = map_indices(lines.len(), parallel, interpolate).into_iter().collect::<Outcome<_>>()?;
+        let lines: Vec<Vec<R::Element>> =
+            map_indices(lines.len(), parallel, interpolate).into_iter().collect::<Outcome<_>>()?;
         self.pick(environment, rows, |pick| lines[pick.value][pick.degrees].clone())
     }
 
@@ -169,25 +207,35 @@ impl Part {
         let weights = &PreparedWeights::new(environment, &self.weights)?.at(&Sizes, &markers);
         let factorials = &Factorials::new(&Sizes, self.kernel.last_factorial(self.n)).ok_or(Halt::Lacking)?;
         let parallel = self.estimate.products / self.grid.points() > 20.0 * PARALLEL_WORK;
-        let values = self.kernel.run(&Context { ring: &Sizes, weights, factorials, control: run.control, parallel }, true)?;
+        let values =
+            self.kernel.run(&Context { ring: &Sizes, weights, factorials, control: run.control, parallel }, true)?;
         let (series, mut known) = (self.kernel.series(), HashMap::new());
         let width = series.map_or(1, |series| series.width());
         self.pick(environment, rows, |pick| {
             let (mut rest, mut divisor) = (pick.degrees as u64, Sizes.one());
             let mut divide = |axis: usize, degree: u64| {
-                divisor = Sizes.mul(&divisor, known.entry((axis, degree)).or_insert_with(|| Sizes.pow(&markers[axis], degree)));
+                divisor = Sizes
+                    .mul(&divisor, known.entry((axis, degree)).or_insert_with(|| Sizes.pow(&markers[axis], degree)));
             };
             for &(axis, points, _) in self.grid.axes.iter().rev() {
                 divide(axis, rest % points);
                 rest /= points;
             }
-            series.into_iter().for_each(|series| divide(series.axis as usize, series.wanted.0 as u64 + (pick.value % width) as u64));
+            series
+                .into_iter()
+                .for_each(|series| divide(series.axis as usize, series.wanted.0 as u64 + (pick.value % width) as u64));
             Sizes.mul(&values[pick.value / width], &Sizes.invert(&divisor).unwrap_or(divisor))
         })
     }
 
-    fn pick<R: Ring>(&self, environment: &Environment<'_, R>, rows: &mut [R::Element], mut value: impl FnMut(&Pick) -> R::Element) -> Outcome<()> {
-        let coefficients: Vec<R::Element> = self.coefficients.iter().map(|c| environment.scalar(c)).collect::<Outcome<_>>()?;
+    fn pick<R: Ring>(
+        &self,
+        environment: &Environment<'_, R>,
+        rows: &mut [R::Element],
+        mut value: impl FnMut(&Pick) -> R::Element,
+    ) -> Outcome<()> {
+        let coefficients: Vec<R::Element> =
+            self.coefficients.iter().map(|c| environment.scalar(c)).collect::<Outcome<_>>()?;
         for pick in &self.picks {
             let row = &mut rows[pick.output as usize];
             *row = environment.ring.mul_add(&value(pick), &coefficients[pick.reading as usize], row);
@@ -197,7 +245,11 @@ impl Part {
 
     pub fn describe(&self) -> String {
         let transform = if self.grid.lagrange { "interpolation" } else { "transform" };
-        let points = if self.grid.points() > 1.0 { format!(", at each of {} points of a {transform}", self.grid.points()) } else { String::new() };
+        let points = if self.grid.points() > 1.0 {
+            format!(", at each of {} points of a {transform}", self.grid.points())
+        } else {
+            String::new()
+        };
         format!("{} cells after merging: {}{points}", self.cells, self.kernel.describe())
     }
 }

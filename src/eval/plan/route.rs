@@ -10,7 +10,9 @@ use crate::circuit::Structure;
 use crate::error::Result;
 use crate::eval::bind::Term;
 use crate::eval::join::{Effort, JoinTree, Problem};
-use crate::eval::kernel::{Census, Counters, Factor, Graphs, Kernel, Label, Orders, Separable, Series, Tally, Trees, pair_counts};
+use crate::eval::kernel::{
+    Census, Counters, Factor, Graphs, Kernel, Label, Orders, Separable, Series, Tally, Trees, pair_counts,
+};
 use crate::eval::polynomial::{ONE, ZERO};
 
 /// How many products a step in the search for a recurrence is worth.
@@ -61,7 +63,9 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
         // A tree or forest has at most n − 1 edges, so a configuration with more forced ones is left out.
         let cap = (!settings.cautious).then_some((spare + 1, term.sum.n().saturating_sub(1)));
         let axes = Axes::normalize(&mut term, cap)?;
-        Ok((!term.readings.is_empty()).then(|| cheapest(&term, &axes, &[Route::Plain, Route::Series], settings)).flatten())
+        Ok((!term.readings.is_empty())
+            .then(|| cheapest(&term, &axes, &[Route::Plain, Route::Series], settings))
+            .flatten())
     };
     let finish = |draft: Option<Draft>| draft.map_or(Ok(None), |draft| draft.build(f64::INFINITY, settings));
     if !term.sum.has_counters() || term.sum.structure != Structure::Free || !settings.shortcuts.counter_recurrence {
@@ -77,7 +81,9 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
         return finish(Some(draft));
     }
     let recurrence = |budget: f64| match cheapest(&counted, &axes, &[Route::Counters], settings) {
-        Some(draft) if draft.estimate(settings).products < 100.0 * budget * draft.grid.points() => draft.build(budget, settings),
+        Some(draft) if draft.estimate(settings).products < 100.0 * budget * draft.grid.points() => {
+            draft.build(budget, settings)
+        }
         _ => Ok(None),
     };
     if let Ok(Some(part)) = recurrence(SHORT_SEARCH) {
@@ -106,8 +112,11 @@ fn cheapest(term: &Term, axes: &Axes, routes: &[Route], settings: &Settings) -> 
         let drafts = routes.iter().filter_map(|&route| Draft::new(term, axes, tally, route, settings));
         drafts.min_by(|a, b| cost(a).total_cmp(&cost(b)))
     };
-    let may_tally = |(axis, _): &(&super::axes::Axis, u32)| settings.shortcuts.tally && !axis.in_pairs && axis.top <= u32::MAX.into();
-    let all = Tally { axes: axes.list.iter().zip(0..).filter(may_tally).map(|(axis, index)| (index, axis.wanted)).collect() };
+    let may_tally = |(axis, _): &(&super::axes::Axis, u32)| {
+        settings.shortcuts.tally && !axis.in_pairs && axis.top <= u32::MAX.into()
+    };
+    let all =
+        Tally { axes: axes.list.iter().zip(0..).filter(may_tally).map(|(axis, index)| (index, axis.wanted)).collect() };
     // A recurrence's cost is not known beforehand, and a tally never adds to it more than a transform would.
     let is_recurrence = routes == [Route::Counters] || matches!(term.sum.structure, Structure::Order { .. });
     let mut chosen = best(&all)?;
@@ -173,11 +182,23 @@ impl Draft {
         factor_estimate.products += cost * problem.result_size();
         let grid = Grid::new(axes, &rest, settings.lagrange);
         let tree = JoinTree::plan(&problem, if shortcuts.planning { Effort::Greedy } else { Effort::None });
-        Some(Self { term, axes: axes.clone(), tally: tally.clone(), grid, problem, labels, classes, factor, tree, factor_estimate })
+        Some(Self {
+            term,
+            axes: axes.clone(),
+            tally: tally.clone(),
+            grid,
+            problem,
+            labels,
+            classes,
+            factor,
+            tree,
+            factor_estimate,
+        })
     }
 
     fn estimate(&self, settings: &Settings) -> Estimate {
-        let census = Estimate { products: self.tree.cost(), elements: self.tree.entries(), bytes: self.tree.schedule_bytes() };
+        let census =
+            Estimate { products: self.tree.cost(), elements: self.tree.entries(), bytes: self.tree.schedule_bytes() };
         let degrees: f64 = self.tally.axes.iter().map(|(_, wanted)| (wanted.1 - wanted.0) as f64 + 1.0).product();
         let width = if let FactorDraft::Ready(Factor::Series(series)) = &self.factor { series.width() } else { 1 };
         let rows = degrees.min(self.problem.result_size()) * width as f64;
@@ -196,7 +217,9 @@ impl Draft {
         let sum = &mut self.term.sum;
         let (forced, most_forced) = (sum.forced.clone(), sum.n().saturating_sub(1));
         let possible = |counts: &[u32]| {
-            forced.is_empty() || pair_counts(counts).filter(|&(entry, _)| forced[entry]).map(|pairs| pairs.1).sum::<u64>() <= most_forced
+            forced.is_empty()
+                || pair_counts(counts).filter(|&(entry, _)| forced[entry]).map(|pairs| pairs.1).sum::<u64>()
+                    <= most_forced
         };
         let census = || Census::new(&self.tree, &self.labels, self.classes, &self.tally, possible, control);
         let kernel = match std::mem::replace(&mut self.factor, FactorDraft::Orders) {

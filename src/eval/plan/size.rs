@@ -53,10 +53,15 @@ impl Outline {
         let terms = |weight: &Polynomial, spread: f64| -> Terms {
             let denominator = Sizes.big_integer(weight.denominator()).log2();
             let term = |(monomial, numerator): &(Vec<(Variable, i64)>, _)| {
-                let axis = |&(variable, exponent)| if let Variable::Marker(a) = variable { Some((a as usize, exponent as f64)) } else { None };
+                let axis = |&(variable, exponent)| {
+                    if let Variable::Marker(a) = variable { Some((a as usize, exponent as f64)) } else { None }
+                };
                 // Of a pair's n possible partners only a few are witnesses.
                 let witnesses = monomial.iter().filter(|power| power.0.is_witness()).count().min(1) as f64;
-                (Sizes.big_integer(numerator).log2() - denominator - witnesses * spread, monomial.iter().filter_map(axis).collect())
+                (
+                    Sizes.big_integer(numerator).log2() - denominator - witnesses * spread,
+                    monomial.iter().filter_map(axis).collect(),
+                )
             };
             weight.terms().iter().map(term).collect()
         };
@@ -89,11 +94,16 @@ impl Outline {
 
     fn log2(&self, axes: &Axes, tilts: &[f64]) -> f64 {
         let weight = |terms: &Terms| {
-            let sizes = terms.iter().map(|(size, powers)| size + powers.iter().map(|&(a, e)| tilts[a] * e).sum::<f64>());
+            let sizes =
+                terms.iter().map(|(size, powers)| size + powers.iter().map(|&(a, e)| tilts[a] * e).sum::<f64>());
             sizes.fold(Sizes.zero(), |total, size| Sizes.add(&total, &Size::from_log2(size))).log2()
         };
         let bands = self.0.iter().map(|(uses, weights)| uses * weights.iter().map(weight).fold(-1e9, f64::max));
-        let divisors = axes.list.iter().zip(tilts).map(|(axis, tilt)| tilt * if *tilt < 0.0 { axis.wanted.1 } else { axis.wanted.0 } as f64);
+        let divisors = axes
+            .list
+            .iter()
+            .zip(tilts)
+            .map(|(axis, tilt)| tilt * if *tilt < 0.0 { axis.wanted.1 } else { axis.wanted.0 } as f64);
         bands.sum::<f64>() - divisors.sum::<f64>()
     }
 }

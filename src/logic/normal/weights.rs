@@ -48,7 +48,9 @@ impl Rewriter<'_> {
 
     fn attach(&mut self, predicate: PredicateId, truth: bool, symbol: WeightSymbol) {
         match &symbol.defaults[..] {
-            [Expression::Rational(value)] if symbol.fixed && symbol.soft_rule.is_none() => {
+            [Expression::Rational(value)]
+                if symbol.fixed && symbol.soft_rule.is_none() && value.numer().bits() + value.denom().bits() <= 256 =>
+            {
                 self.form.relations[predicate].weights[usize::from(truth)].coefficient *= value;
             }
             _ => self.multiply(predicate, truth, Symbol::Weight(self.form.weights.len() as u32), 1),

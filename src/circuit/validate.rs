@@ -1,0 +1,108 @@
+//! The invariants of a circuit. A file is untrusted, and everything that reads a circuit relies on these.
+
+use dashu_int::ops::Gcd;
+use num_rational::BigRational;
+use num_traits::Signed;
+
+use super::{Circuit, ConfigurationSum, Demand, Node, Structure, Symbol};
+use crate::condition::Condition;
+use crate::ring::ball::to_dashu;
+
+/// No monomial of a compiled theory comes near this power of a weight or of a witness.
+const LARGEST_EXPONENT: i64 = 1 << 20;
+
+type Verdict = Result<(), &'static str>;
+
+fn require(holds: bool, fault: &'static str) -> Verdict {
+    if holds { Ok(()) } else { Err(fault) }
+}
+
+fn ascends<T: Ord>(values: impl Iterator<Item = T>) -> bool {
+    values.is_sorted_by(|a, b| a < b)
+}
+
+pub(super) fn is_reduced(value: &BigRational) -> bool {
+    value.denom().is_positive() && to_dashu(value.numer()).gcd(to_dashu(value.denom())).is_one()
+}
+
+impl Circuit {
+    pub(super) fn validate(&self) -> Result<(), String> {
+        self.validate_tables()?;
+        let in_node = |index: usize| move |fault: &str| format!("node {index} {fault}");
+        for (index, node) in self.nodes.iter().enumerate() {
+            let is_acyclic = node.children().iter().all(|child| child.index() < index);
+            require(is_acyclic, "has a child that does not come before it").map_err(in_node(index))?;
+        }
+        let scalar = self.scalar_nodes();
+        self.nodes
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, node)| self.validate_node(node, &scalar).map_err(in_node(index)))
+    }
+
+    fn validate_tables(&self) -> Verdict {
+        require(!self.nodes.is_empty() && u32::try_from(self.nodes.len()).is_ok(), "it has no root")?;
+        require(self.predicates.iter().all(|predicate| predicate.1 <= 2), "a predicate has more than two arguments")?;
+        require(self.groups.iter().all(|group| group.sort < self.sorts.len()), "a group has no sort")?;
+        let mut open_groups = vec![0; self.sorts.len()];
+        self.groups.iter().filter(|group| group.size.is_none()).for_each(|group| open_groups[group.sort] += 1);
+        require(open_groups.iter().all(|&count| count == 1), "a sort lacks its one group without a size")?;
+        let is_proper = |demand| !matches!(demand, Demand::Residue { remainder, modulus } if remainder >= modulus);
+        require(self.counters.iter().all(|counter| is_proper(counter.demand)), "a remainder is not below its modulus")
+    }
+
+    fn validate_node(&self, node: &Node, scalar: &[bool]) -> Verdict {
+        let others = node.children().iter().filter(|child| !scalar[child.index()]).count();
+        match node {
+            Node::Sum(_) => Ok(()),
+            Node::Product(_) => require(others <= 1, "multiplies two configuration sums"),
+            Node::Monomial { coefficient, powers } => {
+                require(is_reduced(coefficient), "has a coefficient that is not in lowest terms")?;
+                require(ascends(powers.iter().map(|power| power.0)), "has its symbols out of order")?;
+                powers.iter().try_for_each(|&(symbol, exponent)| {
+                    let (index, count) = match symbol {
+                        Symbol::Weight(index) => (index, self.weights.len()),
+                        Symbol::Marker(index) => (index, self.markers.len()),
+                        Symbol::OwnWitness(index) | Symbol::OtherWitness(index) => (index, self.counters.len()),
+                    };
+                    require((index as usize) < count, "has an unknown symbol")?;
+                    require(
+                        matches!(symbol, Symbol::Marker(_)) || (1..=LARGEST_EXPONENT).contains(&exponent),
+                        "has an absurd exponent",
+                    )
+                })
+            }
+            Node::Selection { test, .. } => {
+                require(
+                    test.marker.is_none_or(|marker| (marker as usize) < self.markers.len()),
+                    "tests an unknown marker",
+                )?;
+                match &test.condition {
+                    Condition::Compare(..) => Ok(()),
+                    Condition::Among(values) => require(ascends(values.iter()), "has its set out of order"),
+                    Condition::Residue { remainder, modulus } => {
+                        require(remainder < modulus, "has a remainder past its modulus")
+                    }
+                }
+            }
+            Node::Configurations(sum) => {
+                require(others == 0, "has a weight that is not scalar")?;
+                self.validate_sum(sum)
+            }
+        }
+    }
+
+    fn validate_sum(&self, sum: &ConfigurationSum) -> Verdict {
+        if let Structure::Order { distances, .. } = &sum.structure {
+            require(ascends([0].iter().chain(distances)), "has its distances out of order")?;
+        }
+        require(sum.tables.len() == sum.structure.table_count(), "has the wrong number of pair tables")?;
+        let entries = sum.cells.len().checked_pow(2);
+        require(sum.tables.iter().all(|table| Some(table.len()) == entries), "has a pair table of the wrong size")?;
+        sum.cells.iter().try_for_each(|cell| {
+            require(cell.weights.len() == self.groups.len(), "has a cell without a weight for each group")?;
+            let is_known = cell.counters.last().is_none_or(|&last| (last as usize) < self.counters.len());
+            require(is_known && ascends(cell.counters.iter()), "has a cell with an unknown counter")
+        })
+    }
+}

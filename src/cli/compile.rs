@@ -1,0 +1,44 @@
+//! `cellsum compile`
+
+use std::path::PathBuf;
+
+use super::arguments::Input;
+use super::output::{Failure, Object, Output};
+use crate::control::{Control, Event};
+use crate::files::{name_of, write_whole};
+use crate::query::is_circuit_file;
+use crate::{Circuit, Theory};
+
+/// Compile a theory to a .circ that serves every domain size and every weight
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cellsum compile circuits/smokers.wfomcs -o smokers.circ")]
+pub(super) struct Compile {
+    /// Where to write [default: the theory's path with .circ]
+    #[arg(short, long, value_name = "OUT.circ")]
+    output: Option<PathBuf>,
+    /// Predicates and soft rules whose weights become constants
+    #[arg(long, value_name = "P,…", value_delimiter = ',')]
+    fix: Vec<String>,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Compile {
+    pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
+        let theory = match is_circuit_file(&self.input.file) {
+            true => Theory::from_source(self.input.open(control)?.compiled.source.clone())?,
+            false => Theory::read(&self.input.file, &self.input.read_options())?,
+        };
+        let circuit = Circuit::compile_with(&theory, &self.fix, control)?;
+        let (path, bytes) = (self.output.unwrap_or_else(|| self.input.file.with_extension("circ")), circuit.to_bytes());
+        self.input.protect(&circuit, &path)?;
+        write_whole(&path, &bytes)?;
+        let (name, nodes) = (name_of(&path), circuit.compiled.nodes.len());
+        if output.json {
+            return output
+                .line(Object::default().field("output", name).field("nodes", nodes).field("bytes", bytes.len()));
+        }
+        control.report(Event::Note(&format!("wrote {name}: {nodes} nodes in {} bytes", bytes.len())));
+        Ok(())
+    }
+}

@@ -1,0 +1,58 @@
+//! `cellsum dist`
+
+use super::arguments::{Input, Sizes, Weighting};
+use super::output::{Failure, Object, Output};
+use crate::control::Control;
+use crate::{Distribution, Method};
+
+/// Print the weight of the models for each vector of numbers of true groundings
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cellsum dist circuits/functions.circ -n 10 --of 'f(X,X)' --normalize")]
+pub(super) struct Dist {
+    /// A formula to count, or a bare predicate name; repeatable
+    #[arg(long = "of", value_name = "FORMULA", required = true)]
+    formulas: Vec<String>,
+    /// Print probabilities
+    #[arg(long)]
+    normalize: bool,
+    /// Number-theoretic transform, complex DFT or Lagrange interpolation. All give the same table
+    #[arg(long, value_name = "ntt|dft|lagrange", default_value = "ntt", value_parser = parse_method)]
+    method: Method,
+    #[command(flatten)]
+    sizes: Sizes,
+    #[command(flatten)]
+    weighting: Weighting,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn parse_method(text: &str) -> Result<Method, String> {
+    text.parse().map_err(|error: crate::Error| error.to_string())
+}
+
+impl Dist {
+    pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
+        let options = self.weighting.apply(self.sizes.options(control)?).method(self.method);
+        let circuit = self.input.open(control)?;
+        let distribution = if self.normalize {
+            circuit.normalized_dist(&self.formulas, &options)?
+        } else {
+            circuit.dist(&self.formulas, &options)?
+        };
+        print_distribution(output, &distribution)
+    }
+}
+
+pub(super) fn print_distribution(output: &mut Output, distribution: &Distribution) -> Result<(), Failure> {
+    let last = if distribution.is_normalized { "probability" } else { "weight" };
+    output.header(distribution.formulas().iter().map(String::as_str).chain([last]));
+    output.flush()?;
+    for (counts, value) in distribution.rows() {
+        if output.json {
+            output.line(Object::default().field("counts", counts).value(last, value))?;
+        } else {
+            output.line(format_args!("{},{value}", counts.iter().map(u64::to_string).collect::<Vec<_>>().join(",")))?;
+        }
+    }
+    output.end_header()
+}

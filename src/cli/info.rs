@@ -1,0 +1,138 @@
+//! `cellsum info`
+
+use serde_json::json;
+
+use super::arguments::{Input, Sizes, Weighting};
+use super::eval::total_size;
+use super::output::{Failure, Object, Output};
+use crate::circuit::{Circuit, ConfigurationSum, FORMAT_VERSION, Node, WeightSymbol};
+use crate::control::{Control, duration_text, memory_text};
+use crate::eval::{Forecast, forecast};
+use crate::source::harmless;
+
+/// Describe a circuit, its plan, and the estimated cost at the given size
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cellsum info circuits/smokers.circ -n 1000")]
+pub(super) struct Info {
+    #[command(flatten)]
+    sizes: Sizes,
+    #[command(flatten)]
+    weighting: Weighting,
+    #[command(flatten)]
+    input: Input,
+}
+
+/// The size and the forecast there, or why there is none.
+type Outlook = crate::Result<(u64, Forecast)>;
+
+impl Info {
+    pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
+        let options = self.weighting.apply(self.sizes.options(control)?);
+        let opened = self.input.open(control)?;
+        let circuit = &*opened.compiled;
+        let request = options.request(circuit, &[]);
+        let outlook = request.and_then(|request| Ok((total_size(&opened, &options)?, forecast(circuit, &request)?)));
+        if output.json {
+            return output.line(object(circuit, &outlook));
+        }
+        for (title, lines) in sections(circuit, &outlook) {
+            for (index, line) in lines.iter().enumerate() {
+                output.line(format_args!("{:<12}{}", if index == 0 { title } else { "" }, harmless(line)))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn sums(circuit: &Circuit) -> impl Iterator<Item = &ConfigurationSum> {
+    circuit.nodes.iter().filter_map(|node| if let Node::Configurations(sum) = node { Some(&**sum) } else { None })
+}
+
+fn constraints(circuit: &Circuit) -> Vec<String> {
+    let test =
+        |node: &Node| if let Node::Selection { test, .. } = node { Some(circuit.describe_test(test)) } else { None };
+    let mut tests: Vec<String> = circuit.nodes.iter().filter_map(test).collect();
+    tests.sort();
+    tests.dedup();
+    tests
+}
+
+fn defaults(symbol: &WeightSymbol) -> Vec<String> {
+    symbol.defaults.iter().map(ToString::to_string).collect()
+}
+
+fn sections(circuit: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<String>)> {
+    let one_line = |parts: Vec<String>| Vec::from_iter((!parts.is_empty()).then(|| parts.join(", ")));
+    let weight = |symbol: &WeightSymbol| {
+        let value = match &defaults(symbol)[..] {
+            [] => "to be learned".into(),
+            [only] => only.clone(),
+            all => format!("[{}]", all.join(", ")),
+        };
+        format!("{} = {value}{}", symbol.name, if symbol.fixed { " (fixed)" } else { "" })
+    };
+    let soft_rule = |symbol: &WeightSymbol| Some(format!("{}: {}", weight(symbol), symbol.soft_rule.as_ref()?));
+    let sort = |sort: &crate::circuit::Sort| {
+        format!("{} = {}", sort.name, sort.default_size.map_or("?".into(), |n| n.to_string()))
+    };
+    let cells = |sum: &ConfigurationSum| {
+        let labels = sum.cells.iter().map(|cell| format!("  {}", cell.label));
+        std::iter::once(format!("{}, {}", sum.cells.len(), sum.structure)).chain(labels).collect::<Vec<_>>()
+    };
+    let mut sections = vec![
+        ("domain", one_line(circuit.sorts.iter().map(sort).collect())),
+        (
+            "groups",
+            circuit.groups.iter().filter_map(|group| Some(format!("{}: {}", group.size?, group.label))).collect(),
+        ),
+        ("predicates", one_line(circuit.predicates.iter().map(|(name, arity)| format!("{name}/{arity}")).collect())),
+        ("weights", one_line(circuit.weights.iter().filter(|symbol| symbol.soft_rule.is_none()).map(weight).collect())),
+        ("soft rules", circuit.weights.iter().filter_map(soft_rule).collect()),
+        ("counters", circuit.counters.iter().map(|counter| counter.label.clone()).collect()),
+        ("constraints", constraints(circuit)),
+        ("cells", sums(circuit).flat_map(cells).collect()),
+        ("nodes", vec![format!("{}, in format version {FORMAT_VERSION}", circuit.nodes.len())]),
+    ];
+    match outlook {
+        Ok((n, Forecast { arithmetic, plan, primes, seconds, bytes })) => {
+            let primes = primes.map_or(String::new(), |primes| format!(" by {primes} primes"));
+            let (time, memory) = (duration_text(*seconds), memory_text(*bytes));
+            sections.push((
+                "plan",
+                if plan.is_empty() { vec!["none: the count is plainly zero".into()] } else { plan.clone() },
+            ));
+            sections.push(("cost", vec![format!("at n = {n}, {arithmetic}{primes}: about {time} and {memory}")]));
+        }
+        Err(error) => sections.push(("cost", error.to_string().lines().map(|line| line.trim().to_owned()).collect())),
+    }
+    sections
+}
+
+fn object(circuit: &Circuit, outlook: &Outlook) -> Object {
+    let weight =
+        |s: &WeightSymbol| json!({"name": s.name, "default": defaults(s), "fixed": s.fixed, "rule": s.soft_rule});
+    let object = Object::default()
+        .field("format_version", FORMAT_VERSION)
+        .field(
+            "types",
+            Vec::from_iter(circuit.sorts.iter().map(|sort| json!({"name": sort.name, "size": sort.default_size}))),
+        )
+        .field(
+            "predicates",
+            Vec::from_iter(circuit.predicates.iter().map(|(name, arity)| json!({"name": name, "arity": arity}))),
+        )
+        .field("weights", Vec::from_iter(circuit.weights.iter().map(weight)))
+        .field("counters", Vec::from_iter(circuit.counters.iter().map(|counter| &counter.label)))
+        .field("constraints", constraints(circuit))
+        .field("cells", sums(circuit).map(|sum| sum.cells.len()).sum::<usize>())
+        .field("nodes", circuit.nodes.len());
+    match outlook {
+        Ok((n, forecast)) => object
+            .field("n", n)
+            .field("ring", forecast.arithmetic.to_string())
+            .field("plan", &forecast.plan)
+            .field("estimated_seconds", forecast.seconds)
+            .field("estimated_bytes", forecast.bytes as u64),
+        Err(error) => object.field("no_estimate", error.to_string()),
+    }
+}

@@ -1,0 +1,71 @@
+//! The commands: arguments and printing only.
+
+mod arguments;
+mod compile;
+mod dist;
+mod eval;
+mod info;
+mod output;
+mod prob;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::arguments::Limits;
+use self::output::{Failure, Output};
+use self::terminal::Terminal;
+use crate::control::Control;
+
+/// A knowledge compiler for weighted first-order model counting.
+///
+/// FILE is a theory (.wfomcs, .mln) or a compiled .circ. Results go to stdout, and notes and errors to stderr.
+#[derive(Parser)]
+#[command(
+    name = "cellsum",
+    version,
+    after_help = "Example:\n  cellsum eval circuits/smokers.wfomcs -n 100 --ring real"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object for each result, with counts as strings
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Compile(compile::Compile),
+    Eval(eval::Eval),
+    Dist(dist::Dist),
+    Prob(prob::Prob),
+    Info(info::Info),
+}
+
+/// Runs the `cellsum` command.
+pub fn cellsum() -> ExitCode {
+    let Cli { command, json, limits } = Cli::parse();
+    run(&limits, json, |output, control| match command {
+        Command::Compile(command) => command.run(output, control),
+        Command::Eval(command) => command.run(output, control),
+        Command::Dist(command) => command.run(output, control),
+        Command::Prob(command) => command.run(output, control),
+        Command::Info(command) => command.run(output, control),
+    })
+}
+
+/// Runs a command within the limits, and turns its end into an exit status.
+fn run(limits: &Limits, json: bool, command: impl FnOnce(&mut Output, &Control) -> Result<(), Failure>) -> ExitCode {
+    let terminal = Terminal::new();
+    let mut output = Output::new(json, terminal.clone());
+    let outcome = limits.apply(&terminal).map_err(Failure::from).and_then(|control| command(&mut output, &control));
+    let flushed = output.flush();
+    match outcome.and(flushed) {
+        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failure::Error(error)) => ExitCode::from(terminal.fail(&error)),
+    }
+}

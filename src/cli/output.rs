@@ -1,0 +1,108 @@
+//! Results on stdout, as plain values, CSV or JSON.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Stdout, Write};
+
+use super::terminal::Terminal;
+use crate::error::Error;
+use crate::number::Value;
+
+/// Why a command ended early.
+pub(super) enum Failure {
+    Error(Error),
+    /// The reader has seen enough, which is no fault.
+    ClosedPipe,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(cause: io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Error::input(format!("cannot write the output: {cause}")).into(),
+        }
+    }
+}
+
+pub(super) struct Output {
+    pub json: bool,
+    stdout: BufWriter<Stdout>,
+    terminal: Terminal,
+    /// Held back until the first row, so that a failure before it prints nothing.
+    header: Option<String>,
+}
+
+impl Output {
+    pub fn new(json: bool, terminal: Terminal) -> Self {
+        Self { json, stdout: BufWriter::with_capacity(1 << 16, io::stdout()), terminal, header: None }
+    }
+
+    pub fn line(&mut self, text: impl Display) -> Result<(), Failure> {
+        self.end_header()?;
+        Ok(writeln!(self.stdout, "{text}")?)
+    }
+
+    /// Starts a CSV table. JSON has no header.
+    pub fn header(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) {
+        let cells: Vec<String> = names.into_iter().map(|name| text_cell(name.as_ref())).collect();
+        self.header = (!self.json).then(|| cells.join(","));
+    }
+
+    /// Prints the header, even if no row follows.
+    pub fn end_header(&mut self) -> Result<(), Failure> {
+        Ok(self.header.take().map_or(Ok(()), |header| writeln!(self.stdout, "{header}"))?)
+    }
+
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        self.terminal.clear();
+        Ok(self.stdout.flush()?)
+    }
+}
+
+/// A user's text as a CSV cell. An apostrophe keeps a spreadsheet from running it as a formula.
+pub(super) fn text_cell(text: &str) -> String {
+    let text = crate::source::harmless(text);
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    if text.contains([',', ';', '"']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
+/// A JSON object, with its fields in the order given.
+#[derive(Default)]
+pub(super) struct Object(Vec<String>);
+
+impl Object {
+    pub fn field(self, name: &str, value: impl serde::Serialize) -> Self {
+        self.number(name, serde_json::to_string(&value).unwrap_or_else(|_| "null".into()))
+    }
+
+    /// The value's text must be JSON already. A number so keeps all its digits.
+    pub fn number(mut self, name: &str, value: impl Display) -> Self {
+        self.0.push(format!("\"{name}\":{value}"));
+        self
+    }
+
+    /// The value as a string, and if it is complex its parts too.
+    pub fn value(self, name: &str, value: &Value) -> Self {
+        let object = self.field(name, value.to_string());
+        if value.is_real() {
+            object
+        } else {
+            object.field("re", value.re().to_string()).field("im", value.im().to_string())
+        }
+    }
+}
+
+impl Display for Object {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{{{}}}", self.0.join(","))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `cellsum` command.
+
+fn main() -> std::process::ExitCode {
+    cellsum::cli::cellsum()
+}

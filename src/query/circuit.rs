@@ -1,0 +1,154 @@
+//! A compiled theory: making, saving, loading and evaluating it.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Options, ReadOptions, Theory};
+use crate::compile::compile;
+use crate::control::{Control, Event};
+use crate::error::{Error, Result};
+use crate::files::{cannot_read, name_of, write_whole};
+use crate::logic::Formula;
+use crate::number::Value;
+use crate::source::{FileRole, harmless};
+use crate::{circuit, eval, logic, syntax};
+
+/// A theory compiled for every domain size and every weight. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Circuit {
+    pub(crate) compiled: Arc<circuit::Circuit>,
+    /// Absent if the circuit came from a file.
+    theory: Option<Theory>,
+}
+
+impl Circuit {
+    /// Compiles a theory. Every weight stays symbolic, and the theory's weights and sizes become the defaults.
+    pub fn compile(theory: &Theory) -> Result<Self> {
+        Self::compile_with(theory, &[] as &[&str], &Control::default())
+    }
+
+    /// Compiles a theory within limits. The weights of the predicates and soft rules in `fixed` become constants.
+    pub fn compile_with(theory: &Theory, fixed: &[impl AsRef<str>], control: &Control) -> Result<Self> {
+        let fixed: Vec<String> = fixed.iter().map(|name| name.as_ref().to_owned()).collect();
+        let soft_rules = (1..=theory.0.soft_rules.len()).map(|number| format!("w{number}"));
+        let names = || theory.0.predicates.iter().map(|predicate| predicate.name.clone()).chain(soft_rules.clone());
+        if let Some(unknown) = fixed.iter().find(|&name| names().all(|known| known != *name)) {
+            let error = Error::input(format!("there is no predicate or soft rule `{}` to fix", harmless(unknown)));
+            return Err(syntax::suggest(error, unknown, names()));
+        }
+        Ok(Self { compiled: Arc::new(compile(&theory.0, &fixed, &[], control)?.0), theory: Some(theory.clone()) })
+    }
+
+    /// Reads a `.circ` file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = fs::read(path).map_err(|cause| cannot_read(path, &cause))?;
+        Ok(Self { compiled: Arc::new(circuit::Circuit::from_bytes(&bytes, &name_of(path))?), theory: None })
+    }
+
+    /// Loads a `.circ` file, or compiles a theory file. Evidence makes a circuit compile again from its own source.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions, control: &Control) -> Result<Self> {
+        let (path, none) = (path.as_ref(), &[] as &[&str]);
+        if !is_circuit_file(path) {
+            return Self::compile_with(&Theory::read(path, options)?, none, control);
+        }
+        let (loaded, options) = (Self::load(path)?, &options.0);
+        let mut source = loaded.compiled.source.clone();
+        source.closed.extend_from_slice(&options.closed);
+        source.dialect = options.dialect.unwrap_or(source.dialect);
+        source.split_clauses |= options.split_clauses;
+        source.unit_clauses |= options.unit_clauses;
+        for database in &options.databases {
+            source.files.push(syntax::read_file(database, FileRole::Database)?);
+        }
+        if source == loaded.compiled.source {
+            return Ok(loaded);
+        }
+        loaded.announce_recompiling("the evidence or the options", control);
+        let theory = Theory::from_source(source)?;
+        Ok(Self { compiled: Arc::new(compile(&theory.0, &loaded.fixed(), &[], control)?.0), theory: Some(theory) })
+    }
+
+    /// Writes a `.circ` file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_whole(path.as_ref(), &self.to_bytes())
+    }
+
+    /// Reads the content of a `.circ` file. The bytes need not be trusted.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Ok(Self { compiled: Arc::new(circuit::Circuit::from_bytes(bytes, "the input")?), theory: None })
+    }
+
+    /// The content of a `.circ` file. The same theory always gives the same bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.compiled.to_bytes()
+    }
+
+    /// The weighted model count, which for a Markov logic network is its partition function.
+    pub fn eval(&self, options: &Options) -> Result<Value> {
+        let value = count(&self.compiled, options)?;
+        note_shortfall(&value, options);
+        Ok(value)
+    }
+
+    /// The theory with the sizes of `options`, for reading formulas against.
+    pub(super) fn theory_at(&self, options: &Options) -> Result<logic::Theory> {
+        let mut theory = match &self.theory {
+            Some(theory) => (*theory.0).clone(),
+            None => syntax::parse(self.compiled.source.clone())?,
+        };
+        let sizes = options.sizes(&self.compiled)?;
+        let names = theory.sorts.iter().map(|sort| &sort.name).eq(self.compiled.sorts.iter().map(|sort| &sort.name));
+        if !names || 2 * theory.predicates.len() + theory.soft_rules.len() != self.compiled.weights.len() {
+            return Err(Error::input("the circuit is damaged: it was not compiled from the source that it holds"));
+        }
+        theory.sorts.iter_mut().zip(sizes).for_each(|(sort, size)| sort.size = Some(size));
+        Ok(theory)
+    }
+
+    /// Compiles a variant of the theory, with the same weights fixed. Also gives the marker of each column.
+    pub(super) fn recompile(
+        &self,
+        theory: &logic::Theory,
+        columns: &[Formula],
+        control: &Control,
+    ) -> Result<(circuit::Circuit, Vec<u32>)> {
+        compile(theory, &self.fixed(), columns, control)
+    }
+
+    pub(super) fn announce_recompiling(&self, reason: &str, control: &Control) {
+        if self.theory.is_none() {
+            control.report(Event::Note(&format!(
+                "recompiling the circuit's embedded source, since it does not hold {reason}"
+            )));
+        }
+    }
+
+    fn fixed(&self) -> Vec<String> {
+        self.compiled.weights.iter().filter(|symbol| symbol.fixed).map(|symbol| symbol.name.clone()).collect()
+    }
+}
+
+/// By its first bytes, or by its extension so that a damaged circuit is refused as one. A pipe is never read twice.
+pub(crate) fn is_circuit_file(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let is_readable = path.is_file() && File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).is_ok();
+    is_readable && circuit::looks_like_circuit(&start)
+        || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("circ"))
+}
+
+pub(super) fn count(circuit: &circuit::Circuit, options: &Options) -> Result<Value> {
+    Ok(eval::evaluate(circuit, &options.request(circuit, &[])?)?.swap_remove(0).1)
+}
+
+/// Says so if a value prints with fewer digits than were asked for.
+pub(super) fn note_shortfall(value: &Value, options: &Options) {
+    let note = match value.zero_bound() {
+        Some(bound) => format!("the value cannot be told from zero: its absolute value is below {bound}"),
+        None if !value.is_proved() => "only the digits that are printed could be proved".into(),
+        None => return,
+    };
+    options.control.report(Event::Note(&note));
+}

@@ -1,0 +1,185 @@
+//! The sizes, weights and ring of an evaluation.
+
+use crate::circuit::{Circuit, WeightSymbol};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::eval::{Arithmetic, Method, Request};
+use crate::number::Expression;
+use crate::source::harmless;
+use crate::syntax::{parse_weight_pair, suggest};
+
+const MOST_DIGITS: u32 = 1_000_000;
+
+/// What to evaluate a circuit at. Whatever is not set comes from the theory.
+///
+/// ```
+/// use cellsum::{Arithmetic, Options};
+///
+/// let options = Options::new().size(50).weight("sm", "1/2").arithmetic(Arithmetic::Real).digits(30);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Each with its type, unless it is for the only one.
+    sizes: Vec<(Option<String>, u64)>,
+    weights: Vec<(String, String)>,
+    pub(crate) arithmetic: Option<Arithmetic>,
+    pub(crate) digits: u32,
+    method: Method,
+    pub(crate) control: Control,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let (sizes, weights) = (Vec::new(), Vec::new());
+        Self { sizes, weights, arithmetic: None, digits: 12, method: Method::default(), control: Control::default() }
+    }
+}
+
+impl Options {
+    /// The theory's own sizes and weights, in the first of the exact, real and complex rings that they allow.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the size of the domain, in a theory with one type.
+    #[must_use]
+    pub fn size(mut self, size: u64) -> Self {
+        self.sizes.push((None, size));
+        self
+    }
+
+    /// Sets the size of one type.
+    #[must_use]
+    pub fn type_size(mut self, name: impl Into<String>, size: u64) -> Self {
+        self.sizes.push((Some(name.into()), size));
+        self
+    }
+
+    /// Overrides a weight with one in the syntax of theories, such as `2.7`, `-1/3` or `exp(2*i)`.
+    ///
+    /// The name `P` takes w or `w, w̄`, and `~P` takes w̄. A soft rule is `w1`, `w2`, … and takes its log-weight, or in
+    /// a complex network `[a, b, …]`.
+    #[must_use]
+    pub fn weight(mut self, name: impl Into<String>, value: impl ToString) -> Self {
+        self.weights.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Sets the ring.
+    #[must_use]
+    pub fn arithmetic(mut self, arithmetic: Arithmetic) -> Self {
+        self.arithmetic = Some(arithmetic);
+        self
+    }
+
+    /// Sets the significant digits to prove of a real or complex result. The default is 12.
+    #[must_use]
+    pub fn digits(mut self, digits: u32) -> Self {
+        self.digits = digits;
+        self
+    }
+
+    /// Sets how counts are read off the circuit's values.
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Sets the limits and the listener.
+    #[must_use]
+    pub fn control(mut self, control: Control) -> Self {
+        self.control = control;
+        self
+    }
+
+    /// The size of each sort.
+    pub(crate) fn sizes(&self, circuit: &Circuit) -> Result<Vec<u64>> {
+        let names = || circuit.sorts.iter().map(|sort| sort.name.as_str());
+        let mut sizes: Vec<Option<u64>> = circuit.sorts.iter().map(|sort| sort.default_size).collect();
+        for (name, size) in &self.sizes {
+            match name {
+                None if sizes.len() <= 1 => sizes.fill(Some(*size)),
+                None => {
+                    let all = harmless(&names().collect::<Vec<_>>().join(", "));
+                    return Err(
+                        Error::usage(format!("the theory has several types: {all}")).mend("name one, as in -n TYPE=N")
+                    );
+                }
+                Some(name) => {
+                    let unknown =
+                        || suggest(Error::input(format!("there is no type `{}`", harmless(name))), name, names());
+                    sizes[names().position(|known| known == name).ok_or_else(unknown)?] = Some(*size);
+                }
+            }
+        }
+        let missing = |name: &str| match circuit.sorts.len() {
+            1 => Error::usage("the theory gives no domain size").mend("give one with -n N"),
+            _ => Error::usage(format!("the type `{}` has no size", harmless(name))).mend("give one with -n TYPE=N"),
+        };
+        sizes.iter().zip(names()).map(|(size, name)| size.ok_or_else(|| missing(name))).collect()
+    }
+
+    /// The weights in `open` need no value, since the caller will give them one.
+    pub(crate) fn request(&self, circuit: &Circuit, open: &[usize]) -> Result<Request> {
+        if !(1..=MOST_DIGITS).contains(&self.digits) {
+            return Err(Error::usage(format!("the number of digits must be from 1 to {MOST_DIGITS}")));
+        }
+        let mut given: Vec<Vec<Expression>> = circuit.weights.iter().map(|symbol| symbol.defaults.clone()).collect();
+        for (name, text) in &self.weights {
+            let (id, (value, when_false)) = (free_weight(circuit, name)?, parse_weight_pair(text)?);
+            given[id] = value;
+            if let Some(value) = when_false {
+                if circuit.weights[id].soft_rule.is_some() || name.starts_with('~') {
+                    return Err(Error::input(format!("`{name}` takes one weight"))
+                        .mend("write a vector of components as [a, b]"));
+                }
+                given[free_weight(circuit, &format!("~{name}"))?] = value;
+            }
+        }
+        let components = given.iter().map(Vec::len).max().unwrap_or(1).max(1);
+        self.control.reserve(components as f64 * given.len() as f64 * 256.0, "a network with so many components")?;
+        let mut weights = vec![Vec::new(); components];
+        for (id, (symbol, values)) in circuit.weights.iter().zip(given).enumerate() {
+            let name = harmless(&symbol.name);
+            if values.is_empty() && !open.contains(&id) {
+                let rule = harmless(symbol.soft_rule.as_deref().unwrap_or_default());
+                return Err(Error::input(format!("the rule `{rule}` has no weight"))
+                    .mend(format!("end it with a period to make it hard, give -w {name}=W, or run `cellsum learn`")));
+            } else if values.len() > 1 && values.len() != components {
+                return Err(Error::input(format!(
+                    "`{name}` has {} components, but another weight has {components}",
+                    values.len()
+                )));
+            }
+            let values = values.into_iter().cycle().chain(std::iter::repeat(Expression::integer(0)));
+            weights.iter_mut().zip(values).for_each(|(weights, value)| weights.push(symbol.value(value)));
+        }
+        let (arithmetic, digits, method, control) = (self.arithmetic, self.digits, self.method, self.control.clone());
+        let (sizes, columns, shortcuts) = (self.sizes(circuit)?, Vec::new(), Default::default());
+        Ok(Request { sizes, weights, arithmetic, digits, columns, method, control, shortcuts })
+    }
+}
+
+impl WeightSymbol {
+    /// What the symbol stands for when the user gives this.
+    pub(super) fn value(&self, given: Expression) -> Expression {
+        if self.soft_rule.is_some() { Expression::Exp(Box::new(given)) } else { given }
+    }
+}
+
+/// The index of the weight with this name, which must not be fixed. A soft rule goes before a predicate called `w1`.
+pub(super) fn free_weight(circuit: &Circuit, name: &str) -> Result<usize> {
+    let names = || circuit.weights.iter().map(|symbol| symbol.name.as_str());
+    let shown = harmless(name);
+    match names().rposition(|known| known == name) {
+        Some(id) if circuit.weights[id].fixed => {
+            Err(Error::input(format!("the weight `{shown}` was fixed when the circuit was compiled"))
+                .mend("compile it again without --fix"))
+        }
+        Some(id) => Ok(id),
+        None => {
+            Err(suggest(Error::input(format!("the weight `{shown}` names no predicate or soft rule")), name, names()))
+        }
+    }
+}

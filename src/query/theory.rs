@@ -1,0 +1,74 @@
+//! A theory, read and checked.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::source::{Dialect, Source};
+use crate::{logic, syntax};
+
+/// A first-order theory or a Markov logic network, in either dialect.
+#[derive(Clone, Debug)]
+pub struct Theory(pub(crate) Arc<logic::Theory>);
+
+/// How to read a theory, and the evidence to condition it on.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions(pub(crate) syntax::ReadOptions);
+
+impl Theory {
+    /// Reads a theory from text.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::parse_with(text, &ReadOptions::default())
+    }
+
+    /// Reads a theory from text. Files that it includes are looked for in the current directory.
+    pub fn parse_with(text: &str, options: &ReadOptions) -> Result<Self> {
+        Self::from_source(syntax::source_from_text("<theory>", text, &options.0)?)
+    }
+
+    /// Reads a theory from a file.
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::from_source(syntax::read_source(path.as_ref(), &options.0)?)
+    }
+
+    pub(crate) fn from_source(source: Source) -> Result<Self> {
+        Ok(Self(Arc::new(syntax::parse(source)?)))
+    }
+}
+
+impl ReadOptions {
+    /// Overrides the guess at the dialect.
+    #[must_use]
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.0.dialect = Some(dialect);
+        self
+    }
+
+    /// Conditions on the facts in a `.db` file. The atoms that it does not list stay unknown.
+    #[must_use]
+    pub fn evidence(mut self, database: impl Into<PathBuf>) -> Self {
+        self.0.databases.push(database.into());
+        self
+    }
+
+    /// Makes the atoms of a predicate false unless the evidence lists them.
+    #[must_use]
+    pub fn closed(mut self, predicate: impl Into<String>) -> Self {
+        self.0.closed.push(predicate.into());
+        self
+    }
+
+    /// Divides each soft formula's weight among its clauses, as Alchemy does.
+    #[must_use]
+    pub fn split_clauses(mut self, split: bool) -> Self {
+        self.0.split_clauses = split;
+        self
+    }
+
+    /// Adds a soft unit clause for each predicate, as Alchemy and Forclift do when they learn.
+    #[must_use]
+    pub fn unit_clauses(mut self, add: bool) -> Self {
+        self.0.unit_clauses = add;
+        self
+    }
+}
