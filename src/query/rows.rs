@@ -81,9 +81,7 @@ impl Evaluator<'_> {
         };
         let mut values = self.batch.evaluate(&rows.iter().map(complete).collect::<Vec<_>>());
         for (row, value) in rows.iter().zip(&mut values) {
-            let is_missing =
-                |(&id, cell): &(&usize, &Option<Expression>)| cell.is_none() && symbols[id].defaults.is_empty();
-            if self.columns.iter().zip(row).any(|cell| is_missing(&cell))
+            if self.columns.iter().zip(row).any(|(&id, cell)| cell.is_none() && symbols[id].defaults.is_empty())
                 && let Err(error) = self.options.request(&self.circuit.compiled, &self.filled(row))
             {
                 *value = Err(error);
