@@ -1,9 +1,12 @@
 //! `cellsum dist`
 
+use std::path::PathBuf;
+
 use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output};
 use crate::control::Control;
-use crate::{Distribution, Method};
+use crate::files::write_whole;
+use crate::{Arithmetic, Distribution, Method, plot};
 
 /// Print the weight of the models for each vector of numbers of true groundings
 #[derive(clap::Args)]
@@ -18,6 +21,9 @@ pub(super) struct Dist {
     /// Number-theoretic transform, complex DFT or Lagrange interpolation. All give the same table
     #[arg(long, value_name = "ntt|dft|lagrange", default_value = "ntt", value_parser = parse_method)]
     method: Method,
+    /// Also draw a bar chart of one formula, or a heat map of two
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     sizes: Sizes,
     #[command(flatten)]
@@ -33,18 +39,25 @@ fn parse_method(text: &str) -> Result<Method, String> {
 impl Dist {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?).method(self.method);
+        if self.plot.is_some() {
+            plot::admit_distribution(self.formulas.len(), matches!(options.arithmetic, Some(Arithmetic::Modular(_))))?;
+        }
         let circuit = self.input.open(control)?;
+        self.plot.iter().try_for_each(|path| self.input.protect(&circuit, path))?;
         let distribution = if self.normalize {
             circuit.normalized_dist(&self.formulas, &options)?
         } else {
             circuit.dist(&self.formulas, &options)?
         };
+        if let Some(path) = &self.plot {
+            write_whole(path, distribution.to_svg()?.as_bytes())?;
+        }
         print_distribution(output, &distribution)
     }
 }
 
 pub(super) fn print_distribution(output: &mut Output, distribution: &Distribution) -> Result<(), Failure> {
-    let last = if distribution.is_normalized { "probability" } else { "weight" };
+    let last = distribution.quantity();
     output.header(distribution.formulas().iter().map(String::as_str).chain([last]));
     output.flush()?;
     for (counts, value) in distribution.rows() {

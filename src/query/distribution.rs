@@ -167,4 +167,16 @@ impl Distribution {
     pub fn rows(&self) -> impl ExactSizeIterator<Item = (&[u64], &Value)> {
         self.rows.iter().map(|(counts, weight)| (&counts[..], weight))
     }
+
+    /// A picture as SVG: a bar chart for one formula, and a heat map on a logarithmic scale for two.
+    ///
+    /// Values that are not real are shown by their modulus. More formulas, and residues, are an error.
+    pub fn to_svg(&self) -> Result<String> {
+        crate::plot::distribution(&self.formulas, self.quantity(), &self.rows)
+    }
+
+    /// What the values are.
+    pub(crate) fn quantity(&self) -> &'static str {
+        if self.is_normalized { "probability" } else { "weight" }
+    }
 }
