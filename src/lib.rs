@@ -31,8 +31,10 @@ mod envelope;
 mod error;
 mod eval;
 mod files;
+mod geometry;
 mod interner;
 mod label;
+mod learn;
 mod logic;
 mod number;
 mod plot;
@@ -46,6 +48,9 @@ mod transform;
 pub use control::{Control, Event};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{Arithmetic, Method};
+pub use geometry::Hyperplane;
 pub use number::Value;
-pub use query::{Circuit, Distribution, Evaluator, Marginals, Options, ReadOptions, Theory};
+pub use query::{
+    Circuit, Distribution, Evaluator, Learned, Learner, Marginals, Options, Polytope, ReadOptions, Theory,
+};
 pub use source::Dialect;

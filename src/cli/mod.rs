@@ -5,7 +5,9 @@ mod compile;
 mod dist;
 mod eval;
 mod info;
+mod learn;
 mod output;
+mod polytope;
 mod prob;
 mod terminal;
 
@@ -43,6 +45,8 @@ enum Command {
     Eval(eval::Eval),
     Dist(dist::Dist),
     Prob(prob::Prob),
+    Polytope(polytope::Hull),
+    Learn(learn::Learn),
     Info(info::Info),
 }
 
@@ -54,6 +58,8 @@ pub fn cellsum() -> ExitCode {
         Command::Eval(command) => command.run(output, control),
         Command::Dist(command) => command.run(output, control),
         Command::Prob(command) => command.run(output, control),
+        Command::Polytope(command) => command.run(output, control),
+        Command::Learn(command) => command.run(output, control),
         Command::Info(command) => command.run(output, control),
     })
 }

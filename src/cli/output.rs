@@ -75,6 +75,11 @@ pub(super) fn text_cell(text: &str) -> String {
     }
 }
 
+/// The items with commas between them.
+pub(super) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(",")
+}
+
 /// A JSON object, with its fields in the order given.
 #[derive(Default)]
 pub(super) struct Object(Vec<String>);
@@ -88,6 +93,11 @@ impl Object {
     pub fn number(mut self, name: &str, value: impl Display) -> Self {
         self.0.push(format!("\"{name}\":{value}"));
         self
+    }
+
+    /// Each item's text must be JSON already.
+    pub fn array(self, name: &str, items: impl IntoIterator<Item = impl Display>) -> Self {
+        self.number(name, format_args!("[{}]", list(items)))
     }
 
     /// The value as a string, and if it is complex its parts too.

@@ -13,6 +13,8 @@ mod plan;
 mod polynomial;
 mod request;
 
-pub(crate) use driver::{Batch, ExactJob, Forecast, Moments, MomentsJob, Table, evaluate, forecast, weight_value};
+pub(crate) use driver::{
+    Batch, ExactJob, Forecast, MOST_MOMENT_BITS, MomentsJob, Table, evaluate, forecast, weight_value,
+};
 pub use request::{Arithmetic, Method};
 pub(crate) use request::{Column, Request, Shortcuts};

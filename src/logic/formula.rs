@@ -67,6 +67,11 @@ impl Formula {
         }
     }
 
+    /// The number of ways to give the free variables values, when the sorts have these sizes.
+    pub fn groundings(&self, sizes: &[u64]) -> u64 {
+        self.free_variables().iter().fold(1, |count, variable| count.saturating_mul(sizes[variable.sort]))
+    }
+
     /// The free variables, in order of first use.
     pub fn free_variables(&self) -> Vec<Variable> {
         let variable = |term: &Term| if let Term::Variable(variable) = term { Some(*variable) } else { None };

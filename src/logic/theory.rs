@@ -19,6 +19,7 @@ pub(crate) struct Theory {
     pub soft_rules: Vec<SoftRule>,
     /// At most one, and never beside an order predicate.
     pub axiom: Option<Axiom>,
+    pub axiom_span: Span,
     /// No fact contradicts or repeats another.
     pub evidence: Vec<Fact>,
 }

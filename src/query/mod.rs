@@ -2,7 +2,9 @@
 
 mod circuit;
 mod distribution;
+mod learner;
 mod options;
+mod polytope;
 mod probability;
 mod rows;
 mod theory;
@@ -10,7 +12,9 @@ mod theory;
 pub use circuit::Circuit;
 pub(crate) use circuit::is_circuit_file;
 pub use distribution::Distribution;
+pub use learner::{Learned, Learner};
 pub use options::Options;
+pub use polytope::Polytope;
 pub use probability::Marginals;
 pub use rows::Evaluator;
 pub use theory::{ReadOptions, Theory};

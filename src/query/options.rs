@@ -93,10 +93,10 @@ impl Options {
         self
     }
 
-    /// The size of each sort.
-    pub(crate) fn sizes(&self, circuit: &Circuit) -> Result<Vec<u64>> {
+    /// For each sort, the size that was set here.
+    pub(super) fn given_sizes(&self, circuit: &Circuit) -> Result<Vec<Option<u64>>> {
         let names = || circuit.sorts.iter().map(|sort| sort.name.as_str());
-        let mut sizes: Vec<Option<u64>> = circuit.sorts.iter().map(|sort| sort.default_size).collect();
+        let mut sizes = vec![None; circuit.sorts.len()];
         for (name, size) in &self.sizes {
             match name {
                 None if sizes.len() <= 1 => sizes.fill(Some(*size)),
@@ -113,11 +113,17 @@ impl Options {
                 }
             }
         }
+        Ok(sizes)
+    }
+
+    /// The size of each sort.
+    pub(crate) fn sizes(&self, circuit: &Circuit) -> Result<Vec<u64>> {
         let missing = |name: &str| match circuit.sorts.len() {
             1 => Error::usage("the theory gives no domain size").mend("give one with -n N"),
             _ => Error::usage(format!("the type `{}` has no size", harmless(name))).mend("give one with -n TYPE=N"),
         };
-        sizes.iter().zip(names()).map(|(size, name)| size.ok_or_else(|| missing(name))).collect()
+        let sizes = self.given_sizes(circuit)?.into_iter().zip(&circuit.sorts);
+        sizes.map(|(size, sort)| size.or(sort.default_size).ok_or_else(|| missing(&sort.name))).collect()
     }
 
     /// The weights in `open` need no value, since the caller will give them one.

@@ -44,8 +44,11 @@ pub(crate) fn source_from_text(name: &str, text: &str, options: &ReadOptions) ->
     if text.len() > THEORY_LIMIT {
         return Err(too_large(name, THEORY_LIMIT));
     }
-    let text = unify_line_ends(text.trim_start_matches('\u{feff}').to_owned());
-    gather(SourceFile { name: name.to_owned(), text, role: FileRole::Theory }, Path::new(name), options)
+    gather(file_from_text(name, text, FileRole::Theory), Path::new(name), options)
+}
+
+pub(crate) fn file_from_text(name: &str, text: &str, role: FileRole) -> SourceFile {
+    SourceFile { name: name.to_owned(), text: unify_line_ends(text.trim_start_matches('\u{feff}').to_owned()), role }
 }
 
 fn gather(theory: SourceFile, path: &Path, options: &ReadOptions) -> Result<Source> {

@@ -11,7 +11,7 @@ mod zeros;
 
 pub(crate) use batch::Batch;
 pub(crate) use exact::ExactJob;
-pub(crate) use moments::{Moments, MomentsJob};
+pub(crate) use moments::{MOST_MOMENT_BITS, MomentsJob};
 
 use super::bind::Bound;
 use super::{Arithmetic, Method, Request};
@@ -35,6 +35,13 @@ pub(crate) struct Forecast {
     pub primes: Option<usize>,
     pub seconds: f64,
     pub bytes: f64,
+}
+
+impl Forecast {
+    /// The seconds on one thread, for choices that the number of threads must not sway.
+    pub fn work_seconds(&self) -> f64 {
+        self.seconds * rayon::current_num_threads() as f64
+    }
 }
 
 /// A request made ready for its ring.

@@ -146,6 +146,11 @@ impl Enclosure {
         (holds(0) && !holds(-1) && !holds(1)).then(|| from_dashu(&nearest))
     }
 
+    /// The integer nearest to the real part's midpoint, which must be of moderate size.
+    pub fn rounded(&self) -> BigInt {
+        from_dashu(&self.0.re.round())
+    }
+
     /// The float nearest to the real part's midpoint; an infinity or a zero if that is out of range.
     pub fn to_f64(&self) -> f64 {
         self.0.re.to_f64()

@@ -231,6 +231,7 @@ impl<'a> Reader<'_, 'a> {
         let arities = axiom::arities(name, predicates)?;
         let ids = predicates.iter().zip(arities).map(|(name, arity)| vocabulary.predicate_of_arity(*name, arity));
         vocabulary.theory.axiom = Some(axiom::graph_axiom(name.text, &ids.collect::<Parsed<Vec<_>>>()?));
+        vocabulary.theory.axiom_span = name.span;
         Ok(())
     }
 }

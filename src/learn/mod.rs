@@ -1,0 +1,99 @@
+//! Weight learning by exact maximum likelihood.
+//!
+//! The examples together are one draw from an exponential family, whose statistics are their total counts t. So the
+//! weights minimize the convex loss Σ ln Z(w) − w·t, whose derivatives are the moments of the counts.
+
+mod axioms;
+mod groundings;
+mod line_search;
+mod loss;
+mod matrix;
+mod newton;
+mod observations;
+mod position;
+mod rules;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+pub(crate) use observations::Observations;
+
+use self::loss::Loss;
+use self::position::Position;
+use crate::circuit::Circuit;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::eval::Request;
+
+pub(crate) struct Problem<'a> {
+    pub circuit: &'a Circuit,
+    /// The weight symbol of each soft rule.
+    pub rules: Vec<usize>,
+    /// For each distinct size, its request and its number of examples.
+    pub domains: Vec<(Request, u64)>,
+    pub observations: Observations,
+    pub control: &'a Control,
+}
+
+pub(crate) struct Fit {
+    pub decimals: Vec<String>,
+    pub log_likelihood: f64,
+    /// Empty unless the counts lie on the boundary.
+    pub extreme: Vec<usize>,
+    /// Whether that was proved.
+    pub is_proved: bool,
+}
+
+pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) -> Result<Fit> {
+    let known = position::by_polytope(problem)?;
+    if known == Some(Position::Outside) {
+        return Err(outside());
+    }
+    // Inside the polytope the distance is at most √2 times the decrement. On a facet, the mass off it is at most the
+    // squared decrement times the polytope's width, which is about `span`.
+    let span = problem.observations.span();
+    let accuracy = (tolerance / 4.0).min((tolerance / span).sqrt() / 32.0);
+    let loss = Loss::new(problem, accuracy.min(position::accuracy(span)))?;
+    let origin = vec![BigInt::zero(); problem.rules.len()];
+
+    let (end, position) = match known {
+        Some(position) => (None, position),
+        None => {
+            let end = newton::minimize(&loss, origin.clone(), accuracy)?;
+            let position = position::by_probing(&loss, &end)?;
+            (Some(end), position)
+        }
+    };
+    let (extreme, is_proved) = match position {
+        Position::Outside => return Err(outside()),
+        Position::Inside => (Vec::new(), true),
+        Position::Boundary { extreme, is_proved } => (extreme, is_proved),
+    };
+    let end = match end.filter(|_| prior_sd.is_none()) {
+        Some(end) => end,
+        None => newton::minimize(&loss.with_prior(prior_sd), origin, accuracy)?,
+    };
+    if !end.has_converged {
+        return Err(Error::limit("the weights did not converge").mend("try a larger --tolerance, or --prior-sd"));
+    }
+
+    // Rounding to so many places changes the logarithm of no world's weight by more than a sixteenth of the tolerance.
+    let places = (8.0 * span / tolerance).log10().ceil() as usize;
+    let log_likelihood = problem.observations.log_weight - loss.float(&loss.local(&end.weights)?.value);
+    let decimals = end.weights.iter().map(|weight| decimal(&loss.rational(weight), places)).collect();
+    Ok(Fit { decimals, log_likelihood, extreme, is_proved })
+}
+
+fn outside() -> Error {
+    Error::input("the target is outside the marginal polytope: no distribution has these expected counts")
+        .mend("`cellsum polytope` shows the counts that are possible")
+}
+
+fn decimal(number: &BigRational, places: usize) -> String {
+    let scaled = (number * BigInt::from(10).pow(places as u32)).round().to_integer();
+    let digits = format!("{:0>width$}", scaled.magnitude(), width = places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let text = format!("{}{whole}.{fraction}", if scaled.is_negative() { "-" } else { "" });
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}

@@ -1,0 +1,98 @@
+//! All that learning needs to know of the data.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use super::groundings::World;
+use super::rules;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::logic::{Predicate, Theory};
+use crate::source::harmless;
+use crate::syntax::Example;
+
+pub(crate) struct Observations {
+    /// For each vector of sizes, the number of examples.
+    pub domains: BTreeMap<Vec<u64>, u64>,
+    /// For each soft rule, its true groundings in all examples.
+    pub(super) counts: Vec<BigRational>,
+    /// For each soft rule, its groundings in all examples.
+    pub(super) groundings: Vec<f64>,
+    /// The logarithm of what the data weigh by the weights of the predicates, which are not learned.
+    pub(super) log_weight: f64,
+    /// The least that this could be, for any data on the same domains.
+    pub(super) least_log_weight: f64,
+    /// For each predicate, the logarithms of w and w̄.
+    atom_weights: Vec<[f64; 2]>,
+}
+
+impl Observations {
+    pub fn new(theory: &Theory) -> Result<Self> {
+        let rules = theory.soft_rules.len();
+        Ok(Self {
+            domains: BTreeMap::new(),
+            counts: vec![BigRational::zero(); rules],
+            groundings: vec![0.0; rules],
+            log_weight: 0.0,
+            least_log_weight: 0.0,
+            atom_weights: theory.predicates.iter().map(log_weights).collect::<Result<_>>()?,
+        })
+    }
+
+    /// Expected counts stand for one example that need not exist.
+    pub fn target(theory: &Theory, counts: Vec<BigRational>, sizes: Vec<u64>) -> Result<Self> {
+        let mut observations = Self { counts, ..Self::new(theory)? };
+        observations.add_domain(theory, sizes);
+        Ok(observations)
+    }
+
+    /// Refuses an example that is no model of the theory, and calls it `name` then.
+    pub fn add(&mut self, theory: &Theory, example: &Example, name: &str, control: &Control) -> Result<()> {
+        let world = World::new(theory, example, control);
+        rules::check(&world, name)?;
+        for (count, rule) in self.counts.iter_mut().zip(&theory.soft_rules) {
+            *count += BigInt::from(world.true_groundings(&rule.formula)?);
+        }
+        for ((predicate, atoms), [when_true, when_false]) in
+            theory.predicates.iter().zip(&world.atoms).zip(&self.atom_weights)
+        {
+            let true_atoms = atoms.len() as f64;
+            self.log_weight += true_atoms * when_true + (atom_count(predicate, &world.sizes) - true_atoms) * when_false;
+        }
+        self.add_domain(theory, world.sizes);
+        Ok(())
+    }
+
+    fn add_domain(&mut self, theory: &Theory, sizes: Vec<u64>) {
+        for (total, rule) in self.groundings.iter_mut().zip(&theory.soft_rules) {
+            *total += rule.formula.groundings(&sizes) as f64;
+        }
+        for (predicate, [when_true, when_false]) in theory.predicates.iter().zip(&self.atom_weights) {
+            self.least_log_weight += atom_count(predicate, &sizes) * when_true.min(*when_false);
+        }
+        *self.domains.entry(sizes).or_default() += 1;
+    }
+
+    /// A bound on the L1 distance between any two vectors of counts. It is at least 1.
+    pub(super) fn span(&self) -> f64 {
+        self.groundings.iter().sum::<f64>().max(1.0)
+    }
+}
+
+fn atom_count(predicate: &Predicate, sizes: &[u64]) -> f64 {
+    predicate.arguments.iter().map(|&sort| sizes[sort] as f64).product()
+}
+
+fn log_weights(predicate: &Predicate) -> Result<[f64; 2]> {
+    const BITS: u64 = 128;
+    let logarithm = |side: usize| {
+        let weight = Some(predicate.weights[side].enclose(BITS)?).filter(|weight| weight.is_positive());
+        weight.and_then(|weight| weight.ln(BITS)).map(|logarithm| logarithm.to_f64()).ok_or_else(|| {
+            Error::input(format!("learning needs positive weights, but `{}` has another", harmless(&predicate.name)))
+        })
+    };
+    Ok([logarithm(0)?, logarithm(1)?])
+}

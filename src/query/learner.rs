@@ -1,0 +1,232 @@
+//! Learning the weights of a Markov logic network.
+
+use std::path::Path;
+
+use super::polytope::read_point;
+use super::{Options, ReadOptions, Theory};
+use crate::circuit::Circuit;
+use crate::compile::compile;
+use crate::control::Event;
+use crate::error::{Error, Result};
+use crate::files::write_whole;
+use crate::learn::{self, Fit, Observations, Problem};
+use crate::source::{FileRole, Source, harmless};
+use crate::{logic, syntax};
+
+const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;
+
+/// Fits the weights of all soft rules to data or to expected counts, by exact maximum likelihood.
+///
+/// ```
+/// use cellsum::{Circuit, Learner, Options, ReadOptions};
+///
+/// let learner = Learner::parse("Smokes(person)\nSmokes(x)", &ReadOptions::default())?;
+/// let learned = learner.data("Smokes(Ann)\nSmokes(Bob)\n!Smokes(Cy)").learn(&Options::new())?;
+/// assert!((learned.weights()[0] - 2f64.ln()).abs() < 1e-6);
+///
+/// let circuit = Circuit::compile(&learned.theory()?)?;
+/// let all_smoke = circuit.prob("FORALL x Smokes(x)", &Options::new().size(2).digits(3))?;
+/// assert_eq!(all_smoke.to_string(), "4.44e-1");
+/// # Ok::<(), cellsum::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Learner {
+    /// The network and its data, which are parsed together since templates range over the data's constants.
+    source: Source,
+    target: Option<Vec<String>>,
+    prior_sd: Option<f64>,
+    tolerance: f64,
+}
+
+/// A network with learned weights.
+#[derive(Clone, Debug)]
+pub struct Learned {
+    formulas: Vec<String>,
+    pub(crate) decimals: Vec<String>,
+    log_likelihood: f64,
+    extreme: Vec<usize>,
+    text: String,
+    dialect: crate::Dialect,
+}
+
+impl Learner {
+    /// Reads the network from a file. The weights that its soft rules may have are ignored.
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        syntax::read_source(path.as_ref(), &options.0).map(Self::new)
+    }
+
+    /// Reads the network from text.
+    pub fn parse(text: &str, options: &ReadOptions) -> Result<Self> {
+        syntax::source_from_text("<theory>", text, &options.0).map(Self::new)
+    }
+
+    fn new(source: Source) -> Self {
+        Self { source, target: None, prior_sd: None, tolerance: 1e-6 }
+    }
+
+    /// Adds the databases in a `.db` file. Unlisted atoms are false, and `---` separates independent databases.
+    pub fn data_file(mut self, path: impl AsRef<Path>) -> Result<Self> {
+        self.source.files.push(syntax::read_file(path.as_ref(), FileRole::Examples)?);
+        Ok(self)
+    }
+
+    /// Adds databases, given as the text of a `.db` file.
+    #[must_use]
+    pub fn data(mut self, text: &str) -> Self {
+        self.source.files.push(syntax::file_from_text("<data>", text, FileRole::Examples));
+        self
+    }
+
+    /// Fits these expected counts instead of data, one for each soft rule: numbers, or texts such as `1/3`.
+    #[must_use]
+    pub fn target(mut self, counts: &[impl ToString]) -> Self {
+        self.target = Some(counts.iter().map(ToString::to_string).collect());
+        self
+    }
+
+    /// Puts a Gaussian prior with mean 0 and this standard deviation on each weight.
+    #[must_use]
+    pub fn prior_sd(mut self, deviation: f64) -> Self {
+        self.prior_sd = Some(deviation);
+        self
+    }
+
+    /// Bounds the L1 distance between the learned distribution and the best one. The default is 10⁻⁶.
+    #[must_use]
+    pub fn tolerance(mut self, distance: f64) -> Self {
+        self.tolerance = distance;
+        self
+    }
+
+    /// Learns. Of the options, only the sizes and the control matter.
+    ///
+    /// Each database has its own domain. A size adds elements of which no atom is true, up to that size.
+    pub fn learn(&self, options: &Options) -> Result<Learned> {
+        self.check_settings()?;
+        let mut theory = syntax::parse(self.source.clone())?;
+        if theory.soft_rules.is_empty() {
+            return Err(Error::input("the theory has no soft rule, so there is no weight to learn")
+                .mend("add a formula without a closing period, or use --unit-clauses"));
+        }
+        theory.soft_rules.iter_mut().for_each(|rule| rule.log_weights.clear());
+        let circuit = compile(&theory, &[], &[], &options.control)?.0;
+        let observations = match &self.target {
+            Some(target) => {
+                Observations::target(&theory, read_point(target, theory.soft_rules.len())?, options.sizes(&circuit)?)?
+            }
+            None => observe(&mut theory, &circuit, options)?,
+        };
+        let rules: Vec<usize> = (2 * theory.predicates.len()..circuit.weights.len()).collect();
+        let request = |sizes: &[u64]| {
+            let sized = |options: Options, (sort, &size): (&logic::Sort, _)| options.type_size(&sort.name, size);
+            let unsized_options = Options::new().control(options.control.without_progress());
+            theory.sorts.iter().zip(sizes).fold(unsized_options, sized).request(&circuit, &rules)
+        };
+        let domains = observations.domains.iter().map(|(sizes, &examples)| Ok((request(sizes)?, examples)));
+        let domains = domains.collect::<Result<_>>()?;
+        let problem = Problem { circuit: &circuit, rules, domains, observations, control: &options.control };
+        let fit = learn::fit(&problem, self.prior_sd, self.tolerance)?;
+        if !fit.extreme.is_empty() {
+            options.control.report(Event::Note(&self.boundary_note(&theory, &fit)));
+        }
+
+        let Fit { decimals, log_likelihood, extreme, .. } = fit;
+        let text = syntax::rewrite_weights(&theory, &decimals.iter().map(|w| vec![w.clone()]).collect::<Vec<_>>())?;
+        let formulas = theory.soft_rules.into_iter().map(|rule| rule.text).collect();
+        Ok(Learned { formulas, decimals, log_likelihood, extreme, text, dialect: self.source.dialect })
+    }
+
+    /// The files that were read.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.source.files.iter().map(|file| Path::new(&file.name))
+    }
+
+    fn check_settings(&self) -> Result<()> {
+        if self.source.files.iter().any(|file| file.role == FileRole::Examples) == self.target.is_some() {
+            Err(Error::usage("learning takes either data or a target"))
+        } else if !TOLERANCES.contains(&self.tolerance) {
+            Err(Error::usage("the tolerance must be from 1e-30 to 1"))
+        } else if self.prior_sd.is_some_and(|deviation| !(deviation.is_finite() && deviation > 0.0)) {
+            Err(Error::usage("the standard deviation of the prior must be a positive number"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn boundary_note(&self, theory: &logic::Theory, fit: &Fit) -> String {
+        let name = |&rule: &usize| format!("\n  w{}: {}", rule + 1, harmless(&theory.soft_rules[rule].text));
+        format!(
+            "the counts {} on the boundary of the marginal polytope, {}. These formulas are extreme:{}",
+            if fit.is_proved { "lie" } else { "seem to lie" },
+            match self.prior_sd {
+                Some(_) => "so only the prior keeps the weights finite",
+                None => "so no finite weights are best, but these are within the tolerance",
+            },
+            fit.extreme.iter().map(name).collect::<String>()
+        )
+    }
+}
+
+/// Reads the data at the sizes of `options`.
+fn observe(theory: &mut logic::Theory, circuit: &Circuit, options: &Options) -> Result<Observations> {
+    let given = options.given_sizes(circuit)?;
+    theory.sorts.iter_mut().zip(&given).for_each(|(sort, size)| sort.size = size.or(sort.size));
+    let mut observations = Observations::new(theory)?;
+    for file in theory.source.files.iter().filter(|file| file.role == FileRole::Examples) {
+        let examples = syntax::parse_examples(theory, &file.name, &file.text)?;
+        for (example, number) in examples.iter().zip(1..) {
+            let name = harmless(&file.name);
+            let name = if examples.len() == 1 { name } else { format!("database {number} of {name}") };
+            for ((sort, elements), size) in theory.sorts.iter().zip(&example.elements).zip(&given) {
+                if let Some(size) = size.filter(|&size| size < elements.len() as u64) {
+                    let (sort, count) = (harmless(&sort.name), elements.len());
+                    return Err(Error::input(format!("`{sort}` has size {size}, but {count} elements in {name}")));
+                }
+            }
+            observations.add(theory, example, &name, &options.control)?;
+        }
+    }
+    Ok(observations)
+}
+
+impl Learned {
+    /// The soft rules, in the order of the file.
+    pub fn formulas(&self) -> &[String] {
+        &self.formulas
+    }
+
+    /// The log-weight of each soft rule. Of equally good weights, these have the least Euclidean norm.
+    pub fn weights(&self) -> Vec<f64> {
+        self.decimals.iter().filter_map(|decimal| decimal.parse().ok()).collect()
+    }
+
+    /// The natural logarithm of the probability of the data, without the prior. For a target t it is w·t − ln Z.
+    pub fn log_likelihood(&self) -> f64 {
+        self.log_likelihood
+    }
+
+    /// Whether the counts lie on the boundary of the marginal polytope, where the likelihood has no maximum.
+    pub fn boundary(&self) -> bool {
+        !self.extreme.is_empty()
+    }
+
+    /// The indices of the formulas that take part in a bound which the counts attain.
+    pub fn extreme(&self) -> &[usize] {
+        &self.extreme
+    }
+
+    /// The network in its own dialect, with its comments and order, and with enough digits to keep the tolerance.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The network, ready to compile.
+    pub fn theory(&self) -> Result<Theory> {
+        Theory::parse_with(&self.text, &ReadOptions::default().dialect(self.dialect))
+    }
+
+    /// Writes the network to a file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_whole(path.as_ref(), self.text.as_bytes())
+    }
+}

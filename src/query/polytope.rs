@@ -1,0 +1,155 @@
+//! Relational marginal polytopes: the expected counts that some distribution over the models has.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
+use super::{Circuit, Options, Theory};
+use crate::control::Event;
+use crate::error::{Error, Result};
+use crate::geometry::{self, Constraints, Hull, Hyperplane, Point};
+use crate::number::Value;
+use crate::source::harmless;
+use crate::syntax::{parse_formula, parse_weight};
+
+/// The convex hull of the vectors of numbers of true groundings that the models have. All of it is exact.
+#[derive(Clone, Debug)]
+pub struct Polytope {
+    formulas: Vec<String>,
+    support: Arc<[Point]>,
+    vertices: Vec<Point>,
+    constraints: Constraints,
+    facet_complexity: BigInt,
+    groundings: Vec<u64>,
+    is_scaled: bool,
+}
+
+impl Circuit {
+    /// The relational marginal polytope of the formulas under the hard rules and the evidence. Weights play no part.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Options, Theory};
+    ///
+    /// let circuit = Circuit::compile(&Theory::parse(r"\forall X: (sm(X) -> coughs(X))")?)?;
+    /// let triangle = circuit.polytope(&["sm", "coughs"], &Options::new().size(10))?;
+    /// assert_eq!((triangle.dimension(), triangle.vertices().len()), (2, 3));
+    /// assert!(!triangle.contains(&[5, 4])?);
+    /// assert_eq!(triangle.interiority(&[1, 7])?, Some(1.0));
+    /// assert!(triangle.scaled().contains(&["1/3", "0.5"])?);
+    /// # Ok::<(), cellsum::Error>(())
+    /// ```
+    pub fn polytope(&self, formulas: &[impl AsRef<str>], options: &Options) -> Result<Polytope> {
+        if formulas.is_empty() {
+            return Err(Error::usage("a polytope needs at least one formula"));
+        }
+        let (mut theory, control) = (self.theory_at(options)?, &options.control);
+        let counted = if self.compiled.weights.iter().any(|weight| weight.fixed) {
+            self.announce_recompiling("the models apart from the fixed weights", control);
+            Self::compile_with(&Theory(Arc::new(theory.clone())), &[] as &[&str], control)?
+                .counted(formulas, options)?
+        } else {
+            self.counted(formulas, options)?
+        };
+        let all_weights: Vec<usize> = (0..counted.circuit.weights.len()).collect();
+        let request = geometry::unweighted(options.request(&counted.circuit, &all_weights)?, counted.columns);
+        let support = geometry::support(&counted.circuit, &request)?;
+        let mut groundings = Vec::new();
+        for text in formulas {
+            groundings.push(parse_formula(&mut theory, text.as_ref())?.groundings(&request.sizes));
+        }
+
+        let hull = Hull::new(&support, control)?;
+        let (facet_complexity, is_least) = hull.facet_complexity();
+        if !is_least {
+            control.report(Event::Note("the facet complexity is an upper bound: the search for it was cut short"));
+        }
+        let formulas = formulas.iter().map(|text| text.as_ref().to_owned()).collect();
+        let (Hull { vertices, constraints }, support) = (hull, support.into());
+        Ok(Polytope { formulas, support, vertices, constraints, facet_complexity, groundings, is_scaled: false })
+    }
+}
+
+impl Polytope {
+    /// The formulas, as they were given. Each is one coordinate.
+    pub fn formulas(&self) -> &[String] {
+        &self.formulas
+    }
+
+    /// The vertices, ascending. They are integers unless the polytope is scaled.
+    pub fn vertices(&self) -> Vec<Vec<BigRational>> {
+        self.vertices.iter().map(|vertex| self.place(vertex)).collect()
+    }
+
+    /// The points that some model has, ascending.
+    pub fn support(&self) -> impl ExactSizeIterator<Item = Vec<BigRational>> {
+        self.support.iter().map(|point| self.place(point))
+    }
+
+    /// The inequalities `normal·x ≤ bound`, none of them redundant.
+    ///
+    /// A formula whose count the equalities determine from those of earlier formulas has the coefficient 0.
+    pub fn facets(&self) -> &[Hyperplane] {
+        &self.constraints.facets
+    }
+
+    /// Independent equations `normal·x = bound` for the affine span.
+    pub fn equalities(&self) -> &[Hyperplane] {
+        &self.constraints.equalities
+    }
+
+    /// The dimension of the affine span.
+    pub fn dimension(&self) -> usize {
+        self.formulas.len() - self.equalities().len()
+    }
+
+    /// The least M such that each facet of the integer polytope has an integer normal with no entry beyond ±M.
+    pub fn facet_complexity(&self) -> &BigInt {
+        &self.facet_complexity
+    }
+
+    /// The same polytope with each count divided by its formula's number of groundings.
+    #[must_use]
+    pub fn scaled(&self) -> Self {
+        let mut scaled = Self { is_scaled: true, ..self.clone() };
+        if !self.is_scaled {
+            scaled.constraints = self.constraints.scaled(&scaled.divisors().collect::<Vec<_>>());
+        }
+        scaled
+    }
+
+    /// Whether the point is inside or on the boundary. A coordinate is a number, or a text such as `1/3`.
+    pub fn contains(&self, point: &[impl ToString]) -> Result<bool> {
+        Ok(self.constraints.contains(&read_point(point, self.formulas.len())?))
+    }
+
+    /// The radius of the largest ball around the point that fits inside, within the affine span.
+    ///
+    /// It is `None` outside, 0 on the boundary, and infinite in a polytope that is one point.
+    pub fn interiority(&self, point: &[impl ToString]) -> Result<Option<f64>> {
+        let point = read_point(point, self.formulas.len())?;
+        Ok(self.constraints.contains(&point).then(|| self.constraints.depth(&point)))
+    }
+
+    fn divisors(&self) -> impl Iterator<Item = u64> {
+        self.groundings.iter().map(|&groundings| if self.is_scaled { groundings.max(1) } else { 1 })
+    }
+
+    fn place(&self, counts: &[u64]) -> Vec<BigRational> {
+        counts.iter().zip(self.divisors()).map(|(&count, by)| BigRational::new(count.into(), by.into())).collect()
+    }
+}
+
+/// A rational number for each of so many formulas. Decimals are exact.
+pub(super) fn read_point(coordinates: &[impl ToString], formulas: usize) -> Result<Vec<BigRational>> {
+    if coordinates.len() != formulas {
+        let given = coordinates.len();
+        return Err(Error::usage(format!("expected one number for each formula, so {formulas}, but got {given}")));
+    }
+    let read = |text: String| {
+        let number = parse_weight(&text).ok().filter(|parts| parts.len() == 1).and_then(|parts| parts[0].exact());
+        let unreadable = || Error::usage(format!("`{}` is not an integer, a decimal or a fraction", harmless(&text)));
+        number.and_then(|number| Value::exact(number).to_rational()).ok_or_else(unreadable)
+    };
+    coordinates.iter().map(ToString::to_string).map(read).collect()
+}
