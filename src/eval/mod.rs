@@ -12,6 +12,8 @@ mod keys;
 mod plan;
 mod polynomial;
 mod request;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use driver::{
     Batch, ExactJob, Forecast, MOST_MOMENT_BITS, MomentsJob, Table, evaluate, forecast, weight_value,

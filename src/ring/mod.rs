@@ -3,6 +3,8 @@
 pub(crate) mod ball;
 mod jets;
 mod lanes;
+#[cfg(test)]
+mod laws;
 mod montgomery;
 mod primes;
 mod sizes;

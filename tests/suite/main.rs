@@ -1,4 +1,6 @@
 //! The integration tests, built as one binary.
 
 mod command;
+mod enumeration;
+mod formulas;
 mod reference;
