@@ -1,9 +1,9 @@
-//! What every kernel is given, and the inner loops that several share.
+//! What every kernel is given.
 
 use super::polynomial::{ONE, Weight};
 use crate::control::Control;
 use crate::error::Error;
-use crate::ring::{Factorials, Ring, powers};
+use crate::ring::{Factorials, Ring, multiply, powers};
 
 /// Why a kernel gave no value.
 #[derive(Clone, Debug)]
@@ -63,45 +63,6 @@ impl<E: Clone> Powers<E> {
             None => multiply(ring, &ring.pow(&self.base, exponent), product),
         }
     }
-}
-
-/// Multiplies a factor into a product, of which `None` is the empty one.
-pub(super) fn multiply<R: Ring>(ring: &R, factor: &R::Element, product: &mut Option<R::Element>) {
-    *product = Some(product.as_ref().map_or_else(|| factor.clone(), |product| ring.mul(product, factor)));
-}
-
-/// `a[k] ← a[k]·b[k]`
-pub(super) fn multiply_each<'a, R: Ring<Element: 'a>>(
-    ring: &R,
-    a: &mut [R::Element],
-    b: impl IntoIterator<Item = &'a R::Element>,
-) {
-    ring.vectorized(
-        #[inline(always)]
-        |ring| {
-            for (a, b) in a.iter_mut().zip(b) {
-                *a = ring.mul(a, b);
-            }
-        },
-    );
-}
-
-/// `sums[targets[k]] += factor·terms[k]`
-pub(super) fn add_scaled<R: Ring>(
-    ring: &R,
-    sums: &mut [R::Element],
-    targets: impl IntoIterator<Item = usize>,
-    terms: &[R::Element],
-    factor: &R::Element,
-) {
-    ring.vectorized(
-        #[inline(always)]
-        |ring| {
-            for (term, target) in terms.iter().zip(targets) {
-                sums[target] = ring.mul_add(term, factor, &sums[target]);
-            }
-        },
-    );
 }
 
 /// The sums of the pieces' tables, entry by entry.

@@ -144,8 +144,11 @@ impl Polynomial {
         &self.denominator
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.terms.is_empty()
+    /// The value, if it is a number other than zero that no large prime divides.
+    pub fn small_number(&self) -> Option<BigRational> {
+        let [(monomial, numerator)] = &self.terms[..] else { return None };
+        let is_small = monomial.is_empty() && numerator.bits().max(self.denominator.bits()) <= 40;
+        is_small.then(|| BigRational::new_raw(numerator.clone(), self.denominator.clone()))
     }
 
     pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self, IntoIter: Clone>) -> Self {

@@ -43,7 +43,8 @@ fn coloured_graph(rng: &mut Rng, colours: usize) -> String {
 fn trimmings(rng: &mut Rng, colours: usize) -> String {
     let weights = ["1", "1", "2", "-1", "3/2"];
     let lines: Vec<String> = (0..colours).map(|colour| format!("{} 1 C{colour}", weights[rng.usize(..5)])).collect();
-    let facts: Vec<String> = (0..rng.usize(..8).saturating_sub(4)).map(|k| format!("~C{}(V{k})", rng.usize(..colours))).collect();
+    let facts: Vec<String> =
+        (0..rng.usize(..8).saturating_sub(4)).map(|k| format!("~C{}(V{k})", rng.usize(..colours))).collect();
     format!("\nV = 9\n{} 1 E\n{}\n{}\n", ["1", "2", "1/3"][rng.usize(..3)], lines.join("\n"), facts.join(", "))
 }
 
@@ -100,7 +101,8 @@ fn counters_against_evaluation_points() {
 #[test]
 fn independent_counters_against_their_recurrence() {
     let draw = |rng: &mut Rng| {
-        let rule = ["(C0(X) & f(X,Y)) -> C0(Y)", "g(X,Y) -> (f(X,Y) | C0(Y))", "(f(X,Y) & C0(Y)) -> g(X,Y)"][rng.usize(..3)];
+        let rule =
+            ["(C0(X) & f(X,Y)) -> C0(Y)", "g(X,Y) -> (f(X,Y) | C0(Y))", "(f(X,Y) & C0(Y)) -> g(X,Y)"][rng.usize(..3)];
         let second = [r"g(X,X)", r"\exists_{<=1} Y: (g(X,Y))"][rng.usize(..2)];
         let first = format!(r"\exists_{{{}{}}} Y: (f(X,Y))", comparator(rng), rng.u8(1..3));
         (format!("\\forall X: ({first} & {second} & \\forall Y: ({rule}))\n{} 2 f\n3 1 C0", rng.i8(-2..4)), 7)

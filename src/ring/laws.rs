@@ -12,11 +12,17 @@ fn check_laws<R: Ring>(ring: &R, has_signs: bool, is: impl Fn(&R::Element, &BigI
     let mut rng = Rng::with_seed(7);
     let mut draw = || {
         let limbs: Vec<u32> = (0..rng.usize(0..5)).map(|_| if rng.bool() { rng.u32(..) } else { u32::MAX }).collect();
-        BigInt::from_slice(if has_signs && rng.bool() { num_bigint::Sign::Minus } else { num_bigint::Sign::Plus }, &limbs)
+        BigInt::from_slice(
+            if has_signs && rng.bool() { num_bigint::Sign::Minus } else { num_bigint::Sign::Plus },
+            &limbs,
+        )
     };
     assert!(is(&ring.zero(), &0.into()) && is(&ring.one(), &1.into()) && !is(&ring.one(), &0.into()));
     assert!(ring.invert(&ring.zero()).is_none());
-    for small in [1, 1 << 50, (1 << 51) - 1, 1 << 51, i64::MAX].into_iter().chain([-1, -(1 << 51), i64::MIN].into_iter().filter(|_| has_signs)) {
+    for small in [1, 1 << 50, (1 << 51) - 1, 1 << 51, i64::MAX]
+        .into_iter()
+        .chain([-1, -(1 << 51), i64::MIN].into_iter().filter(|_| has_signs))
+    {
         assert!(is(&ring.integer(small), &small.into()), "{small}");
     }
     for exponent in 0..60 {
@@ -28,13 +34,15 @@ fn check_laws<R: Ring>(ring: &R, has_signs: bool, is: impl Fn(&R::Element, &BigI
         assert!(is(&ring.mul_add(a, b, c), &(x * y + z)));
         assert!(is(&ring.vectorized(|ring| ring.mul(a, b)), &(x * y)));
         assert!(!has_signs || is(&ring.sub(a, b), &(x - y)));
+        assert!(!has_signs || is(&ring.vectorized(|ring| ring.mul_difference(a, b, c)), &((x - y) * z)));
         assert!(is(&ring.pow(a, exponent), &x.pow(exponent as u32)));
         assert!(is(&powers(ring, a, 61)[exponent as usize], &x.pow(exponent as u32)));
         assert!(is(&pair_powers(ring, a, b, 6)[5], &(x.pow(5) * y.pow(10))));
         assert!(ring.invert(a).is_none_or(|inverse| is(&ring.mul(&ring.mul(a, b), &inverse), y)));
 
         let terms: Vec<(BigInt, BigInt)> = (0..exponent).map(|_| (draw(), draw())).collect();
-        let (left, right): (Vec<_>, Vec<_>) = terms.iter().map(|(x, y)| (ring.big_integer(x), ring.big_integer(y))).unzip();
+        let (left, right): (Vec<_>, Vec<_>) =
+            terms.iter().map(|(x, y)| (ring.big_integer(x), ring.big_integer(y))).unzip();
         assert!(is(&ring.dot(&left, &right), &terms.iter().map(|(x, y)| x * y).sum()));
     }
     assert!(Factorials::new(ring, 20).is_none_or(|table| is(&table.binomial(ring, 20, 7), &77_520.into())));
@@ -48,9 +56,15 @@ fn check_laws<R: Ring>(ring: &R, has_signs: bool, is: impl Fn(&R::Element, &BigI
 fn check_residues<R: Residues>(primes: &[u64]) {
     let ring = R::new(primes, 12);
     check_laws(&ring, true, |element, integer| {
-        primes.iter().enumerate().all(|(lane, &prime)| integer.mod_floor(&prime.into()) == ring.residue(element, lane).into())
+        primes
+            .iter()
+            .enumerate()
+            .all(|(lane, &prime)| integer.mod_floor(&prime.into()) == ring.residue(element, lane).into())
     });
-    assert!(ring.invert(&ring.integer(2)).is_some() && ring.invert(&ring.integer(primes[primes.len() - 1] as i64)).is_none());
+    assert!(
+        ring.invert(&ring.integer(2)).is_some()
+            && ring.invert(&ring.integer(primes[primes.len() - 1] as i64)).is_none()
+    );
     let largest = vec![ring.pack(&primes.iter().map(|prime| prime - 1).collect::<Vec<_>>()); 100];
     assert_eq!(ring.residue(&ring.dot(&largest, &largest), 0), 100 % primes[0]);
 }
@@ -69,6 +83,9 @@ fn residues_one_at_a_time() {
 
 #[test]
 fn residues_in_lanes() {
+    if !Lanes::are_available() {
+        return;
+    }
     check_residues::<Lanes>(&Primes::exceeding(900.0, 12, |_| true).unwrap().list[..LANES]);
     check_residues::<Lanes>(&[(1 << 50) - 27]);
     check_residues::<Lanes>(&[3, 13, 1_000_000_007]);
@@ -98,7 +115,9 @@ fn sizes() {
 fn jets() {
     let ring = Montgomery::new(&[1_000_000_009], 12);
     let (jets, plain) = (Jets(&ring), |jet: &[u64; 3]| jet.map(|part| ring.residue(&part, 0)));
-    check_laws(&jets, true, |jet, integer| plain(jet).map(BigInt::from) == [integer.mod_floor(&1_000_000_009.into()), 0.into(), 0.into()]);
+    check_laws(&jets, true, |jet, integer| {
+        plain(jet).map(BigInt::from) == [integer.mod_floor(&1_000_000_009.into()), 0.into(), 0.into()]
+    });
     // (1 + 2eᵗ)³ = 1 + 6eᵗ + 12e²ᵗ + 8e³ᵗ
     let cube = jets.pow(&jets.add(&jets.one(), &jets.exponential(&ring.integer(2))), 3);
     assert_eq!(plain(&cube), [27, 6 + 24 + 24, 6 + 48 + 72]);

@@ -5,6 +5,7 @@ mod jets;
 mod lanes;
 #[cfg(test)]
 mod laws;
+mod loops;
 mod montgomery;
 mod primes;
 mod sizes;
@@ -12,6 +13,7 @@ mod tables;
 
 pub(crate) use jets::Jets;
 pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
+pub(crate) use loops::{add_scaled, multiply, multiply_each, polynomial_at};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primes::{Primes, checked_lcm, is_prime};
 pub(crate) use sizes::{Size, Sizes};
@@ -68,6 +70,12 @@ pub(crate) trait Ring: Sync {
     #[inline(always)]
     fn mul_add(&self, a: &Self::Element, b: &Self::Element, c: &Self::Element) -> Self::Element {
         self.add(&self.mul(a, b), c)
+    }
+
+    /// `(a − b)·factor`
+    #[inline(always)]
+    fn mul_difference(&self, a: &Self::Element, b: &Self::Element, factor: &Self::Element) -> Self::Element {
+        self.mul(&self.sub(a, b), factor)
     }
 
     /// `base^exponent`, with 0⁰ = 1.

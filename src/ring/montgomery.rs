@@ -34,7 +34,8 @@ impl Montgomery {
     fn primitive_root(&self) -> u64 {
         let (order, one) = (self.root_order, self.one());
         let factors = prime_factors(order);
-        (2..self.modulus)
+        // Two is a square modulo every prime with eighth roots of unity, and trying it would only waste a power.
+        (if order.is_multiple_of(8) { 3 } else { 2 }..self.modulus)
             .map(|base| self.pow(&self.word(base), (self.modulus - 1) / order))
             .find(|root| factors.iter().all(|factor| self.pow(root, order / factor) != one))
             .unwrap_or(one)

@@ -22,7 +22,8 @@ fn passes_tests(number: u64) -> bool {
     let (one, minus_one) = (ring.one(), ring.integer(-1));
     let twos = (number - 1).trailing_zeros();
     let odd = (number - 1) >> twos;
-    for base in BASES {
+    // Two is a square modulo a prime that is 1 modulo 8, so it cannot settle anything and goes last.
+    for &base in BASES[1..].iter().chain(&BASES[..1]) {
         let mut power = ring.pow(&ring.word(base), odd);
         if power == one {
             continue;

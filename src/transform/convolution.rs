@@ -1,9 +1,11 @@
-//! The product of two polynomials, cut to a length.
+//! Some coefficients of the product of two polynomials.
+
+use std::ops::Range;
 
 use super::Fourier;
 use crate::control::Control;
 use crate::error::Result;
-use crate::ring::Ring;
+use crate::ring::{Ring, multiply_each};
 use crate::threads::map_indices;
 
 fn direct_cost(left: f64, right: f64, length: f64) -> f64 {
@@ -11,34 +13,48 @@ fn direct_cost(left: f64, right: f64, length: f64) -> f64 {
 }
 
 fn transform_cost(left: f64, right: f64) -> f64 {
-    let size = (left + right - 1.0).max(2.0).log2().ceil();
-    size.exp2() * (3.0 * size + 4.0) + 1500.0
+    let size = (left + right - 1.0).max(2.0);
+    size * (3.5 * size.log2() + 4.0) + 1500.0
 }
 
-/// The estimated number of products for factors of these lengths.
+/// The estimated products for the first `length` coefficients, with factors of these lengths.
 pub(crate) fn convolution_cost(left: f64, right: f64, length: f64, modular: bool) -> f64 {
     direct_cost(left, right, length).min(if modular { transform_cost(left, right) } else { f64::INFINITY })
 }
 
-/// The first `length` coefficients of `left·right`, which has at least as many. Passing one slice twice saves work.
+/// The coefficients of these degrees, none of which passes that of `left·right`. Passing one slice twice saves work.
 pub(crate) fn convolve<R: Ring>(
     ring: &R,
     left: &[R::Element],
     right: &[R::Element],
-    length: usize,
+    degrees: Range<usize>,
     parallel: bool,
     control: &Control,
 ) -> Result<Vec<R::Element>> {
     let (a, b) = (left.len() as f64, right.len() as f64);
-    let direct = direct_cost(a, b, length as f64);
-    if R::MODULAR
-        && transform_cost(a, b) < direct
-        && let Some(product) = by_transform(ring, left, right, length)
-    {
-        return Ok(product);
+    let direct = direct_cost(a, b, degrees.end as f64).min(degrees.len() as f64 * a.min(b));
+    if R::MODULAR && transform_cost(a, b) < direct {
+        // A cyclic product that is a little too short has its top added to its bottom. That top is the bottom of a
+        // smaller product, of the reversed factors.
+        let whole = left.len() + right.len() - 1;
+        let half = whole.next_power_of_two() / 2;
+        let wraps = 8 * whole <= 11 * half && half >= degrees.end.max(left.len()).max(right.len());
+        if let Some(mut product) = cyclic(ring, left, right, if wraps { half } else { 2 * half }) {
+            if wraps {
+                let top = |factor: &[R::Element]| factor.iter().rev().take(whole - half).cloned().collect::<Vec<_>>();
+                let (first, second) = (top(left), (!std::ptr::eq(left, right)).then(|| top(right)));
+                let wrapped =
+                    convolve(ring, &first, second.as_ref().unwrap_or(&first), 0..whole - half, parallel, control)?;
+                product.iter_mut().zip(wrapped.iter().rev()).for_each(|(sum, top)| *sum = ring.sub(sum, top));
+            }
+            product.truncate(degrees.end);
+            product.drain(..degrees.start);
+            return Ok(product);
+        }
     }
     let reversed: Vec<R::Element> = right.iter().rev().cloned().collect();
-    let coefficients = map_indices(length, parallel && direct > 1e5, |degree| {
+    let coefficients = map_indices(degrees.len(), parallel && direct > 1e5, |index| {
+        let degree = degrees.start + index;
         if degree >= 1024 {
             control.check()?;
         }
@@ -48,13 +64,8 @@ pub(crate) fn convolve<R: Ring>(
     coefficients.into_iter().collect()
 }
 
-fn by_transform<R: Ring>(
-    ring: &R,
-    left: &[R::Element],
-    right: &[R::Element],
-    length: usize,
-) -> Option<Vec<R::Element>> {
-    let size = (left.len() + right.len() - 1).next_power_of_two();
+/// The product modulo x^size − 1, if the ring has the roots.
+fn cyclic<R: Ring>(ring: &R, left: &[R::Element], right: &[R::Element], size: usize) -> Option<Vec<R::Element>> {
     let fourier = Fourier::new(ring, size)?;
     let values = |coefficients: &[R::Element]| {
         let mut data = Vec::with_capacity(size);
@@ -64,10 +75,19 @@ fn by_transform<R: Ring>(
         data
     };
     let mut product = values(left);
-    let other = (!std::ptr::eq(left, right)).then(|| values(right));
-    for (index, value) in product.iter_mut().enumerate() {
-        *value = ring.mul(value, other.as_ref().map_or(value, |other| &other[index]));
+    if std::ptr::eq(left, right) {
+        ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                for value in &mut product {
+                    *value = ring.mul(value, value);
+                }
+            },
+        );
+    } else {
+        multiply_each(ring, &mut product, &values(right));
     }
+    multiply_each(ring, &mut product, std::iter::repeat(&fourier.scale));
     fourier.interpolate(ring, &mut product, 0);
-    Some(product[..length].iter().map(|coefficient| ring.mul(coefficient, &fourier.scale)).collect())
+    Some(product)
 }

@@ -58,8 +58,7 @@ impl<E: Clone> Fourier<E> {
                         let (low, high) = part.split_at_mut(part.len() / 2);
                         for (low, high) in low.iter_mut().zip(high) {
                             let turned = ring.mul(high, twiddle);
-                            *high = ring.sub(low, &turned);
-                            *low = ring.add(low, &turned);
+                            (*low, *high) = (ring.add(low, &turned), ring.sub(low, &turned));
                         }
                     }
                 }
@@ -88,9 +87,7 @@ impl<E: Clone> Fourier<E> {
                     for (part, twiddle) in data.chunks_mut(data.len() >> level).zip(twiddles) {
                         let (low, high) = part.split_at_mut(part.len() / 2);
                         for (low, high) in low.iter_mut().zip(high) {
-                            let difference = ring.sub(low, high);
-                            *low = ring.add(low, high);
-                            *high = ring.mul(&difference, twiddle);
+                            (*low, *high) = (ring.add(low, high), ring.mul_difference(low, high, twiddle));
                         }
                     }
                 }

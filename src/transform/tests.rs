@@ -4,9 +4,9 @@ use fastrand::Rng;
 use super::*;
 use crate::ring::{Lanes, Montgomery, Primes, Residues, Ring};
 
-fn rings() -> (Lanes, Montgomery) {
-    let primes = Primes::exceeding(700.0, 1 << 12, |_| true).unwrap();
-    (Lanes::new(&primes.list, primes.order), Montgomery::new(&primes.list[3..], primes.order))
+fn ring<R: Residues>() -> R {
+    let primes = Primes::exceeding(900.0, 1 << 12, |_| true).unwrap();
+    R::new(&primes.list[..R::WIDTH], primes.order)
 }
 
 fn random<R: Ring>(ring: &R, rng: &mut Rng, length: usize) -> Vec<R::Element> {
@@ -42,14 +42,15 @@ fn check_transforms<R: Residues>(ring: &R) {
 
 #[test]
 fn transforms_agree_with_horner() {
-    let (lanes, scalar) = rings();
-    check_transforms(&lanes);
-    check_transforms(&scalar);
+    check_transforms(&ring::<Montgomery>());
+    if Lanes::are_available() {
+        check_transforms(&ring::<Lanes>());
+    }
 }
 
 #[test]
 fn convolution_agrees_with_the_schoolbook() {
-    let (ring, mut rng) = (rings().1, Rng::with_seed(2));
+    let (ring, mut rng) = (ring::<Montgomery>(), Rng::with_seed(2));
     let fixed = [(1, 1, 1), (5, 3, 7), (3, 9, 9), (256, 257, 512), (513, 513, 513), (700, 400, 900), (640, 640, 640)];
     let drawn: Vec<_> = (0..12).map(|_| (rng.usize(200..900), rng.usize(200..900))).collect();
     for (a, b, length) in fixed.into_iter().chain(drawn.into_iter().map(|(a, b)| (a, b, a.max(b)))) {
@@ -59,7 +60,12 @@ fn convolution_agrees_with_the_schoolbook() {
         for (i, j) in (0..a).flat_map(|i| (0..b).map(move |j| (i, j))) {
             expected[i + j] = ring.mul_add(&left[i], &right[j], &expected[i + j]);
         }
-        assert_eq!(convolve(&ring, &left, right, length, true, &Default::default()).unwrap(), expected[..length]);
+        for degrees in [0..length, length - 1..length] {
+            assert_eq!(
+                convolve(&ring, &left, right, degrees.clone(), true, &Default::default()).unwrap(),
+                expected[degrees]
+            );
+        }
     }
 }
 

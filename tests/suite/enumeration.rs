@@ -163,7 +163,8 @@ fn residues_modulo_any_prime() {
     for_each_trial(100, Features::random, true, |trial| {
         let count = trial.theory.count(trial.n);
         for prime in [2, 3, 7, 13, 257, 1_000_000_007, (1 << 61) - 1] {
-            let (residue, modulus) = (trial.circuit.eval(&trial.in_ring(Arithmetic::Modular(prime))), BigInt::from(prime));
+            let (residue, modulus) =
+                (trial.circuit.eval(&trial.in_ring(Arithmetic::Modular(prime))), BigInt::from(prime));
             match count.denom().modinv(&modulus) {
                 Some(inverse) => {
                     let expected = (count.numer() * inverse).mod_floor(&modulus);
@@ -208,14 +209,20 @@ fn gaussian_weights_exactly_and_as_complex_balls() {
     for_each_trial(80, Features::random, true, |trial| {
         let (mut options, mut weights) = (trial.options.clone(), std::collections::BTreeMap::new());
         for name in trial.theory.predicates().into_keys() {
-            let [w, w_bar] = [(); 2].map(|()| Complex::new(ratio(trial.rng.i64(-2..=3), 2), ratio(trial.rng.i64(-1..=1), 1)));
+            let [w, w_bar] =
+                [(); 2].map(|()| Complex::new(ratio(trial.rng.i64(-2..=3), 2), ratio(trial.rng.i64(-1..=1), 1)));
             options = options.weight(&name, format!("{} + ({})*i, {} + ({})*i", w.re, w.im, w_bar.re, w_bar.im));
             weights.insert(name, (w, w_bar));
         }
         let soft: Vec<_> = trial.theory.soft_factors().into_iter().map(Complex::from).collect();
         let truth = trial.theory.census(trial.n, &[]).total(|name| weights[name].clone(), &soft);
         let exact = trial.eval(options.clone());
-        assert_eq!([exact.re(), exact.im()].map(|part| part.to_rational().unwrap()), [truth.re.clone(), truth.im.clone()], "{}", trial.context);
+        assert_eq!(
+            [exact.re(), exact.im()].map(|part| part.to_rational().unwrap()),
+            [truth.re.clone(), truth.im.clone()],
+            "{}",
+            trial.context
+        );
 
         let ball = trial.eval(options.arithmetic(Arithmetic::Complex)).to_complex().unwrap();
         let truth = Complex::new(truth.re.to_f64().unwrap(), truth.im.to_f64().unwrap());
@@ -235,7 +242,9 @@ fn rows_of_weights_in_every_ring() {
             census.total(|name| (weight(name), trial.theory.weight(name).1), &soft)
         };
         let cells: Vec<Vec<String>> = rows.iter().map(|row| row.iter().map(i64::to_string).collect()).collect();
-        let values = |ring| trial.expect(trial.circuit.evaluator(&names, &trial.in_ring(ring)).and_then(|rows| rows.eval(&cells)));
+        let values = |ring| {
+            trial.expect(trial.circuit.evaluator(&names, &trial.in_ring(ring)).and_then(|rows| rows.eval(&cells)))
+        };
         let [exact, real, residues] = [Arithmetic::Exact, Arithmetic::Real, Arithmetic::Modular(PRIME)].map(values);
         for (index, truth) in rows.iter().map(truth).enumerate() {
             assert_eq!(exact[index].to_rational().as_ref(), Some(&truth), "{}", trial.context);
@@ -254,8 +263,14 @@ fn distributions_by_all_three_methods() {
             let (columns, n) = (trial.columns(), n.max(trial.theory.named_elements()));
             let texts: Vec<String> = columns.iter().map(Formula::text).collect();
             let table = trial.expect(trial.circuit.dist(&texts, &Options::new().size(n as u64).method(method)));
-            let rows: Vec<_> = table.rows().map(|(counts, weight)| (counts.to_vec(), weight.to_rational().unwrap())).collect();
-            assert_eq!(rows, trial.theory.distribution(n, &columns), "{method:?} of {texts:?} at {n}, {}", trial.context);
+            let rows: Vec<_> =
+                table.rows().map(|(counts, weight)| (counts.to_vec(), weight.to_rational().unwrap())).collect();
+            assert_eq!(
+                rows,
+                trial.theory.distribution(n, &columns),
+                "{method:?} of {texts:?} at {n}, {}",
+                trial.context
+            );
         }
     });
 }
@@ -263,16 +278,23 @@ fn distributions_by_all_three_methods() {
 #[test]
 fn distributions_of_predicates_from_the_stored_circuit() {
     for_each_trial(100, Features::random, true, |trial| {
-        let predicates: Vec<(String, usize)> = trial.theory.predicates().into_iter().filter(|_| trial.rng.bool()).take(2).collect();
+        let predicates: Vec<(String, usize)> =
+            trial.theory.predicates().into_iter().filter(|_| trial.rng.bool()).take(2).collect();
         if !predicates.is_empty() {
-            let columns: Vec<Formula> = predicates.iter().map(|(name, arity)| atom(name, &["X", "Y"][..*arity])).collect();
+            let columns: Vec<Formula> =
+                predicates.iter().map(|(name, arity)| atom(name, &["X", "Y"][..*arity])).collect();
             let names: Vec<&String> = predicates.iter().map(|predicate| &predicate.0).collect();
             let table = trial.expect(trial.circuit.dist(&names, &trial.options));
-            let rows: Vec<_> = table.rows().map(|(counts, weight)| (counts.to_vec(), weight.to_rational().unwrap())).collect();
+            let rows: Vec<_> =
+                table.rows().map(|(counts, weight)| (counts.to_vec(), weight.to_rational().unwrap())).collect();
             let expected = trial.theory.distribution(trial.n, &columns);
             assert_eq!(rows, expected, "of {names:?}, {}", trial.context);
 
-            let weighted = trial.expect(trial.circuit.eval_weighted(&names, |counts| format!("1/{}", counts[0] + 1), &trial.options));
+            let weighted = trial.expect(trial.circuit.eval_weighted(
+                &names,
+                |counts| format!("1/{}", counts[0] + 1),
+                &trial.options,
+            ));
             let truth = expected.iter().map(|(counts, weight)| weight / ratio(counts[0] as i64 + 1, 1)).sum();
             assert_eq!(weighted.to_rational(), Some(truth), "{}", trial.context);
         }
@@ -282,7 +304,8 @@ fn distributions_of_predicates_from_the_stored_circuit() {
 fn probability(trial: &Trial, sentence: Formula) -> Option<BigRational> {
     let table = trial.theory.distribution(trial.n, &[sentence]);
     let total: BigRational = table.iter().map(|row| &row.1).sum();
-    (!total.is_zero()).then(|| table.iter().filter(|row| row.0[0].is_one()).map(|row| &row.1).sum::<BigRational>() / total)
+    (!total.is_zero())
+        .then(|| table.iter().filter(|row| row.0[0].is_one()).map(|row| &row.1).sum::<BigRational>() / total)
 }
 
 #[test]
@@ -291,10 +314,18 @@ fn probabilities_of_sentences() {
         let query = trial.theory.random_formula(&mut trial.rng, 0);
         let answer = |ring| trial.circuit.prob(&query.text(), &trial.in_ring(ring));
         match probability(trial, query.clone()) {
-            None => assert!(answer(Arithmetic::Exact).unwrap_err().to_string().contains("no models"), "{}", trial.context),
+            None => {
+                assert!(answer(Arithmetic::Exact).unwrap_err().to_string().contains("no models"), "{}", trial.context)
+            }
             Some(truth) => {
                 trial.assert_digits(&trial.expect(answer(Arithmetic::Real)), &truth, 12);
-                assert_eq!(trial.expect(answer(Arithmetic::Exact)).to_rational(), Some(truth), "{}, {}", query.text(), trial.context);
+                assert_eq!(
+                    trial.expect(answer(Arithmetic::Exact)).to_rational(),
+                    Some(truth),
+                    "{}, {}",
+                    query.text(),
+                    trial.context
+                );
             }
         }
     });
@@ -302,18 +333,30 @@ fn probabilities_of_sentences() {
 
 #[test]
 fn marginals_of_whole_predicates() {
-    let features = |rng: &mut Rng| Features { evidence: true, soft_rules: true, constants: rng.bool(), ..Features::default() };
+    let features =
+        |rng: &mut Rng| Features { evidence: true, soft_rules: true, constants: rng.bool(), ..Features::default() };
     for_each_trial(40, features, true, |trial| {
         for (name, arity) in trial.theory.predicates().into_iter().filter(|_| !trial.theory.count(trial.n).is_zero()) {
             let marginals = trial.expect(trial.circuit.marginals(&name, &trial.options));
             let all_atoms = atom(&name, &["X", "Y"][..arity]);
             let table = trial.theory.distribution(trial.n, &[all_atoms]);
-            let mean = table.iter().map(|row| &row.1 * ratio(row.0[0] as i64, 1)).sum::<BigRational>() / trial.theory.count(trial.n);
-            assert_eq!(marginals.iter().map(|row| row.1.to_rational().unwrap()).sum::<BigRational>(), mean, "{name}, {}", trial.context);
+            let mean = table.iter().map(|row| &row.1 * ratio(row.0[0] as i64, 1)).sum::<BigRational>()
+                / trial.theory.count(trial.n);
+            assert_eq!(
+                marginals.iter().map(|row| row.1.to_rational().unwrap()).sum::<BigRational>(),
+                mean,
+                "{name}, {}",
+                trial.context
+            );
             for (text, value) in marginals.iter() {
                 let arguments: Vec<&str> = text.split(['(', ',', ')']).skip(1).take(arity).collect();
                 if arguments.iter().all(|argument| trial.theory.constants.iter().any(|known| known == argument)) {
-                    assert_eq!(value.to_rational(), probability(trial, atom(&name, &arguments)), "{text}, {}", trial.context);
+                    assert_eq!(
+                        value.to_rational(),
+                        probability(trial, atom(&name, &arguments)),
+                        "{text}, {}",
+                        trial.context
+                    );
                 }
             }
         }

@@ -63,7 +63,10 @@ fn even_graphs() {
 #[test]
 fn functions_and_derangements() {
     assert_eq!(count(r"\forall X: (\exists_{=1} Y: (f(X,Y)))", 1000), power(1000, 1000));
-    assert_eq!(count(r"\forall X: (\exists_{=1} Y: (f(X,Y)) & \exists_{<=2} Y: (g(X,Y)))", 50), power(50 * (51 + pairs(50)), 50));
+    assert_eq!(
+        count(r"\forall X: (\exists_{=1} Y: (f(X,Y)) & \exists_{<=2} Y: (g(X,Y)))", 50),
+        power(50 * (51 + pairs(50)), 50)
+    );
     let derangements = r"\forall X: (~P(X,X) & \exists_{=1} Y: (P(X,Y)) & \exists_{=1} Y: (P(Y,X)))";
     let next = |n: u32, terms: &[BigInt]| terms.last().map_or(BigInt::one(), |last| last * n + sign(n));
     assert_eq!(count(derangements, 500), sequence(500, next));
@@ -106,7 +109,8 @@ fn forests_connected_graphs_and_dags() {
     };
     assert_eq!(count("Forest[E]", 70), sequence(70, forests));
     let connected = |n: u32, terms: &[BigInt]| {
-        power(2, pairs(n)) - (1..n).map(|k| binomial(n - 1, k) * power(2, pairs(k)) * earlier(terms, n, k)).sum::<BigInt>()
+        power(2, pairs(n))
+            - (1..n).map(|k| binomial(n - 1, k) * power(2, pairs(k)) * earlier(terms, n, k)).sum::<BigInt>()
     };
     assert_eq!(count("Connected[E]", 70), sequence(70, connected));
     let dags = |n: u32, terms: &[BigInt]| {
@@ -129,7 +133,9 @@ fn forced_edges() {
 #[test]
 fn a_divisor_that_vanishes() {
     let trees = circuit(r"Tree[E] & \forall X: (\forall Y: (S(X,Y) -> (A(X) & A(Y) & X != Y & ~E(X,Y) & ~S(Y,X))))");
-    let at = |weight: &str, ring| trees.eval(&Options::new().size(4).weight("S", weight).arithmetic(ring)).unwrap().to_string();
+    let at = |weight: &str, ring| {
+        trees.eval(&Options::new().size(4).weight("S", weight).arithmetic(ring)).unwrap().to_string()
+    };
     assert_eq!(at("-1/2", Arithmetic::Exact), "128");
     assert_eq!(at("500", Arithmetic::Modular(13)), (128 % 13).to_string());
     assert_eq!(at("5003", Arithmetic::Modular(10007)), "128");
@@ -147,14 +153,16 @@ fn sequences_along_an_order() {
 
 #[test]
 fn digits_survive_cancellation_and_huge_exponents() {
-    let real = |text: &str, n: u64| circuit(text).eval(&Options::new().size(n).arithmetic(Arithmetic::Real)).unwrap().to_string();
+    let real = |text: &str, n: u64| {
+        circuit(text).eval(&Options::new().size(n).arithmetic(Arithmetic::Real)).unwrap().to_string()
+    };
     // ((1 + w)^n − 1)^n is (n·w)^n to far more than twelve digits.
     assert_eq!(real("\\forall X: (\\exists Y: (R(X,Y)))\n1e-30 1 R", 10), "1.00000000000e-290");
     assert_eq!(real("\\exists Y: (R(X,Y)).\n[ln(1e-300)*pi/pi] R(X,Y)", 10), "1.00000000000e-2990");
     assert_eq!(real("\\forall X: (\\forall Y: (R(X,Y)))\n10 1 R", 1_000_000), "1.00000000000e1000000000000");
 
     let rare = circuit("-1000 P(X)\npeople = 12");
-    assert_eq!(rare.prob(r"\forall X: (P(X))", &Options::new()).unwrap().to_string(), "2.92525091436e-5212");
+    assert_eq!(rare.prob(r"\forall X: (P(X))", &Options::new()).unwrap().to_string(), "2.92561491215e-5212");
     assert_eq!(rare.prob(r"\exists X: (P(X))", &Options::new()).unwrap().to_string(), "6.09115067706e-434");
 }
 
@@ -164,7 +172,10 @@ fn roots_of_unity_cancel_exactly() {
     let table = thirds.dist(&["heads"], &Options::new()).unwrap();
     let rows: Vec<(u64, String)> = table.rows().map(|(counts, weight)| (counts[0], weight.to_string())).collect();
     assert_eq!(rows, [(0, "3".into()), (3, "105".into()), (6, "21".into())]);
-    assert_eq!(circuit("\\forall X: (P(X))\n[root(1/5)] 1 P").eval(&Options::new().size(7)).unwrap().to_string(), "root(2/5)");
+    assert_eq!(
+        circuit("\\forall X: (P(X))\n[root(1/5)] 1 P").eval(&Options::new().size(7)).unwrap().to_string(),
+        "root(2/5)"
+    );
 }
 
 #[test]
@@ -176,10 +187,12 @@ fn thirty_predicates_with_few_cells() {
 
 #[test]
 fn unary_evidence_on_a_thousand_elements() {
-    let facts: Vec<String> = (0..1000).map(|index| format!("{}A(V{index})", if index % 4 == 0 { "" } else { "~" })).collect();
+    let facts: Vec<String> =
+        (0..1000).map(|index| format!("{}A(V{index})", if index % 4 == 0 { "" } else { "~" })).collect();
     let theory = format!("\\forall X: (\\forall Y: ((A(X) & R(X,Y)) -> A(Y)))\nV = 1020\n{}", facts.join(", "));
     let modulus = BigInt::from(1_000_000_007);
-    let term = |k: u32| binomial(20, k) * BigInt::from(2).modpow(&(1020 * 1020 - (250 + k) * (770 - k)).into(), &modulus);
+    let term =
+        |k: u32| binomial(20, k) * BigInt::from(2).modpow(&(1020 * 1020 - (250 + k) * (770 - k)).into(), &modulus);
     let residue = circuit(&theory).eval(&Options::new().arithmetic(Arithmetic::Modular(1_000_000_007))).unwrap();
     assert_eq!(residue.to_integer(), Some((0..=20).map(term).sum::<BigInt>() % &modulus));
 }

@@ -195,7 +195,8 @@ fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &
     }
     let tables = sum.tables.iter().map(|table| table.iter().map(&mut bind).collect()).collect::<Result<_>>()?;
     let group_sizes = sizes.iter().copied().filter(|&size| size > 0).collect();
-    Ok(BoundSum { structure: sum.structure.clone(), group_sizes, cells, tables, forced: Vec::new(), weights })
+    let (structure, pair_factor) = (sum.structure.clone(), Polynomial::integer(1));
+    Ok(BoundSum { structure, group_sizes, cells, tables, forced: Vec::new(), weights, pair_factor })
 }
 
 impl BoundSum {
@@ -203,7 +204,7 @@ impl BoundSum {
     fn unit(sizes: &[u64]) -> Self {
         let group_sizes: Vec<u64> = sizes.iter().copied().filter(|&size| size > 0).collect();
         let cells = vec![BoundCell { weights: vec![ONE; group_sizes.len()], demands: Vec::new(), special: false }];
-        let (tables, forced) = (vec![vec![ONE]], Vec::new());
-        Self { structure: Structure::Free, group_sizes, cells, tables, forced, weights: Weights::new() }
+        let (tables, forced, pair_factor) = (vec![vec![ONE]], Vec::new(), Polynomial::integer(1));
+        Self { structure: Structure::Free, group_sizes, cells, tables, forced, weights: Weights::new(), pair_factor }
     }
 }

@@ -1,5 +1,7 @@
 //! A configuration sum with its sizes and weights bound, and the merging of its cells.
 
+use std::cmp::Reverse;
+
 use hashbrown::HashMap;
 
 use crate::circuit::{Demand, Structure};
@@ -17,6 +19,8 @@ pub(in crate::eval) struct BoundSum {
     /// Empty, or for each pair of cells whether it must have an edge.
     pub forced: Vec<bool>,
     pub weights: Weights,
+    /// A factor of every pair, which has been taken out of the tables.
+    pub pair_factor: Polynomial,
 }
 
 #[derive(Clone, Debug)]
@@ -136,6 +140,28 @@ impl BoundSum {
         }
         self.merge_cells();
         Ok(())
+    }
+
+    /// Divides all pair weights by the commonest, if that is a small number. Joins across a weight of 1 are plain.
+    pub fn factor_out_common_pair_weight(&mut self) -> Result<()> {
+        let is_ordered = matches!(self.structure, Structure::Order { .. });
+        let mut votes: HashMap<Weight, usize> = HashMap::new();
+        for (entry, &weight) in self.tables[0].iter().enumerate() {
+            let is_within_a_cell = entry.is_multiple_of(self.cells.len() + 1);
+            *votes.entry(weight).or_default() += usize::from(is_ordered || !is_within_a_cell);
+        }
+        let number = |weight: Weight| self.weights[weight].small_number().filter(|_| votes[&weight] > 0);
+        let best = votes.keys().filter_map(|&weight| Some((votes[&weight], Reverse(weight), number(weight)?))).max();
+        let Some((_, Reverse(weight), factor)) = best.filter(|_| is_ordered || self.structure == Structure::Free)
+        else {
+            return Ok(());
+        };
+        if weight == ONE {
+            return Ok(());
+        }
+        let inverse = Polynomial::term(&factor.recip(), Vec::new())?;
+        self.pair_factor = self.weights[weight].clone();
+        self.rewrite(|band, weight| if band == Band::Pairs { weight.times(&inverse) } else { Ok(weight.clone()) })
     }
 
     /// Drops the cells of weight zero, and adds up those that no pair weight tells apart, until none is left to do.

@@ -53,7 +53,7 @@ impl<'a> Batch<'a> {
     fn block_length(&self) -> usize {
         match self.request.arithmetic {
             Some(Arithmetic::Modular(prime))
-                if prime < LANE_PRIME_LIMIT && self.request.shortcuts.lanes && Lanes::are_fast() =>
+                if prime < LANE_PRIME_LIMIT && self.request.shortcuts.lanes && Lanes::are_available() =>
             {
                 LANES
             }

@@ -1,5 +1,7 @@
 //! Real and complex values whose digits are proved: the precision rises until every ball is narrow enough.
 
+use std::cell::OnceCell;
+
 use super::precision::{Precision, Rows};
 use super::through_counts::ThroughCounts;
 use super::{Forecast, Table, zeros};
@@ -13,8 +15,11 @@ use crate::ring::ball::{Enclosure, bits_for_digits};
 
 /// A shorter round is not worth planning an exact rival to.
 const SHORT_ROUND_SECONDS: f64 = 0.05;
-/// Rounds go on up to this precision as long as each takes under a second, whatever the weights suggest.
+/// Rounds go on up to this precision as long as each is quick, whatever the weights suggest.
 const CHEAP_CAP_BITS: u64 = 1 << 16;
+const CHEAP_ROUND_SECONDS: f64 = 0.1;
+/// A proof of a zero is sought if it takes no longer than this, or than some rounds on balls.
+const PROOF_SECONDS: f64 = 2.0;
 const HIGHEST_CAP_BITS: f64 = (1u64 << 22) as f64;
 
 pub(super) struct CertifiedJob<'a> {
@@ -23,14 +28,18 @@ pub(super) struct CertifiedJob<'a> {
     job: Job,
     arithmetic: Arithmetic,
     first: Precision,
+    rival: OnceCell<Option<ThroughCounts<'a>>>,
 }
+
+/// The counts in the columns of each row, with a ball around its value.
+pub(super) type Balls = Vec<(Vec<u64>, Enclosure)>;
 
 impl<'a> CertifiedJob<'a> {
     pub fn new(circuit: &'a Circuit, bound: Bound, request: &'a Request, arithmetic: Arithmetic) -> Result<Self> {
         let settings = Settings::new(request, &bound);
         let job = Job::new(bound, settings)?;
         let first = Precision::first(&job, request.is_real(), bits_for_digits(request.digits));
-        Ok(Self { circuit, request, job, arithmetic, first })
+        Ok(Self { circuit, request, job, arithmetic, first, rival: OnceCell::new() })
     }
 
     pub fn forecast(&self) -> Forecast {
@@ -44,70 +53,75 @@ impl<'a> CertifiedJob<'a> {
         self.balls()?.into_iter().map(value).collect()
     }
 
-    fn balls(&self) -> Result<Vec<(Vec<u64>, Enclosure)>> {
+    fn balls(&self) -> Result<Balls> {
         let (job, Request { control, digits, .. }) = (&self.job, self.request);
         let (mut precision, cap) = (self.first, precision_cap(self.request, job.bound.n)?);
-        let (mut rival, mut zero_rows) = (None, None);
+        let mut likely_zero = None;
         loop {
-            // Exact weights always have an exact answer, and a zero among them is to be an exact one.
-            let must_be_exact = job.bound.inputs.is_empty() && precision.bits > 8 * self.first.bits;
             let seconds = precision.seconds(job);
-            if must_be_exact || seconds > SHORT_ROUND_SECONDS && self.request.method == Method::Ntt {
-                let rival = rival.get_or_insert_with(|| ThroughCounts::new(self.circuit, self.request, job));
-                let patience = if precision.bits == self.first.bits { 1.0 } else { 4.0 };
-                if let Some(rival) = rival.as_ref().filter(|r| {
-                    r.seconds < (patience * seconds).max(SHORT_ROUND_SECONDS)
-                        || zero_rows.as_ref().is_some_and(|z: &Vec<bool>| must_be_exact && z.contains(&true))
-                }) {
-                    return rival.balls(cap);
-                }
+            let patience = if precision.bits == self.first.bits { 1.0 } else { 4.0 };
+            if seconds > SHORT_ROUND_SECONDS
+                && self.request.method == Method::Ntt
+                && let Some(rival) = self.rival(patience * seconds)
+            {
+                return rival.balls(cap);
             }
             precision.admit(job, 1.0, control)?;
             let run = Run::new(control, true, job.estimate.products);
-            let balls = precision.run(&Rows { job, inputs: &job.bound.inputs, run })?;
-            let mut open: Vec<usize> = (0..job.rows.len()).collect();
-            if let Some(balls) = &balls {
-                open.retain(|&row| !balls[row].proves(*digits));
-                if open.iter().any(|&row| balls[row].contains_zero()) && zero_rows.is_none() {
-                    zero_rows = Some(zeros::likely(job, control)?);
-                }
-            }
-            let is_zero = |row: usize| {
-                zero_rows.as_ref().is_some_and(|zero| zero[row])
-                    && balls.as_ref().is_some_and(|b| b[row].contains_zero())
+            let Some(balls) = precision.run(&Rows { job, inputs: &job.bound.inputs, run })? else {
+                precision =
+                    Some(precision.past_a_divisor()).filter(|next| next.bits <= cap).ok_or_else(super::unlucky)?;
+                continue;
             };
-            let only_zeros = open.iter().all(|&row| is_zero(row)) && (!job.bound.inputs.is_empty() || must_be_exact);
+            let mut open: Vec<usize> = (0..balls.len()).filter(|&row| !balls[row].proves(*digits)).collect();
+            if open.iter().any(|&row| balls[row].contains_zero()) {
+                let zero = likely_zero.take().map_or_else(|| zeros::likely(job, control), Ok)?;
+                open.retain(|&row| !(zero[row] && balls[row].contains_zero()));
+                likely_zero = Some(zero);
+            }
             let next = Precision {
-                bits: next_bits(
-                    precision.bits,
-                    open.iter().filter(|&&row| !is_zero(row)).map(|&row| balls.as_ref().map(|b| &b[row])),
-                    *digits,
-                ),
+                bits: next_bits(precision.bits, open.iter().map(|&row| &balls[row]), *digits),
                 ..precision
             };
-            let at_cap = precision.bits >= cap && (precision.bits >= CHEAP_CAP_BITS || next.seconds(job) > 1.0);
-            if open.is_empty() || only_zeros || at_cap {
-                let mut balls = balls.ok_or_else(super::unlucky)?;
-                open.retain(|&row| balls[row].contains_zero());
-                if !open.is_empty() {
-                    for row in zeros::proved(self.circuit, self.request, job, &open, seconds) {
-                        balls[row] = Enclosure::gaussian(0, 0);
-                    }
-                }
-                return Ok(job.rows.iter().cloned().zip(balls).collect());
+            let is_cheap = next.bits <= CHEAP_CAP_BITS && next.seconds(job) < CHEAP_ROUND_SECONDS;
+            if open.is_empty() || precision.bits >= cap && !is_cheap {
+                return self.settle_zeros(balls, seconds, cap);
             }
             precision = next;
         }
     }
+
+    /// The way through exact values, if it takes no longer than this.
+    fn rival(&self, seconds: f64) -> Option<&ThroughCounts<'a>> {
+        let rival = self.rival.get_or_init(|| ThroughCounts::new(self.circuit, self.request, &self.job));
+        rival.as_ref().filter(|rival| rival.seconds <= seconds)
+    }
+
+    /// Makes the balls that hold zero exact zeros, where a proof is within reach.
+    fn settle_zeros(&self, mut balls: Vec<Enclosure>, round_seconds: f64, cap: u64) -> Result<Balls> {
+        let is_doubtful = |ball: &Enclosure| ball.contains_zero() && !ball.is_exact_zero();
+        let doubtful: Vec<usize> = (0..balls.len()).filter(|&row| is_doubtful(&balls[row])).collect();
+        let seconds = PROOF_SECONDS.max(10.0 * round_seconds);
+        if !doubtful.is_empty() && self.job.bound.inputs.is_empty() {
+            if let Some(rival) = self.rival(10.0 * seconds) {
+                return rival.balls(cap);
+            }
+        } else if !doubtful.is_empty() {
+            for row in zeros::proved(self.circuit, self.request, &self.job, &doubtful, seconds) {
+                balls[row] = Enclosure::gaussian(0, 0);
+            }
+        }
+        Ok(self.job.rows.iter().cloned().zip(balls).collect())
+    }
 }
 
 /// The precision for the next round, from the balls that are still too wide.
-pub(super) fn next_bits<'a>(bits: u64, open: impl Iterator<Item = Option<&'a Enclosure>>, digits: u32) -> u64 {
-    let needed = |ball: Option<&Enclosure>| match ball.map(Enclosure::accurate_bits) {
-        Some(accurate @ 2..) => bits + bits_for_digits(digits).saturating_sub(accurate as u64) + 64,
+pub(super) fn next_bits<'a>(bits: u64, open: impl Iterator<Item = &'a Enclosure>, digits: u32) -> u64 {
+    let needed = |ball: &Enclosure| match ball.accurate_bits() {
+        accurate @ 2.. => bits + bits_for_digits(digits).saturating_sub(accurate as u64) + 64,
         _ => 3 * bits,
     };
-    open.map(needed).max().unwrap_or(3 * bits)
+    open.map(needed).max().unwrap_or(bits)
 }
 
 /// More bits than terms of such different sizes can cancel, short of a coincidence among the weights.

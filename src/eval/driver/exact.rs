@@ -58,7 +58,7 @@ impl ExactJob {
         // The margin covers the roundings of the bound: fewer than 2¹⁰ for each pair, and one for each product.
         let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.estimate.products) * f64::EPSILON * 2.0;
         let bits = (largest + denominator.log2()).max(0.0) * (1.0 + 1e-9) + margin;
-        let uses_lanes = request.shortcuts.lanes && Lanes::are_fast();
+        let uses_lanes = request.shortcuts.lanes && Lanes::are_available();
         let exact = Self { job, denominator, conjugates, bits, uses_lanes, control };
         exact.control.reserve(exact.shared_bytes() + exact.bytes_per_run(), "this exact result")?;
         Ok(exact)

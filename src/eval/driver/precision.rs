@@ -29,6 +29,12 @@ impl Precision {
         Self { bits: (wanted_bits + lost_to_powers).max(ShortReals.bits()), complex }
     }
 
+    /// The rung to try after a run that could not divide. The plan for a vanishing divisor has a transform, and if the
+    /// ring had the roots for that, the divisor may only be small.
+    pub fn past_a_divisor(self) -> Self {
+        if self.complex { Self { bits: 3 * self.bits, ..self } } else { Self { complex: true, ..self } }
+    }
+
     fn is_short(self) -> bool {
         self.bits <= ShortReals.bits()
     }

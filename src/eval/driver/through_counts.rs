@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::ExactJob;
-use super::certified::next_bits;
+use super::certified::{Balls, next_bits};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::eval::plan::Job;
@@ -52,7 +52,7 @@ impl<'a> ThroughCounts<'a> {
     }
 
     /// Each row that is not zero, at a precision that proves its digits or that reaches `cap`.
-    pub fn balls(&self, cap: u64) -> Result<Vec<(Vec<u64>, Enclosure)>> {
+    pub fn balls(&self, cap: u64) -> Result<Balls> {
         let Request { weights, columns, digits, control, .. } = self.request;
         let values = self.job.values()?;
         let components = &weights[..if self.counted.is_empty() { 1 } else { weights.len() }];
@@ -78,7 +78,7 @@ impl<'a> ThroughCounts<'a> {
             if open.peek().is_none() || bits >= cap {
                 return Ok(sums.into_iter().collect());
             }
-            bits = next_bits(bits, open.map(Some), *digits);
+            bits = next_bits(bits, open, *digits);
         }
     }
 }

@@ -10,9 +10,6 @@ use crate::eval::plan::{Job, Run};
 use crate::number::Expression;
 use crate::ring::{Montgomery, Primes, Residues, Ring};
 
-/// A proof is sought if it takes no longer than this, or than a few rounds on balls.
-const PROOF_SECONDS: f64 = 2.0;
-
 /// For each row, whether it vanishes modulo two large primes at arbitrary values of the inexact weights. That only
 /// ends the rise in precision: such a row keeps its ball, unless it is [`proved`] zero.
 pub(super) fn likely(job: &Job, control: &Control) -> Result<Vec<bool>> {
@@ -33,14 +30,8 @@ pub(super) fn likely(job: &Job, control: &Control) -> Result<Vec<bool>> {
     Ok(zero)
 }
 
-/// Those of the `open` rows that have no model of non-zero weight at all, if that is quick to find out.
-pub(super) fn proved(
-    circuit: &Circuit,
-    request: &Request,
-    job: &Job,
-    open: &[usize],
-    round_seconds: f64,
-) -> Vec<usize> {
+/// Those of the `open` rows that have no model of non-zero weight at all, if that can be found out in time.
+pub(super) fn proved(circuit: &Circuit, request: &Request, job: &Job, open: &[usize], seconds: f64) -> Vec<usize> {
     // The leaves hold fixed weights, and negative ones could cancel in a count of models.
     let is_negative =
         |weight: &Expression| matches!(weight, Expression::Rational(value) if *value < Default::default());
@@ -54,7 +45,7 @@ pub(super) fn proved(
     let vanishes = |id: usize| request.weights.iter().all(|weights| weights[id] == Expression::integer(0));
     let weights = vec![(0..circuit.weights.len()).map(|id| Expression::integer((!vanishes(id)).into())).collect()];
     let models = ExactJob::new(circuit, &Request { weights, ..request.clone() }).ok();
-    let models = models.filter(|models| models.forecast().seconds < PROOF_SECONDS.max(4.0 * round_seconds));
+    let models = models.filter(|models| models.forecast().seconds < seconds);
     let Some((models, Ok(counts))) = models.as_ref().map(|models| (models, models.values())) else { return Vec::new() };
     let has_none =
         |row: &usize| models.rows().binary_search(&job.rows[*row]).ok().is_none_or(|at| counts[at].is_zero());

@@ -98,6 +98,7 @@ impl Clusters {
         };
         let maps = [left, right].map(|part| part.classes.iter().map(&mut place).collect::<Vec<_>>());
 
+        let part = |class: &Class| (class.cap, problem.pool(problem.slots[class.slot].label));
         let both = || left.classes.iter().zip(&maps[0]).chain(right.classes.iter().zip(&maps[1]));
         let mut groups: Vec<usize> = both().filter_map(|(class, _)| class.open_group).collect();
         groups.sort_unstable();
@@ -107,13 +108,13 @@ impl Clusters {
         for group in groups {
             let (total, closes) = (problem.group_sizes[group], group_outside[group] == 0);
             let members = || both().filter(|(class, _)| class.open_group == Some(group));
-            pairs *= compositions(total, members().map(|(class, _)| class.cap), closes);
+            pairs *= compositions(total, members().map(|(class, _)| part(class)), closes);
             let targets = (0..classes.len()).filter(|&index| members().any(|(_, &target)| target == index));
             *(if closes { &mut closed_size } else { &mut open_size }) *=
-                compositions(total, targets.map(|index| classes[index].cap), closes);
+                compositions(total, targets.map(|index| part(&classes[index])), closes);
         }
         let closed_groups = (0..group_outside.len()).filter(|&group| group_outside[group] == 0);
-        let closed_caps = classes.iter().filter(|class| class.open_group.is_none()).map(|class| class.cap);
+        let closed_caps = classes.iter().filter(|class| class.open_group.is_none()).map(part);
         let closed_total = closed_groups.map(|group| problem.group_sizes[group]).sum();
         let closed_size = closed_size.min(compositions(closed_total, closed_caps, true));
 
@@ -121,9 +122,10 @@ impl Clusters {
         let (listed, work) = if self.is_convolution(left, right, &classes) {
             let [a, b] = [left, right].map(|part| &problem.slots[part.slots[0]].members[0].1);
             let squaring = if slots.len() == 2 && a == b { 0.7 } else { 1.0 };
-            (0.0, squaring * convolution_cost(left.size, right.size, size, problem.modular) + 6.0 * size)
+            let cost = convolution_cost(left.size, right.size, size.max(left.size).max(right.size), problem.modular);
+            (0.0, (squaring * cost).min(pairs) + 3.0 * (left.size + right.size))
         } else if classes.len() == 1 && classes[0].open_group.is_none() {
-            (0.0, 2.0 * pairs + ENTRY_COST * left.size + right.size)
+            (0.0, 1.5 * pairs + ENTRY_COST * left.size + right.size)
         } else {
             (pairs, 3.0 * pairs + ENTRY_COST * left.size + right.size + size)
         };
@@ -142,8 +144,11 @@ impl Clusters {
 
     /// Whether two tables over one count each join into a third, with a pair weight that may have an inverse.
     pub fn is_convolution(&self, left: &Cluster, right: &Cluster, classes: &[Class]) -> bool {
-        let ([a], [b], [joined]) = (&left.classes[..], &right.classes[..], classes) else { return false };
-        let [a, b] = [a, b].map(|class| self.problem.slots[class.slot].cell());
-        joined.open_group.is_some() && self.problem.pair(a, b) != ZERO
+        let ([a], [b], [_]) = (&left.classes[..], &right.classes[..], classes) else { return false };
+        let [first, second] = [a, b].map(|class| &self.problem.slots[class.slot]);
+        a.open_group.is_some()
+            && a.open_group == b.open_group
+            && !second.is_folded()
+            && self.problem.pair(first.cell(), second.cell()) != ZERO
     }
 }

@@ -61,9 +61,16 @@ impl Problem {
         self.pairs[first * self.cells + second]
     }
 
+    /// The limit that allows the fewest elements with a label.
+    fn pool(&self, label: usize) -> Option<Pool> {
+        let pool =
+            |(limit, index): (&Limit, usize)| Some(Pool { cap: limit.most.checked_div(limit.prices[label])?, index });
+        self.limits.iter().zip(0..).filter_map(pool).min()
+    }
+
     /// The most elements that the limits allow with a label.
     fn label_cap(&self, label: usize) -> u64 {
-        self.limits.iter().filter_map(|limit| limit.most.checked_div(limit.prices[label])).min().unwrap_or(u64::MAX)
+        self.pool(label).map_or(u64::MAX, |pool| pool.cap)
     }
 
     /// The most elements that a slot can hold.
@@ -79,7 +86,7 @@ impl Problem {
         let ways = |total: u64, labels: &mut Vec<usize>| {
             labels.sort_unstable();
             labels.dedup();
-            compositions(total, labels.iter().map(|&label| self.label_cap(label)), true)
+            compositions(total, labels.iter().map(|&label| (self.label_cap(label), self.pool(label))), true)
         };
         let by_group: f64 =
             self.group_sizes.iter().zip(&mut labels).map(|(&size, labels)| ways(size, labels)).product();
@@ -87,22 +94,41 @@ impl Problem {
     }
 }
 
-/// An upper estimate of the ways to fill parts with these caps, with `total` or, unless `exactly`, with less.
-pub(super) fn compositions(total: u64, caps: impl IntoIterator<Item = u64>, exactly: bool) -> f64 {
-    let (mut parts, mut free, mut capped, mut largest) = (0, 0, 1.0, 0);
-    for cap in caps {
-        parts += 1;
-        if cap < total {
-            (capped, largest) = (capped * (cap + 1) as f64, largest.max(cap));
-        } else {
+/// A limit, and how many elements it allows with the labels that share it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Pool {
+    cap: u64,
+    index: usize,
+}
+
+/// The ways to put at most `total` into so many parts.
+fn simplex(total: u64, parts: u64) -> f64 {
+    (1..=parts.min(total)).map(|k| (total.max(parts) + k) as f64 / k as f64).product()
+}
+
+/// An upper estimate of the ways to fill parts with `total` or, unless `exactly`, with less. Each part has its own cap,
+/// and perhaps one that it shares.
+pub(super) fn compositions(total: u64, parts: impl IntoIterator<Item = (u64, Option<Pool>)>, exactly: bool) -> f64 {
+    let (mut count, mut free, mut largest) = (0u64, 0u64, 0);
+    // For each pool, its parts and the ways to fill them by their own caps.
+    let mut pools: Vec<(Option<Pool>, u64, f64)> = Vec::new();
+    for (cap, pool) in parts {
+        count += 1;
+        if cap >= total {
             free += 1;
+            continue;
+        }
+        largest = largest.max(cap);
+        match pools.iter_mut().find(|known| known.0 == pool) {
+            Some(known) => *known = (pool, known.1 + 1, known.2 * (cap + 1) as f64),
+            None => pools.push((pool, 1, (cap + 1) as f64)),
         }
     }
-    let simplex = |parts: u64| {
-        let dimension = parts.saturating_sub(exactly.into());
-        (1..=dimension.min(total)).map(|k| (total.max(dimension) + k) as f64 / k as f64).product::<f64>()
-    };
-    // With no free part, the total decides one of the capped ones.
-    let by_caps = if exactly && free == 0 { capped / (largest + 1) as f64 } else { capped * simplex(free) };
-    by_caps.min(simplex(parts))
+    let capped: f64 =
+        pools.iter().map(|&(pool, parts, ways)| pool.map_or(ways, |pool| ways.min(simplex(pool.cap, parts)))).product();
+    // An exact total decides one part: a free one if there is any.
+    let decided = u64::from(exactly);
+    let by_caps =
+        if exactly && free == 0 { capped / (largest + 1) as f64 } else { capped * simplex(total, free - decided) };
+    by_caps.min(simplex(total, count.saturating_sub(decided)))
 }

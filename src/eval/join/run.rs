@@ -4,11 +4,9 @@ use std::ops::Range;
 
 use super::pairing::{Coupling, Pairing};
 use super::schedule::{Schedule, SimpleStep, Step};
-use crate::eval::context::{
-    Context, Outcome, PARALLEL_WORK, PIECES, Powers, add_pieces, add_scaled, multiply, multiply_each,
-};
+use crate::eval::context::{Context, Outcome, PARALLEL_WORK, PIECES, Powers, add_pieces};
 use crate::eval::polynomial::{ONE, Weight};
-use crate::ring::{Ring, extend_powers, pair_powers, powers};
+use crate::ring::{Ring, add_scaled, extend_powers, multiply, multiply_each, pair_powers, polynomial_at, powers};
 use crate::threads::map_indices;
 use crate::transform::convolve;
 
@@ -39,8 +37,8 @@ impl Schedule {
                 Step::Simple(SimpleStep::Group { weight, pair, size }) => {
                     vec![ring.mul(&ring.pow(&weights[weight], size), &ring.pow(&weights[pair], size * (size - 1) / 2))]
                 }
-                Step::Simple(SimpleStep::Convolution { left, right, pair, length }) => {
-                    twisted_convolution(context, &tables[left], &tables[right], pair, length)?
+                Step::Simple(SimpleStep::Convolution { left, right, pair, first, length }) => {
+                    twisted_convolution(context, &tables[left], &tables[right], pair, first..length)?
                 }
                 Step::Join { left, right, ref pairing } => pairing.run(context, &tables[left], &tables[right])?,
             });
@@ -64,19 +62,27 @@ fn twisted_convolution<R: Ring>(
     left: &[R::Element],
     right: &[R::Element],
     pair: Weight,
-    length: usize,
+    degrees: Range<usize>,
 ) -> Outcome<Table<R>> {
-    let (ring, ratio) = (context.ring, &context.weights[pair]);
+    let Context { ring, parallel, control, .. } = *context;
+    let ratio = &context.weights[pair];
     if pair == ONE {
-        return Ok(convolve(ring, left, right, length, context.parallel, context.control)?);
+        return Ok(convolve(ring, left, right, degrees, parallel, control)?);
     }
     let Ok(inverse) = context.inverse(pair) else {
-        let mut sums = vec![ring.zero(); length];
-        for (a, (factor, step)) in left.iter().zip(powers(ring, ratio, length)).enumerate() {
-            context.control.check()?;
-            let mut terms = powers(ring, &step, right.len().min(length - a));
-            multiply_each(ring, &mut terms, right);
-            add_scaled(ring, &mut sums, a.., &terms, factor);
+        let mut sums = vec![ring.zero(); degrees.len()];
+        for (a, (factor, step)) in left.iter().zip(powers(ring, ratio, degrees.end)).enumerate() {
+            control.check()?;
+            let (first, end) = (degrees.start.saturating_sub(a), right.len().min(degrees.end - a));
+            let mut terms = powers(ring, &step, end.saturating_sub(first));
+            multiply_each(ring, &mut terms, right.iter().skip(first));
+            add_scaled(
+                ring,
+                &mut sums,
+                a + first - degrees.start..,
+                &terms,
+                &ring.mul(factor, &ring.pow(&step, first as u64)),
+            );
         }
         return Ok(sums);
     };
@@ -87,9 +93,11 @@ fn twisted_convolution<R: Ring>(
         table
     };
     let (first, second) = (untwisted(left), (!std::ptr::eq(left, right)).then(|| untwisted(right)));
-    let mut sums =
-        convolve(ring, &first, second.as_ref().unwrap_or(&first), length, context.parallel, context.control)?;
-    multiply_each(ring, &mut sums, &pair_powers(ring, &ring.one(), ratio, length));
+    let mut sums = convolve(ring, &first, second.as_ref().unwrap_or(&first), degrees.clone(), parallel, control)?;
+    match degrees.start as u64 {
+        0 => multiply_each(ring, &mut sums, &pair_powers(ring, &ring.one(), ratio, degrees.end)),
+        total => sums[0] = ring.mul(&sums[0], &ring.pow(ratio, total * (total - 1) / 2)),
+    }
     Ok(sums)
 }
 
@@ -129,10 +137,13 @@ impl Pairing {
             }
             for run in runs {
                 let (key, length) = (self.right_keys.get(run.start as usize), run.len());
-                let (mut factor, mut rise, mut fall) = (Some(left[entry].clone()), None, None);
+                let (mut factor, mut point, mut rise, mut fall) = (Some(left[entry].clone()), None, None, None);
                 for (Powers { base, table }, coupling) in bases.iter_mut().zip(&self.couplings) {
                     let count = key[coupling.class] as usize;
-                    if length > 1 && coupling.class == self.rising {
+                    if length > 1 && coupling.class == self.rising && self.size == 1 && runs.len() == 1 {
+                        multiply(ring, &ring.pow(base, count as u64), &mut factor);
+                        point = Some(&*base);
+                    } else if length > 1 && coupling.class == self.rising {
                         extend_powers(ring, base, table, count + length);
                         rise = Some(&table[count..count + length]);
                     } else if length > 1 && Some(coupling.class) == self.falling {
@@ -155,8 +166,10 @@ impl Pairing {
                     multiply_each(ring, &mut scratch, fall.unwrap_or_default().iter().rev());
                     terms = &scratch;
                 }
-                match dotted {
-                    Some(rise) => sums[0] = ring.mul_add(&ring.dot(terms, rise), &factor, &sums[0]),
+                let total =
+                    point.map(|point| polynomial_at(ring, terms, point)).or_else(|| Some(ring.dot(terms, dotted?)));
+                match total {
+                    Some(total) => sums[0] = ring.mul_add(&total, &factor, &sums[0]),
                     None if self.size == 1 => add_scaled(ring, &mut sums, std::iter::repeat(0), terms, &factor),
                     None => add_scaled(ring, &mut sums, &mut targets, terms, &factor),
                 }

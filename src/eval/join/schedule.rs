@@ -1,7 +1,7 @@
 //! A join tree with n bound: all indices are worked out once, and every ring and lane replays them.
 
 use super::JoinTree;
-use super::cluster::Clusters;
+use super::cluster::{Class, Clusters};
 use super::pairing::Pairing;
 use crate::control::Control;
 use crate::error::Result;
@@ -30,8 +30,8 @@ pub(super) enum SimpleStep {
     Slot { weight: Weight, pair: Weight, length: usize },
     /// `weight^size·pair^C(size,2)`, for a slot that holds its whole group.
     Group { weight: Weight, pair: Weight, size: u64 },
-    /// `Σ left[a]·right[b]·pair^(ab)` over a + b = k, for k below `length`.
-    Convolution { left: usize, right: usize, pair: Weight, length: usize },
+    /// `Σ left[a]·right[b]·pair^(ab)` over a + b = k, for k below `length`: all of them, or only the last.
+    Convolution { left: usize, right: usize, pair: Weight, first: usize, length: usize },
 }
 
 impl Step {
@@ -45,9 +45,9 @@ impl Step {
     }
 }
 
-fn counting_up(length: usize) -> Keys {
+fn counting_up(counts: std::ops::Range<usize>) -> Keys {
     let mut keys = Keys::new(1);
-    (0..length as u32).for_each(|count| keys.push(&[count]));
+    counts.for_each(|count| keys.push(&[count as u32]));
     keys
 }
 
@@ -86,9 +86,12 @@ impl Schedule {
                         && counts_up(&right_keys)
                     {
                         let [a, b] = parts.map(|part| problem.slots[part.classes[0].slot].cell());
-                        let length = (left_keys.len() + right_keys.len() - 1).min(cluster.classes[0].cap as usize + 1);
-                        let step = SimpleStep::Convolution { left, right, pair: problem.pair(a, b), length };
-                        (Step::Simple(step), counting_up(length))
+                        let Class { slot, open_group, cap } = cluster.classes[0];
+                        let total = problem.group_sizes[problem.slots[slot].group];
+                        let first = if open_group.is_some() { 0 } else { total as usize };
+                        let length = (left_keys.len() + right_keys.len() - 1).min(cap.min(total) as usize + 1);
+                        let step = SimpleStep::Convolution { left, right, pair: problem.pair(a, b), first, length };
+                        (Step::Simple(step), counting_up(first..length))
                     } else {
                         let (pairing, keys) = Pairing::new(&tree.clusters, id, left_keys, &right_keys, control)?;
                         (Step::Join { left, right, pairing: Box::new(pairing) }, keys)
@@ -151,7 +154,7 @@ fn leaf(clusters: &Clusters, id: usize) -> (Step, Keys) {
     let (pair, size) = (problem.pair(slot.cell(), slot.cell()), problem.group_sizes[slot.group]);
     if class.open_group.is_some() {
         let length = class.cap as usize + 1;
-        return (Step::Simple(SimpleStep::Slot { weight, pair, length }), counting_up(length));
+        return (Step::Simple(SimpleStep::Slot { weight, pair, length }), counting_up(0..length));
     }
     let mut keys = Keys::new(1);
     if size <= class.cap {

@@ -7,12 +7,12 @@ use crate::circuit::Structure;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::bind::BoundSum;
-use crate::eval::context::{Context, Outcome, PARALLEL_WORK, PIECES, add_pieces, add_scaled};
+use crate::eval::context::{Context, Outcome, PARALLEL_WORK, PIECES, add_pieces};
 use crate::eval::join::{JoinTree, Limit, Problem, Schedule, Slot};
 use crate::eval::keys::{KeySet, Keys};
 use crate::eval::polynomial::{Polynomial, Variable, Weight, exponent};
 use crate::interner::Interner;
-use crate::ring::Ring;
+use crate::ring::{Ring, add_scaled};
 use crate::threads::map_indices;
 
 /// The axes that are tallied, each with the least and the greatest degree wanted.
@@ -95,27 +95,35 @@ impl Census {
         };
         let slots = entrants.iter().map(slot).collect();
         let labels: Vec<Label> = labels.into_values();
-        let limit = |(axis, (_, wanted)): (usize, &(u32, (i64, i64)))| Limit {
-            prices: labels.iter().map(|label| label.1[axis] as u64).collect(),
-            most: wanted.1 as u64,
-        };
-        let mut limits: Vec<Limit> = tally.axes.iter().enumerate().map(limit).collect();
+        let mut limits = Vec::new();
+        for (axis, &(_, (least, most))) in tally.axes.iter().enumerate() {
+            let prices: Vec<u64> = labels.iter().map(|label| label.1[axis] as u64).collect();
+            // To reach the least degree, the elements may not fall too far short of the highest price.
+            let highest = prices.iter().copied().max().unwrap_or(0);
+            let shortfalls = prices.iter().map(|price| highest - price).collect();
+            limits.push(Limit { prices, most: most as u64 });
+            limits.extend(
+                (least > 0)
+                    .then(|| Limit { prices: shortfalls, most: (highest * sum.n()).saturating_sub(least as u64) }),
+            );
+        }
         limits.extend((sum.structure == Structure::RootedTree).then_some(Limit { prices: roots, most: 1 }));
         let (group_sizes, cells) = (sum.group_sizes.clone(), sum.cells.len());
         (Problem { slots, group_sizes, cells, pairs, labels: labels.len(), limits, modular }, labels)
     }
 
-    /// Leaves out the configurations that are not `possible`.
+    /// `admit` refuses the configurations whose factor is zero, and may change one into another with the same factor.
     pub fn new(
         tree: &JoinTree,
         labels: &[Label],
         classes: usize,
         tally: &Tally,
-        possible: impl Fn(&[u32]) -> bool,
+        admit: impl Fn(&mut [u32]) -> bool,
         control: &Control,
     ) -> Result<Self> {
         let mut schedule = Schedule::new(tree, control)?;
-        let (mut configurations, mut rows, mut uses) = (KeySet::new(classes), Interner::default(), Vec::new());
+        let (mut configurations, mut rows, mut uses) =
+            (KeySet::new(classes), Interner::<Vec<i64>>::default(), Vec::new());
         let (mut counts, mut degrees) = (vec![0; classes], vec![0; tally.axes.len()]);
         for (key, entry) in schedule.keys.iter().zip(0..) {
             counts.fill(0);
@@ -124,8 +132,9 @@ impl Census {
                 counts[*class] += count;
                 degrees.iter_mut().zip(prices).for_each(|(degree, price)| *degree += price * i64::from(count));
             }
-            if tally.wants(&degrees) && possible(&counts) {
-                uses.push((configurations.intern(&counts), entry, rows.intern(degrees.clone()) as u32));
+            if tally.wants(&degrees) && admit(&mut counts) {
+                let row = if rows.last() == Some(&degrees) { rows.len() - 1 } else { rows.intern(degrees.clone()) };
+                uses.push((configurations.intern(&counts), entry, row as u32));
             }
         }
         uses.sort_unstable();

@@ -11,12 +11,12 @@
 
 use super::Trees;
 use crate::circuit::Structure;
-use crate::eval::bind::BoundSum;
-use crate::eval::context::{Context, Outcome, add_scaled, multiply, multiply_each};
+use crate::eval::bind::{BoundCell, BoundSum};
+use crate::eval::context::{Context, Outcome};
 use crate::eval::join::compositions;
 use crate::eval::keys::{KeySet, Keys};
-use crate::eval::polynomial::{ONE, Polynomial, Weight};
-use crate::ring::{Ring, powers};
+use crate::eval::polynomial::{ONE, Polynomial, Weight, ZERO};
+use crate::ring::{Ring, add_scaled, multiply, multiply_each, powers};
 
 #[derive(Debug)]
 pub(in crate::eval) struct Graphs {
@@ -38,10 +38,10 @@ pub(in crate::eval) struct Graphs {
 impl Graphs {
     /// The estimated products of one run, and the entries of a table.
     pub fn estimate(sum: &BoundSum) -> (f64, f64) {
-        let room = |cell: &crate::eval::bind::BoundCell| {
-            cell.weights.iter().zip(&sum.group_sizes).filter(|(weight, _)| **weight != 0).map(|(_, size)| size).sum()
+        let room = |cell: &BoundCell| -> u64 {
+            cell.weights.iter().zip(&sum.group_sizes).filter(|(weight, _)| **weight != ZERO).map(|(_, size)| size).sum()
         };
-        let caps: Vec<u64> = sum.cells.iter().map(room).collect();
+        let caps: Vec<_> = sum.cells.iter().map(|cell| (room(cell), None)).collect();
         let entries = compositions(sum.n(), caps.iter().copied(), false);
         let pairs = compositions(sum.n(), caps.iter().chain(&caps).copied(), false);
         (3.0 * pairs + entries * 3.0 * Trees::new(sum).cost(), entries)

@@ -10,10 +10,10 @@ use crate::circuit::Structure;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::bind::BoundSum;
-use crate::eval::context::{Context, Outcome, multiply_each};
+use crate::eval::context::{Context, Outcome};
 use crate::eval::keys::KeySet;
 use crate::eval::polynomial::{ONE, Weight, ZERO};
-use crate::ring::Ring;
+use crate::ring::{Ring, multiply_each};
 
 #[derive(Debug)]
 pub(in crate::eval) struct Orders {

@@ -2,9 +2,9 @@
 
 use hashbrown::HashMap;
 
-use crate::eval::context::{Context, Outcome, multiply};
+use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::Weight;
-use crate::ring::Ring;
+use crate::ring::{Ring, multiply};
 
 /// A factor of a transition's weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -156,7 +156,7 @@ impl Layer {
         let mut start = 0;
         for &end in &self.ends {
             let mut sum = ring.zero();
-            for transition in &self.transitions[start..end as usize] {
+            for (index, transition) in self.transitions[start..end as usize].iter().enumerate() {
                 let mut term = values[transition.source as usize].clone();
                 if transition.product != 0 {
                     term = ring.mul(&term, &products[transition.product as usize]);
@@ -164,7 +164,7 @@ impl Layer {
                 if transition.multiple != 1 {
                     term = ring.mul(&term, &ring.integer(transition.multiple as i64));
                 }
-                sum = ring.add(&sum, &term);
+                sum = if index == 0 { term } else { ring.add(&sum, &term) };
             }
             next.push(sum);
             start = end as usize;

@@ -9,9 +9,9 @@ use num_traits::Signed;
 use super::Entrant;
 use crate::circuit::Demand;
 use crate::eval::bind::BoundSum;
-use crate::eval::context::{Context, Outcome, add_scaled, multiply};
-use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, ZERO, exponent};
-use crate::ring::Ring;
+use crate::eval::context::{Context, Outcome};
+use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, Weights, ZERO, exponent};
+use crate::ring::{Ring, add_scaled, multiply};
 
 const LARGEST_BOX: u64 = 1024;
 
@@ -94,10 +94,7 @@ impl Separable {
     pub fn new(sum: &mut BoundSum, entrants: &mut [Entrant]) -> Option<Self> {
         let boxes: Vec<WitnessBox> =
             sum.cells.iter().map(|cell| WitnessBox::new(&cell.demands)).collect::<Option<_>>()?;
-        let placed = |weights: &mut crate::eval::polynomial::Weights,
-                      cell: usize,
-                      terms: Vec<(Monomial, Polynomial)>|
-         -> Vec<_> {
+        let placed = |weights: &mut Weights, cell: usize, terms: Vec<(Monomial, Polynomial)>| -> Vec<_> {
             terms
                 .into_iter()
                 .filter_map(|(key, weight)| Some((boxes[cell].place(&key)?, weights.add(weight))))

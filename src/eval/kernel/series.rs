@@ -5,10 +5,10 @@
 
 use super::{Entrant, pair_counts};
 use crate::eval::bind::BoundSum;
-use crate::eval::context::{Context, Outcome, add_scaled};
+use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::{ONE, Polynomial, Variable, Weight, ZERO, exponent};
 use crate::interner::Interner;
-use crate::ring::Ring;
+use crate::ring::{Ring, add_scaled};
 
 const LONGEST_RECURRENCE: i64 = 256;
 

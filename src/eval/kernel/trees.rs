@@ -2,13 +2,18 @@
 //!
 //! Let q_ij be the weight of a pair with an arc from cell i to cell j over its weight with none, and D_i = Σ n_j·q_ij.
 //! With the root taken out, leaving m_i elements in cell i, the matrix-tree theorem gives
-//! Π D_i^(m_i − 1)·det(diag(D) − [m_j·q_ij]) over the cells with m_i > 0.
+//! Π D_i^(m_i − 1)·det(diag(D) − [m_j·q_ij]) over the cells with m_i > 0. Cells with the same q_ij for all j share a
+//! *row*: their m and their columns add up, and the formula holds as it stands.
 
 use crate::circuit::Structure;
 use crate::eval::bind::BoundSum;
-use crate::eval::context::{Context, Outcome, multiply};
+use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::{ONE, Weight, ZERO};
-use crate::ring::Ring;
+use crate::interner::Interner;
+use crate::ring::{Ring, multiply};
+
+/// Finding the symmetries is cubic in the cells.
+const MOST_CELLS_FOR_SYMMETRY: usize = 64;
 
 #[derive(Debug)]
 pub(in crate::eval) struct Trees {
@@ -16,21 +21,58 @@ pub(in crate::eval) struct Trees {
     special: Vec<bool>,
     /// For each pair of cells, its weight with no edge and with one.
     pairs: Vec<(Weight, Weight)>,
+    row_of: Vec<usize>,
+    /// For each row, one of its cells and the cells that it has arcs to.
+    rows: Vec<(usize, Vec<usize>)>,
 }
 
 impl Trees {
     pub fn new(sum: &BoundSum) -> Self {
-        Self {
-            is_rooted: sum.structure == Structure::RootedTree,
-            special: sum.cells.iter().map(|cell| cell.special && sum.is_tree()).collect(),
-            pairs: sum.tables[0].iter().copied().zip(sum.tables[1].iter().copied()).collect(),
+        let (is_rooted, cells) = (sum.structure == Structure::RootedTree, sum.cells.len());
+        let special: Vec<bool> = sum.cells.iter().map(|cell| cell.special && sum.is_tree()).collect();
+        let pairs: Vec<_> = sum.tables[0].iter().copied().zip(sum.tables[1].iter().copied()).collect();
+        let (mut distinct, mut rows, mut row_of) = (Interner::default(), Vec::new(), Vec::new());
+        for (from, weights) in pairs.chunks(cells.max(1)).enumerate() {
+            // An element of degree 1 is never the root, so no arc leads to it.
+            let targets: Vec<usize> =
+                (0..cells).filter(|&to| weights[to].1 != ZERO && (is_rooted || !special[to])).collect();
+            row_of.push(distinct.intern(targets.iter().map(|&to| (to, weights[to])).collect::<Vec<_>>()));
+            rows.resize(distinct.len(), (from, targets));
         }
+        Self { is_rooted, special, pairs, row_of, rows }
     }
 
     /// The estimated products for one configuration.
     pub fn cost(&self) -> f64 {
-        let cells = self.special.len() as f64;
-        cells * (20.0 + 2.0 * cells + cells.powi(3) / 4.0) + 1.0
+        let rows = self.rows.len() as f64;
+        rows * (20.0 + 3.0 * self.special.len() as f64 + rows.powi(3) / 4.0) + 1.0
+    }
+
+    /// The sets of cells whose counts can be exchanged without changing the weight.
+    pub fn interchangeable_cells(&self) -> Vec<Vec<usize>> {
+        let cells = self.special.len();
+        let swaps = |a: usize, b: usize| {
+            let image = |cell: usize| {
+                if cell == a {
+                    b
+                } else if cell == b {
+                    a
+                } else {
+                    cell
+                }
+            };
+            let is_kept = |i: usize, j: usize| self.pairs[i * cells + j] == self.pairs[image(i) * cells + image(j)];
+            self.special[a] == self.special[b] && (0..cells).all(|other| is_kept(a, other) && is_kept(other, a))
+        };
+        let mut sets: Vec<Vec<usize>> = Vec::new();
+        for cell in (0..cells).filter(|_| cells <= MOST_CELLS_FOR_SYMMETRY) {
+            match sets.iter_mut().find(|set| swaps(set[0], cell)) {
+                Some(set) => set.push(cell),
+                None => sets.push(vec![cell]),
+            }
+        }
+        sets.retain(|set| set.len() > 1);
+        sets
     }
 
     /// The q_ij.
@@ -61,30 +103,36 @@ impl Trees {
             }
             return;
         };
-        let has_arc =
-            |from: usize, to: usize| self.pairs[from * cells + to].1 != ZERO && (self.is_rooted || !self.special[to]);
-        let rest = |cell: usize| counts[cell] - u32::from(cell == root);
-        let remaining = || (0..cells).filter(|&cell| rest(cell) > 0);
-        // A cell with no arc into it has a column of zeros but for its D_i.
-        let inner: Vec<usize> = remaining().filter(|&to| remaining().any(|from| has_arc(from, to))).collect();
-
-        let (size, mut product) = (inner.len(), None);
-        out.resize(2 * size * size + size, ring.zero());
-        for from in remaining() {
-            let (row, mut degree) = (inner.iter().position(|&cell| cell == from), None);
-            for to in present().filter(|&to| has_arc(from, to)) {
-                let term = ring.mul(&ratios[from * cells + to], &ring.integer(counts[to].into()));
-                if let (Some(row), Some(column)) = (row, inner.iter().position(|&cell| cell == to)) {
-                    let fewer = if to == root { &ratios[from * cells + to] } else { &ring.zero() };
-                    out[column * size + row] = ring.sub(fewer, &term);
+        // For each row, its m and its place in the matrix. One with no arc into it has only its D in its column.
+        let mut rows: Vec<(u32, Option<usize>)> = vec![(0, None); self.rows.len()];
+        present().for_each(|cell| rows[self.row_of[cell]].0 += counts[cell] - u32::from(cell == root));
+        let (mut size, mut product) = (0, None);
+        for (row, (_, targets)) in self.rows.iter().enumerate() {
+            for &to in targets.iter().filter(|&&to| counts[to] > u32::from(to == root)) {
+                if rows[row].0 > 0 && rows[self.row_of[to]].1.is_none() {
+                    rows[self.row_of[to]].1 = Some(size);
+                    size += 1;
                 }
-                degree = Some(degree.map_or_else(|| term.clone(), |degree| ring.add(&degree, &term)));
             }
-            let Some(degree) = degree else { return out.clear() };
-            if let Some(row) = row {
+        }
+        out.resize(2 * size * size + size, ring.zero());
+        for (&(remaining, place), (from, targets)) in rows.iter().zip(&self.rows).filter(|(row, _)| row.0 > 0) {
+            let mut degree = ring.zero();
+            for &to in targets.iter().filter(|&&to| counts[to] > 0) {
+                let ratio = &ratios[from * cells + to];
+                let term = ring.mul(ratio, &ring.integer((counts[to] - u32::from(to == root)).into()));
+                if let (Some(row), Some(column)) = (place, rows[self.row_of[to]].1) {
+                    out[column * size + row] = ring.sub(&out[column * size + row], &term);
+                }
+                degree = ring.add(&degree, &term);
+                if to == root {
+                    degree = ring.add(&degree, ratio);
+                }
+            }
+            if let Some(row) = place {
                 out[row * size + row] = ring.add(&out[row * size + row], &degree);
             }
-            multiply(ring, &ring.pow(&degree, u64::from(rest(from)) - u64::from(row.is_some())), &mut product);
+            multiply(ring, &ring.pow(&degree, u64::from(remaining) - u64::from(place.is_some())), &mut product);
         }
         multiply(ring, &determinant(ring, out, size), &mut product);
         out.clear();

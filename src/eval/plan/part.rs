@@ -69,6 +69,8 @@ pub(super) struct Part {
     pub grid: Grid,
     /// log₂ of the radius on each axis.
     tilts: Vec<f64>,
+    /// The factor that was taken out of every pair, and the number of pairs.
+    pair_factor: (Polynomial, u64),
     /// The scalar factor of each reading.
     pub coefficients: Vec<Polynomial>,
     pub picks: Vec<Pick>,
@@ -146,7 +148,20 @@ impl Part {
         }
         let coefficients = term.readings.into_iter().map(|reading| reading.coefficient).collect();
         let (weights, outputs, cells) = (term.sum.weights.to_vec(), outputs.into_values(), term.sum.cells.len());
-        Ok(Self { n: n as usize, weights, kernel, grid, tilts, coefficients, picks, outputs, estimate, cells })
+        let pair_factor = (term.sum.pair_factor.clone(), term.sum.pair_count());
+        Ok(Self {
+            pair_factor,
+            n: n as usize,
+            weights,
+            kernel,
+            grid,
+            tilts,
+            coefficients,
+            picks,
+            outputs,
+            estimate,
+            cells,
+        })
     }
 
     /// Adds the term's part to each row of the result.
@@ -234,11 +249,13 @@ impl Part {
         rows: &mut [R::Element],
         mut value: impl FnMut(&Pick) -> R::Element,
     ) -> Outcome<()> {
-        let coefficients: Vec<R::Element> =
-            self.coefficients.iter().map(|c| environment.scalar(c)).collect::<Outcome<_>>()?;
+        let (ring, (factor, pairs)) = (environment.ring, &self.pair_factor);
+        let scale = ring.pow(&environment.scalar(factor)?, *pairs);
+        let coefficient = |polynomial| Ok(ring.mul(&environment.scalar(polynomial)?, &scale));
+        let coefficients: Vec<R::Element> = self.coefficients.iter().map(coefficient).collect::<Outcome<_>>()?;
         for pick in &self.picks {
             let row = &mut rows[pick.output as usize];
-            *row = environment.ring.mul_add(&value(pick), &coefficients[pick.reading as usize], row);
+            *row = ring.mul_add(&value(pick), &coefficients[pick.reading as usize], row);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! Counters are independent, or go by their recurrence, or become evaluation points. Each axis is tallied, or read off a
 //! series, or goes through a transform.
 
-use super::axes::Axes;
+use super::axes::{Axes, Axis};
 use super::part::{Grid, Part};
 use super::{Estimate, Settings, size};
 use crate::circuit::Structure;
@@ -63,6 +63,9 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
         // A tree or forest has at most n − 1 edges, so a configuration with more forced ones is left out.
         let cap = (!settings.cautious).then_some((spare + 1, term.sum.n().saturating_sub(1)));
         let axes = Axes::normalize(&mut term, cap)?;
+        if settings.shortcuts.planning {
+            term.sum.factor_out_common_pair_weight()?;
+        }
         Ok((!term.readings.is_empty())
             .then(|| cheapest(&term, &axes, &[Route::Plain, Route::Series], settings))
             .flatten())
@@ -112,9 +115,8 @@ fn cheapest(term: &Term, axes: &Axes, routes: &[Route], settings: &Settings) -> 
         let drafts = routes.iter().filter_map(|&route| Draft::new(term, axes, tally, route, settings));
         drafts.min_by(|a, b| cost(a).total_cmp(&cost(b)))
     };
-    let may_tally = |(axis, _): &(&super::axes::Axis, u32)| {
-        settings.shortcuts.tally && !axis.in_pairs && axis.top <= u32::MAX.into()
-    };
+    let may_tally =
+        |(axis, _): &(&Axis, u32)| settings.shortcuts.tally && !axis.in_pairs && axis.top <= u32::MAX.into();
     let all =
         Tally { axes: axes.list.iter().zip(0..).filter(may_tally).map(|(axis, index)| (index, axis.wanted)).collect() };
     // A recurrence's cost is not known beforehand, and a tally never adds to it more than a transform would.
@@ -216,12 +218,20 @@ impl Draft {
         settings.admit(self.estimate(settings))?;
         let sum = &mut self.term.sum;
         let (forced, most_forced) = (sum.forced.clone(), sum.n().saturating_sub(1));
-        let possible = |counts: &[u32]| {
-            forced.is_empty()
-                || pair_counts(counts).filter(|&(entry, _)| forced[entry]).map(|pairs| pairs.1).sum::<u64>()
-                    <= most_forced
+        let interchangeable = match &self.factor {
+            FactorDraft::Ready(Factor::Trees(trees)) if settings.shortcuts.planning => trees.interchangeable_cells(),
+            _ => Vec::new(),
         };
-        let census = || Census::new(&self.tree, &self.labels, self.classes, &self.tally, possible, control);
+        let admit = |counts: &mut [u32]| {
+            for set in &interchangeable {
+                for (a, b) in (1..set.len()).flat_map(|end| (1..=end).rev()).map(|at| (set[at - 1], set[at])) {
+                    (counts[a], counts[b]) = (counts[a].min(counts[b]), counts[a].max(counts[b]));
+                }
+            }
+            let forced_pairs = pair_counts(counts).filter(|&(entry, _)| forced[entry]).map(|pairs| pairs.1);
+            !forced.contains(&true) || forced_pairs.sum::<u64>() <= most_forced
+        };
+        let census = || Census::new(&self.tree, &self.labels, self.classes, &self.tally, admit, control);
         let kernel = match std::mem::replace(&mut self.factor, FactorDraft::Orders) {
             FactorDraft::Ready(factor) => Kernel::Census(census()?, factor),
             FactorDraft::Orders => Kernel::Orders(Orders::new(sum, &self.tally, control)?),

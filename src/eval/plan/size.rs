@@ -86,6 +86,7 @@ impl Outline {
                 pairs.1 = sum.tables[0].iter().zip(&sum.tables[1]).map(either).collect();
             }
         }
+        bands.push((sum.pair_count() as f64, vec![terms(&sum.pair_factor, 0.0)]));
         if sum.rare_pairs() > 0 {
             bands.push((sum.n() as f64, vec![vec![(log_n, Vec::new())]]));
         }
