@@ -36,6 +36,7 @@ pub(crate) const LANE_PRIME_LIMIT: u64 = 1 << 50;
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
 #[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
 pub(crate) struct Pack([Vector; VECTORS]);
 
 impl Pack {

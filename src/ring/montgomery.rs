@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 
-use super::primes::prime_factors;
+use super::primes::{non_square, prime_factors};
 use super::{Residues, Ring, not_vectorized};
 
 /// The element `x·2⁶⁴ mod p` stands for `x`. Inverses and roots assume that the modulus is prime.
@@ -34,10 +34,12 @@ impl Montgomery {
     fn primitive_root(&self) -> u64 {
         let (order, one) = (self.root_order, self.one());
         let factors = prime_factors(order);
-        // Two is a square modulo every prime with eighth roots of unity, and trying it would only waste a power.
-        (if order.is_multiple_of(8) { 3 } else { 2 }..self.modulus)
+        // A non-square gives the root the whole two-power part of its order, so it is the best first guess.
+        non_square(self.modulus)
+            .into_iter()
+            .chain(2..self.modulus)
             .map(|base| self.pow(&self.word(base), (self.modulus - 1) / order))
-            .find(|root| factors.iter().all(|factor| self.pow(root, order / factor) != one))
+            .find(|root| *root != 0 && factors.iter().all(|factor| self.pow(root, order / factor) != one))
             .unwrap_or(one)
     }
 }

@@ -22,8 +22,7 @@ fn passes_tests(number: u64) -> bool {
     let (one, minus_one) = (ring.one(), ring.integer(-1));
     let twos = (number - 1).trailing_zeros();
     let odd = (number - 1) >> twos;
-    // Two is a square modulo a prime that is 1 modulo 8, so it cannot settle anything and goes last.
-    for &base in BASES[1..].iter().chain(&BASES[..1]) {
+    for base in non_square(number).into_iter().chain(BASES) {
         let mut power = ring.pow(&ring.word(base), odd);
         if power == one {
             continue;
@@ -46,6 +45,13 @@ fn passes_tests(number: u64) -> bool {
 
 pub(crate) fn checked_lcm(a: u64, b: u64) -> Option<u64> {
     (a / a.gcd(&b)).checked_mul(b)
+}
+
+/// A small prime that is not a square modulo `number`, if that is a prime and 1 modulo 4. By quadratic reciprocity it
+/// is one modulo which `number` is not a square.
+pub(super) fn non_square(number: u64) -> Option<u64> {
+    let is_square = |base: u64, residue: u64| (0..=base / 2).any(|root| root * root % base == residue);
+    BASES[1..].iter().copied().find(|&base| !is_square(base, number % base)).filter(|_| number % 4 == 1)
 }
 
 /// The distinct prime factors, by trial division.

@@ -1,0 +1,149 @@
+//! Times the `cellsum` command as a whole process, and prints Markdown tables.
+//!
+//! `cargo bench --bench workloads -- [small] [large] [reuse]` runs only the named tables.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// A command is repeated, and its best time taken, until this much time or so many runs have passed.
+const PATIENCE: Duration = Duration::from_millis(700);
+const MOST_RUNS: u32 = 20;
+
+struct Workload {
+    theory: &'static str,
+    n: &'static str,
+    large_n: &'static str,
+}
+
+struct Bench {
+    folder: tempfile::TempDir,
+}
+
+impl Bench {
+    /// The arguments are split at spaces, and `THEORIES` is the folder of the theories.
+    fn command(&self, arguments: &str) -> Command {
+        let theories = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/theories").display().to_string();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_cellsum"));
+        command.args(arguments.split(' ').map(|argument| argument.replace("THEORIES", &theories)));
+        command.current_dir(self.folder.path()).stdout(Stdio::null());
+        command
+    }
+
+    fn seconds(&self, arguments: &str) -> f64 {
+        let (started, mut best) = (Instant::now(), f64::INFINITY);
+        for _ in (0..MOST_RUNS).take_while(|&run| run == 0 || started.elapsed() < PATIENCE) {
+            let run = Instant::now();
+            let finished = self.command(arguments).output().expect("cellsum starts");
+            best = best.min(run.elapsed().as_secs_f64());
+            assert!(finished.status.success(), "{arguments}: {}", String::from_utf8_lossy(&finished.stderr));
+        }
+        best
+    }
+
+    /// The most resident memory in MiB, as Linux last told it before the process ended.
+    fn peak_memory(&self, arguments: &str) -> Option<u64> {
+        let (mut child, mut peak) = (self.command(arguments).spawn().expect("cellsum starts"), None);
+        while child.try_wait().expect("cellsum can be awaited").is_none() {
+            let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let kibibytes =
+                status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
+            peak = peak.max(kibibytes.map(|size| size.div_ceil(1024)));
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        peak
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.folder.path().join(name), text).expect("the scratch folder is writable");
+    }
+
+    fn small(&self, workloads: &[Workload]) {
+        println!(
+            "| theory | n | eval, ms | compile, ms | .circ, bytes | eval of the .circ, ms |\n|---|--:|--:|--:|--:|--:|"
+        );
+        for Workload { theory, n, .. } in workloads {
+            let direct = 1e3 * self.seconds(&format!("eval THEORIES/{theory} -n {n}"));
+            let compile = 1e3 * self.seconds(&format!("compile THEORIES/{theory} -o t.circ"));
+            let bytes = fs::metadata(self.folder.path().join("t.circ")).expect("the circuit was written").len();
+            let stored = 1e3 * self.seconds(&format!("eval t.circ -n {n}"));
+            println!("| {theory} | {n} | {direct:.1} | {compile:.1} | {bytes} | {stored:.1} |");
+        }
+    }
+
+    fn large(&self, workloads: &[Workload]) {
+        println!("| theory | n | seconds | MiB | one thread against all |\n|---|--:|--:|--:|--:|");
+        for Workload { theory, large_n, .. } in workloads.iter().filter(|workload| !workload.large_n.is_empty()) {
+            let arguments = format!("eval THEORIES/{theory} -n {large_n}");
+            let (seconds, memory) = (self.seconds(&arguments), self.peak_memory(&arguments));
+            let alone = (seconds > 0.5).then(|| self.seconds(&format!("{arguments} --threads 1")));
+            let ratio = alone.map_or(String::new(), |alone| format!("{:.2}", alone / seconds));
+            println!(
+                "| {theory} | {large_n} | {seconds:.2} | {} | {ratio} |",
+                memory.map_or("?".into(), |size| size.to_string())
+            );
+        }
+    }
+
+    fn reuse(&self) {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut rows = String::from("infl,sm,~sm\n");
+        for _ in 0..100_000 {
+            let [a, b, c] = [(); 3].map(|()| 0.5 + 1.5 * rng.f64());
+            writeln!(rows, "{a:.6},{b:.6},{c:.6}").expect("a string grows");
+        }
+        self.write("rows.csv", &rows);
+        self.write("people.db", &friendships(&mut rng, 1000, 10_000));
+        self.seconds("compile THEORIES/smokers.wfomcs -o s.circ");
+        println!("| work | seconds |\n|---|--:|");
+        for (work, arguments) in [
+            (
+                "smokers, n = 50, 100,000 rows modulo a prime",
+                "eval s.circ -n 50 --weights rows.csv --ring mod:1125899906842597",
+            ),
+            ("the same in the real ring", "eval s.circ -n 50 --weights rows.csv --ring real"),
+            (
+                "the exact distribution of two formulas, n = 50",
+                "dist THEORIES/smokers-uniform.mln -n 50 --of sm --of (sm(X)&fr(X,Y))->sm(Y)",
+            ),
+            ("learning from 1,000 people with 10,000 friendships", "learn THEORIES/learn-smokers.mln --data people.db"),
+        ] {
+            println!("| {work} | {:.2} |", self.seconds(arguments));
+        }
+    }
+}
+
+/// A database in which three people in ten smoke, and friends tend to be alike in that.
+fn friendships(rng: &mut fastrand::Rng, people: usize, count: usize) -> String {
+    let smokes = |person: usize| person % 10 < 3;
+    let mut pairs = std::collections::BTreeSet::new();
+    while pairs.len() < count {
+        let (a, b) = (rng.usize(..people), rng.usize(..people));
+        pairs.extend((smokes(a) == smokes(b) || rng.bool()).then_some((a, b)));
+    }
+    let habits = (0..people).map(|person| format!("{}Smokes(P{person})\n", if smokes(person) { "" } else { "!" }));
+    habits.chain(pairs.into_iter().map(|(a, b)| format!("Friends(P{a}, P{b})\n"))).collect()
+}
+
+fn main() {
+    let workload = |line: &'static str| match line.split(',').collect::<Vec<_>>()[..] {
+        [theory, n, _, large_n] => Workload { theory, n, large_n },
+        _ => panic!("a workload has four cells: {line}"),
+    };
+    let workloads: Vec<Workload> = include_str!("workloads.csv").lines().skip(1).map(workload).collect();
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let bench = Bench { folder: tempfile::tempdir().expect("there is a scratch folder") };
+    for table in ["small", "large", "reuse"]
+        .into_iter()
+        .filter(|table| chosen.is_empty() || chosen.iter().any(|name| name == table))
+    {
+        match table {
+            "small" => bench.small(&workloads),
+            "large" => bench.large(&workloads),
+            _ => bench.reuse(),
+        }
+        println!();
+    }
+}

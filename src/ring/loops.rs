@@ -1,0 +1,58 @@
+//! The inner loops that kernels and transforms share.
+
+use super::{Ring, powers};
+
+/// Multiplies a factor into a product, of which `None` is the empty one.
+pub(crate) fn multiply<R: Ring>(ring: &R, factor: &R::Element, product: &mut Option<R::Element>) {
+    *product = Some(product.as_ref().map_or_else(|| factor.clone(), |product| ring.mul(product, factor)));
+}
+
+/// `a[k] ← a[k]·b[k]`
+pub(crate) fn multiply_each<'a, R: Ring<Element: 'a>>(
+    ring: &R,
+    a: &mut [R::Element],
+    b: impl IntoIterator<Item = &'a R::Element>,
+) {
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            for (a, b) in a.iter_mut().zip(b) {
+                *a = ring.mul(a, b);
+            }
+        },
+    );
+}
+
+/// `sums[targets[k]] += factor·terms[k]`
+pub(crate) fn add_scaled<R: Ring>(
+    ring: &R,
+    sums: &mut [R::Element],
+    targets: impl IntoIterator<Item = usize>,
+    terms: &[R::Element],
+    factor: &R::Element,
+) {
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            for (term, target) in terms.iter().zip(targets) {
+                sums[target] = ring.mul_add(term, factor, &sums[target]);
+            }
+        },
+    );
+}
+
+/// `Σ coefficients[k]·x^k`. Horner's rule steps over whole chunks, so that most products do not wait for one another.
+pub(crate) fn polynomial_at<R: Ring>(ring: &R, coefficients: &[R::Element], x: &R::Element) -> R::Element {
+    let chunk = coefficients.len().isqrt() + 1;
+    let table = powers(ring, x, chunk + 1);
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            let mut sum = ring.zero();
+            for part in coefficients.chunks(chunk).rev() {
+                sum = ring.mul_add(&sum, &table[chunk], &ring.dot(part, &table[..part.len()]));
+            }
+            sum
+        },
+    )
+}
