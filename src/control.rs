@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
+use crate::memory;
+use crate::source::harmless;
 
 /// What a running job reports.
 #[derive(Clone, Copy, Debug)]
@@ -25,11 +27,13 @@ pub struct Control {
     max_memory: Option<u64>,
     deadline: Option<(Instant, Duration)>,
     cancelled: Arc<AtomicBool>,
+    has_warned: Arc<AtomicBool>,
     listener: Option<Arc<Listener>>,
 }
 
 impl Control {
-    /// Refuses a job that is estimated to need more bytes. The default is three quarters of the machine's memory.
+    /// Refuses a job that is estimated to need more bytes. The default is three quarters of the machine's memory,
+    /// or of what the process's control group and resource limits allow.
     #[must_use]
     pub fn max_memory(mut self, bytes: u64) -> Self {
         self.max_memory = Some(bytes);
@@ -84,6 +88,13 @@ impl Control {
         }
     }
 
+    /// Says so, once, if a step is about to take more than a minute. Further steps may follow it.
+    pub(crate) fn warn_if_long(&self, seconds: f64) {
+        if seconds > 60.0 && !self.has_warned.swap(true, Ordering::Relaxed) {
+            self.report(Event::Note(&format!("this is estimated to take {} or more", duration_text(seconds))));
+        }
+    }
+
     /// Refuses `what` if it needs more than the memory limit.
     pub(crate) fn reserve(&self, bytes: f64, what: &str) -> Result<()> {
         let limit = self.memory_limit();
@@ -95,7 +106,7 @@ impl Control {
     }
 
     pub(crate) fn memory_limit(&self) -> f64 {
-        self.max_memory.map_or_else(|| 0.75 * machine_memory(), |bytes| bytes as f64)
+        self.max_memory.map_or_else(|| 0.75 * memory::available(), |bytes| bytes as f64)
     }
 }
 
@@ -105,14 +116,13 @@ impl fmt::Debug for Control {
     }
 }
 
-/// The machine's memory in bytes, or 8 GiB where the system does not tell.
-fn machine_memory() -> f64 {
-    static BYTES: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-    let read = || {
-        let text = std::fs::read_to_string("/proc/meminfo").ok()?;
-        Some(1024.0 * text.split_whitespace().nth(1)?.parse::<f64>().ok()?)
-    };
-    *BYTES.get_or_init(|| read().unwrap_or(2f64.powi(33)))
+/// Refuses to read a file whose content would not fit in memory. Reading comes before any job and its [`Control`].
+pub(crate) fn admit_file(name: &str, bytes: f64) -> Result<()> {
+    if bytes <= memory::available() {
+        return Ok(());
+    }
+    let (needed, available) = (memory_text(bytes), memory_text(memory::available()));
+    Err(Error::limit(format!("reading {} needs about {needed}, and {available} is available", harmless(name))))
 }
 
 pub(crate) fn memory_text(bytes: f64) -> String {

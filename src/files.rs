@@ -1,6 +1,6 @@
 //! Writing a file whole or not at all.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -15,6 +15,11 @@ pub(crate) fn cannot_read(path: &Path, cause: &io::Error) -> Error {
     Error::input(format!("cannot read {}: {cause}", name_of(path)))
 }
 
+/// Whether both paths lead to one regular file, through links of either kind.
+pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
+    first.is_file() && second.is_file() && same_file::is_same_file(first, second).unwrap_or(false)
+}
+
 /// Writes beside the target and renames, so a failure leaves the old file as it was.
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(path, bytes).map_err(|cause| {
@@ -27,18 +32,40 @@ pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
-        // A device or a pipe cannot be replaced.
-        return fs::write(path, bytes);
+        // A device or a pipe cannot be replaced, and a closed pipe is no fault.
+        return fs::write(path, bytes).or_else(|e| if e.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(e) });
     }
     if old.is_some() {
         fs::OpenOptions::new().append(true).open(path)?;
     }
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let create = |path: &Path| fs::OpenOptions::new().write(true).create_new(true).open(path);
-    let mut draft = tempfile::Builder::new().prefix(".cellsum-").make_in(folder, create)?;
-    draft.write_all(bytes)?;
-    old.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
-    draft.as_file().sync_all()?;
+    let fill = |mut file: &File| {
+        file.write_all(bytes)?;
+        old.as_ref().map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        file.sync_all()
+    };
+    let mut drafts = tempfile::Builder::new();
+    drafts.prefix(".cellsum-");
+
+    // A file without a name vanishes with the process, whatever ends that. Not every file system has such files.
+    #[cfg(target_os = "linux")]
+    {
+        use std::os::fd::AsRawFd;
+
+        use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+        if let Ok(file) = open(folder, OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC, Mode::from(0o666)) {
+            let file = File::from(file);
+            fill(&file)?;
+            let handle = format!("/proc/self/fd/{}", file.as_raw_fd());
+            let name = |path: &Path| Ok(linkat(CWD, &handle, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
+            if let Ok(draft) = drafts.make_in(folder, name) {
+                return draft.persist(target).map_err(|failure| failure.error);
+            }
+        }
+    }
+    let draft = drafts.make_in(folder, |path| File::create_new(path))?;
+    fill(draft.as_file())?;
     draft.persist(target).map(drop).map_err(|failure| failure.error)
 }

@@ -36,11 +36,13 @@ mod interner;
 mod label;
 mod learn;
 mod logic;
+mod memory;
 mod number;
 mod plot;
 mod query;
 mod ring;
 mod source;
+mod stack;
 mod syntax;
 mod threads;
 mod transform;
@@ -51,6 +53,6 @@ pub use eval::{Arithmetic, Method};
 pub use geometry::Hyperplane;
 pub use number::Value;
 pub use query::{
-    Circuit, Distribution, Evaluator, Learned, Learner, Marginals, Options, Polytope, ReadOptions, Theory,
+    Circuit, Distribution, Evaluator, Learned, Learner, Marginals, Options, Polytope, ReadOptions, TableCounts, Theory,
 };
 pub use source::Dialect;

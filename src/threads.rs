@@ -1,13 +1,29 @@
 //! Work that may go to other threads. Small work stays here, so that a short run never starts the pool.
 
+use std::error::Error;
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
+
+/// Starts the global pool, once, and tells whether there is one. With 0 it has a thread for each core.
+pub(crate) fn start_pool(threads: usize) -> bool {
+    static HAS_POOL: OnceLock<bool> = OnceLock::new();
+    let start = || rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+    // An error without a cause means that the pool was running already.
+    *HAS_POOL.get_or_init(|| start().err().is_none_or(|error| error.source().is_none()))
+}
+
+/// The threads that work may go to. Where the system grants none, all work stays on the caller's.
+pub(crate) fn count() -> usize {
+    if rayon::current_thread_index().is_some() || start_pool(0) { rayon::current_num_threads() } else { 1 }
+}
 
 pub(crate) fn map_indices<T: Send>(count: usize, parallel: bool, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
     // One copy of the pool's generic code serves every closure with this result type.
     fn in_parallel<T: Send>(count: usize, work: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
         (0..count).into_par_iter().with_max_len(count / 256 + 1).map(work).collect()
     }
-    if parallel && count > 1 { in_parallel(count, &work) } else { (0..count).map(work).collect() }
+    if parallel && count > 1 && self::count() > 1 { in_parallel(count, &work) } else { (0..count).map(work).collect() }
 }
 
 pub(crate) fn join<A: Send, B: Send>(
@@ -15,5 +31,5 @@ pub(crate) fn join<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if parallel { rayon::join(first, second) } else { (first(), second()) }
+    if parallel && count() > 1 { rayon::join(first, second) } else { (first(), second()) }
 }

@@ -1,11 +1,19 @@
 //! The `.circ` file.
 
+use std::io::Read;
+use std::path::Path;
+
 use super::Circuit;
+use crate::control::admit_file;
 use crate::envelope::Envelope;
 use crate::error::{Error, Result};
+use crate::files::{cannot_read, name_of};
+use crate::memory;
 use crate::source::harmless;
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
+/// The most memory that a byte of the file takes once it is decoded.
+const BYTES_PER_BYTE: f64 = 32.0;
 
 /// As in PNG, the first byte is not text, and the rest shows a change of line ends.
 const CIRC: Envelope = Envelope { magic: *b"\x89CIRC\r\n\x1a", version: FORMAT_VERSION, kind: "circuit" };
@@ -25,8 +33,14 @@ impl Circuit {
         CIRC.seal(&portable)
     }
 
+    pub fn read(stream: impl Read, path: &Path) -> Result<Self> {
+        let most = (memory::available() / BYTES_PER_BYTE) as u64 + 1;
+        Self::from_bytes(&CIRC.read(stream, most).map_err(|cause| cannot_read(path, &cause))?, &name_of(path))
+    }
+
     /// An error calls the bytes by `name`.
     pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
+        admit_file(name, bytes.len() as f64 * BYTES_PER_BYTE)?;
         let checked =
             |circuit: Self| circuit.validate().map(|()| circuit).map_err(|fault| format!("is damaged: {fault}"));
         CIRC.open(bytes).and_then(checked).map_err(|fault| Error::input(format!("{} {fault}", harmless(name))))

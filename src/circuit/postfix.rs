@@ -24,26 +24,30 @@ enum Token {
     Ln,
 }
 
-fn flatten(expression: &Expression, tokens: &mut Vec<Token>) {
-    let (operands, token) = match expression {
-        Expression::Rational(value) => (&[][..], Token::Rational(value.clone())),
-        Expression::I => (&[][..], Token::I),
-        Expression::Pi => (&[][..], Token::Pi),
-        Expression::Root(turn) => (&[][..], Token::Root(turn.clone())),
-        Expression::Sum(terms) => (&terms[..], Token::Sum(terms.len())),
-        Expression::Product(factors) => (&factors[..], Token::Product(factors.len())),
-        Expression::Negative(inner) => (std::slice::from_ref(&**inner), Token::Negative),
-        Expression::Reciprocal(inner) => (std::slice::from_ref(&**inner), Token::Reciprocal),
-        Expression::Exp(inner) => (std::slice::from_ref(&**inner), Token::Exp),
-        Expression::Ln(inner) => (std::slice::from_ref(&**inner), Token::Ln),
-    };
-    operands.iter().for_each(|operand| flatten(operand, tokens));
-    tokens.push(token);
+impl Token {
+    fn of(expression: &Expression) -> Self {
+        match expression {
+            Expression::Rational(value) => Self::Rational(value.clone()),
+            Expression::I => Self::I,
+            Expression::Pi => Self::Pi,
+            Expression::Root(turn) => Self::Root(turn.clone()),
+            Expression::Sum(terms) => Self::Sum(terms.len()),
+            Expression::Product(factors) => Self::Product(factors.len()),
+            Expression::Negative(_) => Self::Negative,
+            Expression::Reciprocal(_) => Self::Reciprocal,
+            Expression::Exp(_) => Self::Exp,
+            Expression::Ln(_) => Self::Ln,
+        }
+    }
 }
 
 pub(super) fn serialize<S: Serializer>(expressions: &[Expression], serializer: S) -> Result<S::Ok, S::Error> {
-    let mut tokens = Vec::new();
-    expressions.iter().for_each(|expression| flatten(expression, &mut tokens));
+    let (mut pending, mut tokens) = (Vec::from_iter(expressions), Vec::new());
+    while let Some(expression) = pending.pop() {
+        tokens.push(Token::of(expression));
+        pending.extend(expression.operands());
+    }
+    tokens.reverse();
     tokens.serialize(serializer)
 }
 

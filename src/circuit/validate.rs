@@ -10,6 +10,8 @@ use crate::ring::ball::to_dashu;
 
 /// No monomial of a compiled theory comes near this power of a weight or of a witness.
 const LARGEST_EXPONENT: i64 = 1 << 20;
+/// No theory can hold a longer number, and a gcd takes quadratic time.
+const LONGEST_NUMBER_BITS: u64 = 1 << 20;
 
 type Verdict = Result<(), &'static str>;
 
@@ -22,7 +24,8 @@ fn ascends<T: Ord>(values: impl Iterator<Item = T>) -> bool {
 }
 
 pub(super) fn is_reduced(value: &BigRational) -> bool {
-    value.denom().is_positive() && to_dashu(value.numer()).gcd(to_dashu(value.denom())).is_one()
+    let is_short = value.numer().bits().max(value.denom().bits()) <= LONGEST_NUMBER_BITS;
+    is_short && value.denom().is_positive() && to_dashu(value.numer()).gcd(to_dashu(value.denom())).is_one()
 }
 
 impl Circuit {
@@ -33,6 +36,7 @@ impl Circuit {
             let is_acyclic = node.children().iter().all(|child| child.index() < index);
             require(is_acyclic, "has a child that does not come before it").map_err(in_node(index))?;
         }
+        self.validate_witnesses()?;
         let scalar = self.scalar_nodes();
         self.nodes
             .iter()
@@ -43,6 +47,7 @@ impl Circuit {
     fn validate_tables(&self) -> Verdict {
         require(!self.nodes.is_empty() && u32::try_from(self.nodes.len()).is_ok(), "it has no root")?;
         require(self.predicates.iter().all(|predicate| predicate.1 <= 2), "a predicate has more than two arguments")?;
+        require(self.weights.len() >= 2 * self.predicates.len(), "a predicate lacks its weights")?;
         require(self.groups.iter().all(|group| group.sort < self.sorts.len()), "a group has no sort")?;
         let mut open_groups = vec![0; self.sorts.len()];
         self.groups.iter().filter(|group| group.size.is_none()).for_each(|group| open_groups[group.sort] += 1);
@@ -51,13 +56,37 @@ impl Circuit {
         require(self.counters.iter().all(|counter| is_proper(counter.demand)), "a remainder is not below its modulus")
     }
 
+    /// Witnesses belong below configuration sums, and those of a second element only in pair tables.
+    fn validate_witnesses(&self) -> Verdict {
+        // For each node, how many elements its witnesses presuppose.
+        let mut elements: Vec<u8> = Vec::with_capacity(self.nodes.len());
+        let of_symbol = |power: &(Symbol, i64)| match power.0 {
+            Symbol::Weight(_) | Symbol::Marker(_) => 0,
+            Symbol::OwnWitness(_) => 1,
+            Symbol::OtherWitness(_) => 2,
+        };
+        for node in &self.nodes {
+            let most = match node {
+                Node::Monomial { powers, .. } => powers.iter().map(of_symbol).max(),
+                Node::Configurations(sum) => {
+                    let mut weights = sum.cells.iter().flat_map(|cell| &cell.weights);
+                    require(weights.all(|id| elements[id.index()] < 2), "a cell has a witness of another element")?;
+                    None
+                }
+                _ => node.children().iter().map(|child| elements[child.index()]).max(),
+            };
+            elements.push(most.unwrap_or(0));
+        }
+        require(elements.last() == Some(&0), "a witness stands outside every configuration sum")
+    }
+
     fn validate_node(&self, node: &Node, scalar: &[bool]) -> Verdict {
         let others = node.children().iter().filter(|child| !scalar[child.index()]).count();
         match node {
             Node::Sum(_) => Ok(()),
             Node::Product(_) => require(others <= 1, "multiplies two configuration sums"),
             Node::Monomial { coefficient, powers } => {
-                require(is_reduced(coefficient), "has a coefficient that is not in lowest terms")?;
+                require(is_reduced(coefficient), "has a coefficient that is absurdly long or not in lowest terms")?;
                 require(ascends(powers.iter().map(|power| power.0)), "has its symbols out of order")?;
                 powers.iter().try_for_each(|&(symbol, exponent)| {
                     let (index, count) = match symbol {

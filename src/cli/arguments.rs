@@ -9,11 +9,12 @@ use clap::Args;
 use super::terminal::Terminal;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::files::name_of;
-use crate::{Arithmetic, Circuit, Dialect, Options, ReadOptions};
+use crate::files::{is_same_file, name_of};
+use crate::{Arithmetic, Circuit, Dialect, Options, ReadOptions, threads};
 
 /// How long a job may overrun its timeout, in a step that cannot be interrupted, before the process is ended.
 const GRACE: Duration = Duration::from_millis(300);
+const WATCHDOG_STACK_BYTES: usize = 128 << 10;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Limits")]
@@ -21,7 +22,7 @@ pub(super) struct Limits {
     /// Use at most this many threads. It never changes a result
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     threads: Option<u32>,
-    /// Refuse a job that is estimated to need more, such as 512M or 2G [default: 3/4 of the machine's]
+    /// Refuse a job that is estimated to need more, such as 512M or 2G [default: 3/4 of what is available]
     #[arg(long, global = true, value_name = "BYTES", value_parser = parse_memory)]
     max_memory: Option<u64>,
     /// Stop after this long
@@ -33,11 +34,9 @@ impl Limits {
     pub fn apply(&self, terminal: &Terminal) -> Result<Control> {
         let listener = terminal.clone();
         let mut control = Control::default().listen(move |event| listener.show(event));
-        let no_threads = |cause: &dyn std::fmt::Display| Error::limit(format!("cannot start a thread: {cause}"));
         if let Some(threads) = self.threads {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(cores.min(threads as usize));
-            pool.build_global().map_err(|cause| no_threads(&cause))?;
+            threads::start_pool(cores.min(threads as usize));
         }
         control = self.max_memory.into_iter().fold(control, Control::max_memory);
         if let Some(timeout) = self.timeout {
@@ -47,7 +46,8 @@ impl Limits {
                 std::thread::sleep(timeout.saturating_add(GRACE));
                 watched.check().unwrap_or_else(|error| std::process::exit(terminal.fail(&error).into()));
             };
-            std::thread::Builder::new().spawn(watch).map_err(|cause| no_threads(&cause))?;
+            let watchdog = std::thread::Builder::new().stack_size(WATCHDOG_STACK_BYTES).spawn(watch);
+            watchdog.map_err(|cause| Error::limit(format!("cannot start a thread for --timeout: {cause}")))?;
         }
         Ok(control)
     }
@@ -110,8 +110,7 @@ impl Input {
 
 /// Refuses an output path that is one of the inputs.
 pub(super) fn protect<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Path) -> Result<()> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    match inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+    match inputs.into_iter().any(|input| is_same_file(input, output)) {
         true => {
             Err(Error::usage(format!("the output {} is also an input", name_of(output))).mend("choose another path"))
         }

@@ -3,18 +3,12 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output};
-use crate::control::Control;
+use crate::control::{Control, Event};
 use crate::files::{cannot_read, name_of};
-use crate::syntax::WeightTable;
 use crate::{Circuit, Options, Value};
-
-/// Rows are taken in blocks that double up to this length, as long as a block is quick.
-const LONGEST_BLOCK: usize = 4096;
-const QUICK_BLOCK: Duration = Duration::from_millis(50);
 
 /// Print the weighted model count
 #[derive(clap::Args)]
@@ -76,32 +70,24 @@ pub(super) fn print_count(
 }
 
 fn stream_rows(circuit: &Circuit, path: &Path, options: &Options, output: &mut Output) -> Result<(), Failure> {
-    let (name, reader): (String, Box<dyn Read>) = match path.to_str() {
-        Some("-") => ("<stdin>".into(), Box::new(std::io::stdin())),
-        _ => (name_of(path), Box::new(File::open(path).map_err(|cause| cannot_read(path, &cause))?)),
+    let open = || File::open(path).map_err(|cause| cannot_read(path, &cause));
+    let file = (path != Path::new("-")).then(open).transpose()?;
+    let (name, reader): (String, Box<dyn Read>) = match &file {
+        Some(file) => (name_of(path), Box::new(file)),
+        None => ("<stdin>".into(), Box::new(std::io::stdin())),
     };
-    let names: Vec<String> = circuit.compiled.weights.iter().map(|symbol| symbol.name.clone()).collect();
-    let mut table = WeightTable::new(reader, &name, &names)?;
-    let columns: Vec<&str> = table.columns().iter().map(|&index| names[index].as_str()).collect();
-    let (evaluator, n) = (circuit.evaluator(&columns, options)?, total_size(circuit, options)?);
+    let length = file.as_ref().and_then(|file| file.metadata().ok()).map_or(0, |metadata| metadata.len());
+    let (mut blocks, n) = (circuit.eval_table(reader, &name, options)?, total_size(circuit, options)?);
     output.header(["row", "value"]);
-    let (mut numbers, mut block_length) = (1.., 1);
-    loop {
-        let (started, mut fault) = (Instant::now(), None);
-        let rows: Vec<_> =
-            table.by_ref().take(block_length).map_while(|row| row.map_err(|error| fault = Some(error)).ok()).collect();
-        let is_last = rows.len() < block_length;
-        for (value, number) in evaluator.eval_expressions(rows).into_iter().zip(&mut numbers) {
-            let value = value.map_err(|error| error.in_row(number).at(name.clone(), String::new()))?;
-            print_count(output, Some(("row", number)), n, &value, options.digits)?;
+    let mut numbers = 1..;
+    while let Some(block) = blocks.next() {
+        for (value, number) in block.into_iter().zip(&mut numbers) {
+            print_count(output, Some(("row", number)), n, &value?, options.digits)?;
         }
-        if is_last {
-            return fault.map_or_else(|| output.end_header(), |error| Err(error.into()));
-        }
-        output.flush()?;
-        options.control.check()?;
-        if started.elapsed() < QUICK_BLOCK || block_length < 64 && path.is_file() {
-            block_length = (2 * block_length).min(LONGEST_BLOCK);
+        output.pass_on()?;
+        if length > 0 {
+            options.control.report(Event::Progress(blocks.table.bytes_taken() as f64 / length as f64));
         }
     }
+    output.end_header()
 }

@@ -1,7 +1,7 @@
 //! Results on stdout, as plain values, CSV or JSON.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use super::terminal::Terminal;
 use crate::error::Error;
@@ -33,16 +33,22 @@ pub(super) struct Output {
     pub json: bool,
     stdout: BufWriter<Stdout>,
     terminal: Terminal,
+    /// Whether results appear where the progress bar does.
+    is_on_screen: bool,
     /// Held back until the first row, so that a failure before it prints nothing.
     header: Option<String>,
 }
 
 impl Output {
     pub fn new(json: bool, terminal: Terminal) -> Self {
-        Self { json, stdout: BufWriter::with_capacity(1 << 16, io::stdout()), terminal, header: None }
+        let (stdout, is_on_screen) = (BufWriter::with_capacity(1 << 16, io::stdout()), io::stdout().is_terminal());
+        Self { json, stdout, terminal, is_on_screen, header: None }
     }
 
     pub fn line(&mut self, text: impl Display) -> Result<(), Failure> {
+        if self.is_on_screen {
+            self.terminal.clear();
+        }
         self.end_header()?;
         Ok(writeln!(self.stdout, "{text}")?)
     }
@@ -58,9 +64,14 @@ impl Output {
         Ok(self.header.take().map_or(Ok(()), |header| writeln!(self.stdout, "{header}"))?)
     }
 
+    /// Hands the lines so far to the reader, while the work and its progress bar go on.
+    pub fn pass_on(&mut self) -> Result<(), Failure> {
+        Ok(self.stdout.flush()?)
+    }
+
     pub fn flush(&mut self) -> Result<(), Failure> {
         self.terminal.clear();
-        Ok(self.stdout.flush()?)
+        self.pass_on()
     }
 }
 

@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::control::Event;
 use crate::error::{Error, ErrorKind};
+use crate::source::harmless;
 
 /// Shorter work shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -23,11 +24,17 @@ struct State {
     started: Instant,
     bar: Option<ProgressBar>,
     notes: HashSet<String>,
+    has_failed: bool,
 }
 
 impl Terminal {
     pub fn new() -> Self {
-        Self(Arc::new(Mutex::new(State { started: Instant::now(), bar: None, notes: HashSet::new() })))
+        Self(Arc::new(Mutex::new(State {
+            started: Instant::now(),
+            bar: None,
+            notes: HashSet::new(),
+            has_failed: false,
+        })))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -61,7 +68,11 @@ impl Terminal {
 
     /// Shows the error, and gives its exit status.
     pub fn fail(&self, error: &Error) -> u8 {
-        self.state().line(&format!("error: {error}"));
+        let mut state = self.state();
+        // The job and its watchdog may both see the timeout.
+        if !std::mem::replace(&mut state.has_failed, true) {
+            state.line(&format!("error: {error}"));
+        }
         match error.kind() {
             ErrorKind::Input => 1,
             ErrorKind::Usage => 2,
@@ -80,6 +91,8 @@ impl State {
 
     fn line(&mut self, text: &str) {
         self.clear();
+        // A name out of a file could hold a terminal's control sequences.
+        let text = text.lines().map(harmless).collect::<Vec<_>>().join("\n");
         // With stderr closed there is nowhere left to complain.
         let _ = writeln!(std::io::stderr(), "{text}");
     }

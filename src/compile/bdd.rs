@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::refuse_explosion;
 use crate::control::Control;
 use crate::error::Result;
 use crate::interner::Interner;
@@ -34,6 +35,8 @@ pub(super) struct Diagrams<'a> {
 
 /// What one remembered result and its node take, with the slack of their hash tables.
 const BYTES_PER_RESULT: f64 = 96.0;
+/// Of one operation. The longest flat theory takes fewer.
+const MOST_NEW_RESULTS: usize = 1 << 22;
 
 impl Bdd {
     pub const FALSE: Self = Self(0);
@@ -86,7 +89,7 @@ impl<'a> Diagrams<'a> {
 
     /// A loop with its own stack, since a diagram may be as deep as the theory is long.
     pub fn apply(&mut self, operation: Operation, left: Bdd, right: Bdd) -> Result<Bdd> {
-        let mut pending = vec![(left, right)];
+        let (mut pending, known_before) = (vec![(left, right)], self.results.len());
         loop {
             let (a, b) = pending[pending.len() - 1];
             let result = self.known(operation, a, b);
@@ -106,6 +109,7 @@ impl<'a> Diagrams<'a> {
                     self.results.insert((operation, a, b), result);
                     if self.results.len().is_multiple_of(1 << 16) {
                         self.control.check()?;
+                        refuse_explosion(self.results.len() - known_before, MOST_NEW_RESULTS, self.control)?;
                         self.control.reserve(self.results.len() as f64 * BYTES_PER_RESULT, "compiling the theory")?;
                     }
                 }

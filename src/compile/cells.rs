@@ -3,14 +3,16 @@
 //! The atoms are decided one level at a time, and assignments that leave the same diagrams merge at once. The work is
 //! thus proportional to the classes, not to the assignments.
 
-use super::Compiler;
 use super::bdd::{Bdd, Level};
+use super::{Compiler, refuse_explosion};
 use crate::circuit::{Builder, Cell, ConfigurationSum, Node, NodeId};
 use crate::error::Result;
 use crate::interner::Interner;
 use crate::logic::normal::{Arguments, Literal};
 
 const MOST_LITERALS_IN_A_LABEL: usize = 12;
+/// The pair table of so many cells would have 7·10¹⁰ entries.
+const MOST_CLASSES: usize = 1 << 18;
 
 /// What the atoms decided so far mean for the rest.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -74,6 +76,7 @@ impl Compiler<'_> {
         let mut origins: Vec<Vec<(usize, bool)>> = Vec::new();
         for level in self.variables.own.clone() {
             self.check(remainders.len() as f64)?;
+            refuse_explosion(remainders.len(), MOST_CLASSES, self.control)?;
             let predicate = self.variables.atoms[level as usize].0;
             let given =
                 literals.binary_search_by_key(&predicate, |literal| literal.0).ok().map(|index| literals[index].2);

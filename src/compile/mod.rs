@@ -12,9 +12,13 @@ use self::bdd::{Bdd, Diagrams, Level};
 use self::encode::{Encoder, Variables};
 use crate::circuit::{Builder, Circuit, NodeId, Sort, Symbol};
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::logic::normal::{Arguments, NormalForm, normalize};
 use crate::logic::{Formula, Theory};
+use crate::stack::{is_too_deep, on_deep_stack};
+
+/// What the normal form and the tables of levels take for one predicate or soft rule.
+const BYTES_PER_SYMBOL: f64 = 2048.0;
 
 /// The state of one compilation. Each file of this module adds one band of variables.
 struct Compiler<'a> {
@@ -38,6 +42,11 @@ pub(crate) fn compile(
     columns: &[Formula],
     control: &Control,
 ) -> Result<(Circuit, Vec<u32>)> {
+    if theory.formulas().chain(columns).any(|formula| is_too_deep(formula, Formula::parts)) {
+        return on_deep_stack(|| compile(theory, fixed, columns, control))?;
+    }
+    let symbols = theory.predicates.len() + theory.soft_rules.len();
+    control.reserve(symbols as f64 * BYTES_PER_SYMBOL, "compiling the theory")?;
     let form = normalize(theory, fixed, columns)?;
     let variables = Variables::new(&form);
     let mut diagrams = Diagrams::new(control);
@@ -78,6 +87,16 @@ pub(crate) fn compile(
         source: theory.source.clone(),
     };
     Ok((circuit, form.columns))
+}
+
+/// Refuses a step with more than `usual` cases, which only exponential growth reaches, long before it fills the memory.
+/// The bound rises with a memory limit above 16 GiB.
+fn refuse_explosion(cases: usize, usual: usize, control: &Control) -> Result<()> {
+    if cases <= usual || cases as f64 <= usual as f64 * control.memory_limit() / 2f64.powi(34) {
+        return Ok(());
+    }
+    Err(Error::limit(format!("compiling the theory takes too many cases: one step has passed {cases}"))
+        .mend("each predicate or counting quantifier that tells elements apart doubles the cells; use fewer of them"))
 }
 
 impl Compiler<'_> {

@@ -7,10 +7,14 @@ use super::encode::Encoder;
 use crate::circuit::{Builder, NodeId};
 use crate::error::Result;
 
+const SECONDS_PER_ENTRY: f64 = 4e-7;
+
 impl Compiler<'_> {
     pub(super) fn pair_tables(&mut self, classes: &[Class]) -> Result<Vec<Vec<NodeId>>> {
         // An entry takes a small part of what a node does, here and in every later stage.
-        self.check((classes.len() as f64).powi(2) * self.form.pair_kinds.len() as f64 / 4.0)?;
+        let entries = (classes.len() as f64).powi(2) * self.form.pair_kinds.len() as f64;
+        self.check(entries / 4.0)?;
+        self.control.warn_if_long(entries * SECONDS_PER_ENTRY);
         let shared = self.variables.shared.start;
         let mut tables = Vec::new();
         for literals in &self.form.pair_kinds {

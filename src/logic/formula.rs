@@ -74,20 +74,23 @@ impl Formula {
 
     /// The free variables, in order of first use.
     pub fn free_variables(&self) -> Vec<Variable> {
-        let variable = |term: &Term| if let Term::Variable(variable) = term { Some(*variable) } else { None };
-        let uses: Vec<Variable> = match self {
-            Self::Atom(_, terms) => terms.iter().filter_map(variable).collect(),
-            Self::Equal(left, right) => [left, right].into_iter().filter_map(variable).collect(),
-            Self::Forall(bound, body) | Self::Exists(_, bound, body) => {
-                body.free_variables().into_iter().filter(|free| free != bound).collect()
+        // Each formula still to visit, with the number of quantifiers above it.
+        let (mut pending, mut binders, mut free) = (vec![(self, 0)], Vec::new(), Vec::new());
+        while let Some((formula, depth)) = pending.pop() {
+            binders.truncate(depth);
+            let note = |term: &Term| match *term {
+                Term::Variable(used) if !free.contains(&used) && binders.iter().rev().all(|&bound| bound != used) => {
+                    free.push(used)
+                }
+                _ => {}
+            };
+            match formula {
+                Self::Atom(_, terms) => terms.iter().for_each(note),
+                Self::Equal(left, right) => [left, right].into_iter().for_each(note),
+                Self::Forall(bound, _) | Self::Exists(_, bound, _) => binders.push(*bound),
+                _ => {}
             }
-            _ => self.parts().iter().flat_map(Self::free_variables).collect(),
-        };
-        let mut free = Vec::new();
-        for variable in uses {
-            if !free.contains(&variable) {
-                free.push(variable);
-            }
+            pending.extend(formula.parts().iter().rev().map(|part| (part, binders.len())));
         }
         free
     }

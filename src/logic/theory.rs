@@ -25,6 +25,11 @@ pub(crate) struct Theory {
 }
 
 impl Theory {
+    /// Those of the hard and of the soft rules.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.rules.iter().map(|rule| &rule.formula).chain(self.soft_rules.iter().map(|rule| &rule.formula))
+    }
+
     /// The predicate called `name`, where `PRED` and `PRED1` are one.
     pub fn predicate_named(&self, name: &str) -> Option<PredicateId> {
         let order = OrderRelation::named(name);

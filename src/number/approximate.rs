@@ -2,6 +2,7 @@
 
 use super::Expression;
 use crate::ring::ball::Enclosure;
+use crate::stack::on_deep_stack;
 use crate::{Error, Result};
 
 const GUARD: u64 = 16;
@@ -18,6 +19,9 @@ enum Failure {
 impl Expression {
     /// A ball around the value. It is accurate to `bits` bits, unless terms cancel so far that it holds zero.
     pub fn enclose(&self, bits: u64) -> Result<Enclosure> {
+        if self.is_too_deep() {
+            return on_deep_stack(|| self.enclose(bits))?;
+        }
         let mut extra = GUARD;
         loop {
             let last = extra >= MAX_EXTRA_BITS;

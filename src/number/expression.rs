@@ -8,6 +8,7 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use super::fraction::Fraction;
+use crate::stack::{is_too_deep, on_deep_stack};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Expression {
@@ -29,6 +30,20 @@ pub(crate) enum Expression {
 impl Expression {
     pub fn integer(value: i64) -> Self {
         Self::Rational(BigInt::from(value).into())
+    }
+
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::Rational(_) | Self::I | Self::Pi | Self::Root(_) => &[],
+            Self::Sum(operands) | Self::Product(operands) => operands,
+            Self::Negative(inner) | Self::Reciprocal(inner) | Self::Exp(inner) | Self::Ln(inner) => {
+                std::slice::from_ref(inner)
+            }
+        }
+    }
+
+    pub(super) fn is_too_deep(&self) -> bool {
+        is_too_deep(self, Self::operands)
     }
 }
 
@@ -61,6 +76,11 @@ impl Expression {
 /// The input syntax, without the square brackets around a weight.
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_too_deep()
+            && let Ok(text) = on_deep_stack(|| self.to_string())
+        {
+            return f.write_str(&text);
+        }
         match self {
             Self::Rational(value) => Fraction(value).fmt(f),
             Self::I => f.write_str("i"),

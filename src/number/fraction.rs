@@ -18,7 +18,7 @@ fn from_parts(numerator: IBig, denominator: IBig) -> BigRational {
     BigRational::new_raw(from_dashu(&numerator), from_dashu(&denominator))
 }
 
-pub(super) fn add(x: &BigRational, y: &BigRational) -> BigRational {
+pub(crate) fn add(x: &BigRational, y: &BigRational) -> BigRational {
     if x.is_integer() && y.is_integer() {
         return (x.numer() + y.numer()).into();
     }
@@ -31,7 +31,7 @@ pub(super) fn add(x: &BigRational, y: &BigRational) -> BigRational {
     from_parts(numerator / &common, b * (d / common))
 }
 
-pub(super) fn mul(x: &BigRational, y: &BigRational) -> BigRational {
+pub(crate) fn mul(x: &BigRational, y: &BigRational) -> BigRational {
     if x.is_integer() && y.is_integer() {
         return (x.numer() * y.numer()).into();
     }

@@ -3,7 +3,7 @@
 mod approximate;
 mod cyclotomic;
 mod expression;
-mod fraction;
+pub(crate) mod fraction;
 mod symbolic;
 #[cfg(test)]
 mod tests;

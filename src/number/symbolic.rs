@@ -7,6 +7,7 @@ use num_traits::{One, Signed, ToPrimitive};
 
 use super::{Cyclotomic, Expression};
 use crate::ring::ball::{from_dashu, to_dashu};
+use crate::stack::on_deep_stack;
 
 /// The largest order of the roots of unity in an exact weight.
 const MAX_ORDER: u64 = 1 << 16;
@@ -14,12 +15,14 @@ const MAX_ORDER: u64 = 1 << 16;
 const MAX_PRODUCTS: u64 = 1 << 20;
 /// The most bits of an exact power such as exp(k·ln q).
 const MAX_POWER_BITS: u64 = 1 << 24;
+/// The most distinct logarithms in a sum. Gathering them takes quadratic time.
+const MAX_SYMBOLS: usize = 1 << 10;
 
 impl Expression {
     /// The value as a sum of roots of unity. It is `None` if there is no such form, if it would be too large,
     /// or if the expression is undefined.
     pub fn exact(&self) -> Option<Cyclotomic> {
-        self.linear()?.into_constant()
+        if self.is_too_deep() { on_deep_stack(|| self.exact()).ok()? } else { self.linear()?.into_constant() }
     }
 
     pub(super) fn is_zero_by_algebra(&self) -> bool {
@@ -98,7 +101,7 @@ impl Linear {
             coefficient = share_a_small_field(&known, &coefficient).then(|| known.add(&coefficient))?;
         }
         self.0.extend((!coefficient.is_zero()).then_some((symbol, coefficient)));
-        Some(self)
+        (self.0.len() <= MAX_SYMBOLS).then_some(self)
     }
 
     fn sum<'a>(mut terms: impl Iterator<Item = &'a Expression>) -> Option<Self> {

@@ -1,7 +1,7 @@
 //! A compiled theory: making, saving, loading and evaluating it.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use super::{Options, ReadOptions, Theory};
 use crate::compile::compile;
 use crate::control::{Control, Event};
 use crate::error::{Error, Result};
-use crate::files::{cannot_read, name_of, write_whole};
+use crate::files::{cannot_read, write_whole};
 use crate::logic::Formula;
 use crate::number::Value;
 use crate::source::{FileRole, harmless};
@@ -44,17 +44,24 @@ impl Circuit {
     /// Reads a `.circ` file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = fs::read(path).map_err(|cause| cannot_read(path, &cause))?;
-        Ok(Self { compiled: Arc::new(circuit::Circuit::from_bytes(&bytes, &name_of(path))?), theory: None })
+        let file = File::open(path).map_err(|cause| cannot_read(path, &cause))?;
+        circuit::Circuit::read(file, path).map(Self::without_theory)
+    }
+
+    fn without_theory(compiled: circuit::Circuit) -> Self {
+        Self { compiled: Arc::new(compiled), theory: None }
     }
 
     /// Loads a `.circ` file, or compiles a theory file. Evidence makes a circuit compile again from its own source.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions, control: &Control) -> Result<Self> {
         let (path, none) = (path.as_ref(), &[] as &[&str]);
-        if !is_circuit_file(path) {
-            return Self::compile_with(&Theory::read(path, options)?, none, control);
+        let (start, rest) = first_bytes(path).map_err(|cause| cannot_read(path, &cause))?;
+        let (stream, options) = (start.chain(rest), &options.0);
+        if !is_circuit(path, &start) {
+            let theory = Theory::from_source(syntax::source_from_stream(stream, path, options)?)?;
+            return Self::compile_with(&theory, none, control);
         }
-        let (loaded, options) = (Self::load(path)?, &options.0);
+        let loaded = Self::without_theory(circuit::Circuit::read(stream, path)?);
         let mut source = loaded.compiled.source.clone();
         source.closed.extend_from_slice(&options.closed);
         source.dialect = options.dialect.unwrap_or(source.dialect);
@@ -78,7 +85,7 @@ impl Circuit {
 
     /// Reads the content of a `.circ` file. The bytes need not be trusted.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Ok(Self { compiled: Arc::new(circuit::Circuit::from_bytes(bytes, "the input")?), theory: None })
+        circuit::Circuit::from_bytes(bytes, "the input").map(Self::without_theory)
     }
 
     /// The content of a `.circ` file. The same theory always gives the same bytes.
@@ -131,12 +138,22 @@ impl Circuit {
     }
 }
 
-/// By its first bytes, or by its extension so that a damaged circuit is refused as one. A pipe is never read twice.
+/// The start of a file, and the file from there on.
+fn first_bytes(path: &Path) -> io::Result<(Vec<u8>, File)> {
+    let (mut start, file) = (Vec::new(), File::open(path)?);
+    (&file).take(8).read_to_end(&mut start)?;
+    Ok((start, file))
+}
+
+/// By its first bytes, or by its extension so that a damaged circuit is refused as one.
+fn is_circuit(path: &Path, start: &[u8]) -> bool {
+    circuit::looks_like_circuit(start) || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("circ"))
+}
+
+/// Nothing is taken from a pipe to find out.
 pub(crate) fn is_circuit_file(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let is_readable = path.is_file() && File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).is_ok();
-    is_readable && circuit::looks_like_circuit(&start)
-        || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("circ"))
+    let start = path.is_file().then(|| first_bytes(path).ok()).flatten();
+    is_circuit(path, &start.map(|(start, _)| start).unwrap_or_default())
 }
 
 pub(super) fn count(circuit: &circuit::Circuit, options: &Options) -> Result<Value> {

@@ -7,6 +7,7 @@ mod options;
 mod polytope;
 mod probability;
 mod rows;
+mod table;
 mod theory;
 
 pub use circuit::Circuit;
@@ -17,4 +18,5 @@ pub use options::Options;
 pub use polytope::Polytope;
 pub use probability::Marginals;
 pub use rows::Evaluator;
+pub use table::TableCounts;
 pub use theory::{ReadOptions, Theory};

@@ -74,6 +74,13 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Gives each sort that has no size the number of its named elements, if it has any.
+    pub fn size_by_names(&mut self) {
+        for sort in self.vocabulary.theory.sorts.iter_mut().filter(|sort| !sort.roster.ids.is_empty()) {
+            sort.size.get_or_insert(sort.roster.ids.len() as u64);
+        }
+    }
+
     pub fn add_fact(
         &mut self,
         name: Word,

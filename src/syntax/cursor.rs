@@ -3,13 +3,13 @@
 use super::fault::{Fault, Parsed, quoted};
 use super::lexer::{Kind, Lexis, Token, token_at};
 use super::tree::Word;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::source::Span;
+use crate::stack::on_deep_stack;
 
 const NESTING_LIMIT: usize = 1000;
 /// The nesting that is safe on any caller's stack.
 const SHALLOW_NESTING: usize = 32;
-const DEEP_STACK_BYTES: usize = 64 << 20;
 /// The sum of the squared bit lengths of a text's numbers. Reducing a fraction takes quadratic time.
 const ARITHMETIC_LIMIT: u64 = 1 << 37;
 
@@ -24,13 +24,7 @@ impl Nesting {
 /// Runs `read` on the caller's stack, and if that hits a limit, again on a stack that holds the deepest legal input.
 pub(super) fn with_stack<T: Send>(mut read: impl FnMut(Nesting) -> Result<T> + Send) -> Result<T> {
     match read(Nesting::SHALLOW) {
-        Err(error) if error.kind() == ErrorKind::Limit => std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new()
-                .stack_size(DEEP_STACK_BYTES)
-                .spawn_scoped(scope, || read(Nesting(NESTING_LIMIT)))
-                .map_err(|cause| Error::limit(format!("no memory is left for reading a deep formula: {cause}")))?;
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        }),
+        Err(error) if error.kind() == ErrorKind::Limit => on_deep_stack(|| read(Nesting(NESTING_LIMIT)))?,
         result => result,
     }
 }

@@ -10,6 +10,7 @@ use num_traits::Zero;
 use super::cursor::Cursor;
 use super::fault::{Fault, Parsed, quoted};
 use super::lexer::Kind;
+use crate::number::fraction;
 
 /// The most digits of a numeral, and the largest size of its exponent.
 const DIGIT_LIMIT: u32 = 100_000;
@@ -40,7 +41,7 @@ pub(super) fn signed_fraction(cursor: &mut Cursor) -> Parsed<BigRational> {
         if divisor.is_zero() {
             return Err(Fault::input(span, "division by zero"));
         }
-        value /= divisor;
+        value = fraction::mul(&value, &divisor.recip());
     }
     Ok(if negative { -value } else { value })
 }
@@ -78,18 +79,11 @@ pub(super) fn decimal(cursor: &mut Cursor) -> Parsed<BigRational> {
     let places = shift.unsigned_abs() as u32;
     let digits = whole.bytes().chain(fraction.bytes());
 
-    cursor.charge((length as u64 + u64::from(places)) * 10 / 3, word.span)?;
+    let longest = if shift >= 0 { length + places as usize } else { length.max(places as usize) };
+    cursor.charge(longest as u64 * 10 / 3, word.span)?;
     let significand = BigInt::parse_bytes(&digits.collect::<Vec<u8>>(), 10).unwrap_or_default();
-    let scale = BigInt::from(10).pow(places);
-    if shift >= 0 {
-        return Ok(BigRational::from_integer(significand * scale));
-    }
-    if significand.is_zero() {
-        return Ok(BigRational::zero());
-    }
-    // One step of Euclid's algorithm first, because the binary one is slow on numbers of unlike lengths.
-    let common = significand.gcd(&(&scale % &significand));
-    Ok(BigRational::new_raw(significand / &common, scale / common))
+    let scale = BigRational::from(BigInt::from(10).pow(places));
+    Ok(fraction::mul(&significand.into(), &if shift >= 0 { scale } else { scale.recip() }))
 }
 
 /// The value of digits with at most one point, if they fit a machine word. Most numerals are of this kind.

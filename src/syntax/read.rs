@@ -8,11 +8,15 @@ use std::path::{Path, PathBuf};
 use super::alchemy::includes;
 use super::decode::{THEORY_LIMIT, decode_within, too_large, unify_line_ends};
 use super::dialect::guess_dialect;
+use crate::control::admit_file;
 use crate::error::{Error, Result};
+use crate::files::cannot_read;
 use crate::source::{Dialect, FileRole, Source, SourceFile, harmless};
 
 const DATABASE_LIMIT: usize = 256 << 20;
 const INCLUDE_LIMIT: usize = 1000;
+/// The memory that a text takes as trees and formulas.
+const BYTES_PER_BYTE: f64 = 48.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReadOptions {
@@ -26,17 +30,26 @@ pub(crate) struct ReadOptions {
 
 /// Reads and decodes one file, within the size limit of its role.
 pub(crate) fn read_file(path: &Path, role: FileRole) -> Result<SourceFile> {
+    read_stream(File::open(path).map_err(|cause| cannot_read(path, &cause))?, path, role)
+}
+
+fn read_stream(stream: impl Read, path: &Path, role: FileRole) -> Result<SourceFile> {
     let limit = if matches!(role, FileRole::Database | FileRole::Examples) { DATABASE_LIMIT } else { THEORY_LIMIT };
-    let name = path.display().to_string();
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::input(format!("cannot read {}: {cause}", harmless(&name))))?;
+    let (name, mut bytes) = (path.display().to_string(), Vec::new());
+    stream.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|cause| cannot_read(path, &cause))?;
+    if bytes.len() <= limit {
+        admit_file(&name, bytes.len() as f64 * BYTES_PER_BYTE)?;
+    }
     Ok(SourceFile { text: decode_within(&bytes, &name, limit)?, name, role })
 }
 
 pub(crate) fn read_source(path: &Path, options: &ReadOptions) -> Result<Source> {
     gather(read_file(path, FileRole::Theory)?, path, options)
+}
+
+/// For a file that is open already, since a pipe cannot be opened twice.
+pub(crate) fn source_from_stream(stream: impl Read, path: &Path, options: &ReadOptions) -> Result<Source> {
+    gather(read_stream(stream, path, FileRole::Theory)?, path, options)
 }
 
 /// Includes are looked for beside `name`, taken as a path.

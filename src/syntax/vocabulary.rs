@@ -118,7 +118,9 @@ impl<'t> Vocabulary<'t> {
         let fault = Fault::input(name.span, format!("{name} is not an element of {}", quoted(sort_name)));
         Err(if roster.listed.is_empty() && size > 0 {
             let (first, last) = (roster.generated_name(0), roster.generated_name(size - 1));
-            fault.mend(format!("its elements are {} to {}", quoted(&first), quoted(&last)))
+            let advice =
+                if origin == Origin::Theory { "; for other names change the domain's line, or drop it" } else { "" };
+            fault.mend(format!("its elements are {} to {}{advice}", quoted(&first), quoted(&last)))
         } else {
             fault.suggest(name.text, &roster.listed)
         })

@@ -8,7 +8,7 @@ use super::fault::{Fault, Parsed};
 use super::lexer::{Kind, Lexis};
 use super::literal::{decimal_or_pointed, is_negative, signed_fraction};
 use crate::error::Result;
-use crate::number::Expression;
+use crate::number::{Expression, fraction};
 use crate::source::Span;
 
 /// What an error calls a weight that came from no file.
@@ -95,7 +95,7 @@ fn sum(cursor: &mut Cursor) -> Parsed<Expression> {
         let term = product(cursor)?;
         terms.push(if negative { negated(term) } else { term });
     }
-    fold(cursor, start, terms, BigRational::zero(), |left, right| left + right, Expression::Sum)
+    fold(cursor, start, terms, BigRational::zero(), fraction::add, Expression::Sum)
 }
 
 fn product(cursor: &mut Cursor) -> Parsed<Expression> {
@@ -115,7 +115,7 @@ fn product(cursor: &mut Cursor) -> Parsed<Expression> {
             return Ok(first);
         } else {
             factors.insert(0, first);
-            return fold(cursor, start, factors, BigRational::one(), |left, right| left * right, Expression::Product);
+            return fold(cursor, start, factors, BigRational::one(), fraction::mul, Expression::Product);
         }
     }
 }
@@ -126,7 +126,7 @@ fn fold(
     start: Span,
     operands: Vec<Expression>,
     neutral: BigRational,
-    combine: fn(BigRational, BigRational) -> BigRational,
+    combine: fn(&BigRational, &BigRational) -> BigRational,
     wrap: fn(Vec<Expression>) -> Expression,
 ) -> Parsed<Expression> {
     let bits = |value: &BigRational| value.numer().bits().max(value.denom().bits());
@@ -137,7 +137,7 @@ fn fold(
             Expression::Rational(value) if constant == neutral => constant = value,
             Expression::Rational(value) => {
                 cursor.charge(bits(&constant) + bits(&value), cursor.since(start))?;
-                constant = combine(constant, value);
+                constant = combine(&constant, &value);
             }
             other => rest.push(other),
         }

@@ -132,7 +132,7 @@ impl ExactJob {
     fn in_blocks<R: Residues>(&self, primes: &[u64], order: u64) -> Result<Vec<u64>> {
         let blocks: Vec<&[u64]> = primes.chunks(R::WIDTH).collect();
         let products = blocks.len() as f64 * self.products_per_block();
-        let threads = if products > PARALLEL_WORK { rayon::current_num_threads() } else { 1 };
+        let threads = if products > PARALLEL_WORK { crate::threads::count() } else { 1 };
         let fits =
             |runs: usize| self.shared_bytes() + runs as f64 * self.bytes_per_run() <= self.control.memory_limit();
         // A thread that waits inside one block may start another, so splitting both ways needs room for all of them.

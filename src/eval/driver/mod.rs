@@ -16,7 +16,7 @@ pub(crate) use moments::{MOST_MOMENT_BITS, MomentsJob};
 use super::bind::Bound;
 use super::{Arithmetic, Method, Request};
 use crate::circuit::Circuit;
-use crate::control::{Control, Event};
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::number::{Expression, Value};
 use crate::ring::ball::bits_for_digits;
@@ -40,7 +40,7 @@ pub(crate) struct Forecast {
 impl Forecast {
     /// The seconds on one thread, for choices that the number of threads must not sway.
     pub fn work_seconds(&self) -> f64 {
-        self.seconds * rayon::current_num_threads() as f64
+        self.seconds * crate::threads::count() as f64
     }
 }
 
@@ -115,14 +115,12 @@ fn arithmetic_for(request: &Request, bound: &Bound) -> Result<Arithmetic> {
 
 /// Says so if a job is about to take more than a minute.
 fn warn_if_long(seconds: f64, control: &Control) {
-    if seconds > 60.0 {
-        control.report(Event::Note(&format!("this is estimated to take {}", crate::control::duration_text(seconds))));
-    }
+    control.warn_if_long(seconds);
 }
 
 /// The seconds for work of this many seconds on one thread. Short work does not ask, which would start the pool.
 fn on_all_threads(seconds: f64) -> f64 {
-    if seconds < 0.01 { seconds } else { seconds / rayon::current_num_threads() as f64 }
+    if seconds < 0.01 { seconds } else { seconds / crate::threads::count() as f64 }
 }
 
 /// The error for a division that fails in a ring in which it should not.

@@ -74,9 +74,7 @@ pub(super) fn read(builder: &mut Builder, nesting: Nesting) -> Parsed<()> {
             add(builder, rule, false)?;
         }
     }
-    for sort in builder.vocabulary.theory.sorts.iter_mut().filter(|sort| !sort.roster.ids.is_empty()) {
-        sort.size.get_or_insert(sort.roster.ids.len() as u64);
-    }
+    builder.size_by_names();
     Ok(())
 }
 

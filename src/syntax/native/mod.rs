@@ -24,7 +24,7 @@ use super::tree::{Connective, Node, Shape, Word};
 use super::vocabulary::{Origin, Vocabulary};
 use crate::logic::{OrderRelation, Rule};
 use crate::number::Expression;
-use crate::source::Span;
+use crate::source::{FileRole, Span};
 
 /// The name of the domain when no line gives it one.
 const UNNAMED_DOMAIN: &str = "V";
@@ -43,7 +43,12 @@ pub(super) fn read(builder: &mut Builder, nesting: Nesting) -> Parsed<()> {
     if builder.source.unit_clauses && !is_network {
         return Err(Fault::input(Span::default(), "unit clauses belong to a network, but this theory is a sentence"));
     }
-    builder.read_databases()
+    builder.read_databases()?;
+    // Constants alone say nothing of the size, but a database is taken to name the whole domain.
+    if builder.source.files.iter().any(|file| file.role == FileRole::Database) {
+        builder.size_by_names();
+    }
+    Ok(())
 }
 
 fn declare_domain(vocabulary: &mut Vocabulary, statements: &[Statement]) -> Parsed<()> {

@@ -35,6 +35,7 @@ pub(super) struct Lines<R> {
     /// Bytes that are UTF-8 or Windows-1252, of which `taken` are used up.
     chunk: Vec<u8>,
     taken: usize,
+    bytes_read: u64,
     raw_line: Vec<u8>,
     follows_return: bool,
     has_ended: bool,
@@ -49,6 +50,7 @@ impl<R: Read> Lines<R> {
             decoder: None,
             chunk: Vec::new(),
             taken: 0,
+            bytes_read: 0,
             raw_line: Vec::new(),
             follows_return: false,
             has_ended: false,
@@ -77,6 +79,16 @@ impl<R: Read> Lines<R> {
             }
         }
         Ok(false)
+    }
+
+    /// Whether [`Lines::advance`] is sure to need no more from the reader.
+    pub fn has_line_at_hand(&self) -> bool {
+        let mut rest = self.chunk[self.taken..].iter();
+        self.has_ended || rest.any(u8::is_ascii_alphanumeric) && rest.any(|byte| matches!(byte, b'\n' | b'\r'))
+    }
+
+    pub fn bytes_taken(&self) -> u64 {
+        self.bytes_read.saturating_sub((self.chunk.len() - self.taken) as u64)
     }
 
     pub fn locate(&self, error: Error, range: Range<usize>) -> Error {
@@ -126,6 +138,7 @@ impl<R: Read> Lines<R> {
             }
         };
         self.chunk.truncate(filled + length);
+        self.bytes_read += length as u64;
         self.has_ended = length == 0;
         Ok(())
     }

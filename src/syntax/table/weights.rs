@@ -10,7 +10,10 @@ use crate::error::{Error, Result};
 use crate::number::Expression;
 use crate::syntax::fault::{quoted, suggest};
 
-/// Yields one row at a time, with `None` for an empty cell, and ends after its first error.
+/// `None` stands for an empty cell.
+type Row = Vec<Option<Expression>>;
+
+/// Yields one row at a time, and ends after its first error.
 pub(crate) struct WeightTable<R> {
     body: Body<R>,
     columns: Vec<usize>,
@@ -64,7 +67,24 @@ impl<R: Read> WeightTable<R> {
         &self.columns
     }
 
-    fn row(&mut self) -> Result<Option<Vec<Option<Expression>>>> {
+    /// Up to `most` rows, and how the table ends if it does. Only the first row is waited for.
+    pub fn next_rows(&mut self, most: usize) -> (Vec<Row>, Option<Result<()>>) {
+        let mut rows = Vec::new();
+        while rows.is_empty() || rows.len() < most && self.body.lines.has_line_at_hand() {
+            match self.next() {
+                Some(Ok(row)) => rows.push(row),
+                end => return (rows, Some(end.transpose().map(drop))),
+            }
+        }
+        (rows, None)
+    }
+
+    /// About how much of the file the rows so far take up.
+    pub fn bytes_taken(&self) -> u64 {
+        self.body.lines.bytes_taken()
+    }
+
+    fn row(&mut self) -> Result<Option<Row>> {
         if !std::mem::take(&mut self.has_row) && !self.body.lines.advance()? {
             return Ok(None);
         }
@@ -82,7 +102,7 @@ impl<R: Read> WeightTable<R> {
 }
 
 impl<R: Read> Iterator for WeightTable<R> {
-    type Item = Result<Vec<Option<Expression>>>;
+    type Item = Result<Row>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let row = if self.has_ended { None } else { self.row().transpose() };

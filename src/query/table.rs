@@ -1,0 +1,72 @@
+//! One circuit under each row of a CSV table, as the rows come.
+
+use std::io::Read;
+use std::time::{Duration, Instant};
+
+use super::{Circuit, Evaluator, Options};
+use crate::control::Control;
+use crate::error::Result;
+use crate::number::Value;
+use crate::source::harmless;
+use crate::syntax::WeightTable;
+
+/// Rows are taken in blocks that double until they fill lanes and threads, and further as long as a block is quick.
+const FULL_BLOCK: usize = 64;
+const LONGEST_BLOCK: usize = 4096;
+const QUICK_BLOCK: Duration = Duration::from_millis(50);
+
+/// The counts under the rows of a table, in order. Each item is a block of the rows that had arrived, so the memory
+/// does not grow with the table. A row that cannot be read is the last.
+///
+/// ```
+/// use cellsum::{Circuit, Options, Theory};
+///
+/// let circuit = Circuit::compile(&Theory::parse("ExactlyOne[heads, tails]")?)?;
+/// let blocks = circuit.eval_table("heads;tails\n1;1\n0,5;\n".as_bytes(), "coins.csv", &Options::new().size(2))?;
+/// let counts = blocks.flatten().map(|count| Ok(count?.to_string())).collect::<cellsum::Result<Vec<_>>>()?;
+/// assert_eq!(counts, ["4", "9/4"]);
+/// # Ok::<(), cellsum::Error>(())
+/// ```
+pub struct TableCounts<'a, R> {
+    pub(crate) table: WeightTable<R>,
+    name: String,
+    evaluator: Evaluator<'a>,
+    control: Control,
+    rows_done: u64,
+    /// 0 once the table has ended.
+    block_length: usize,
+}
+
+impl Circuit {
+    /// Evaluates each row of a table whose header names weights as [`Options::weight`] does. Errors call it `name`.
+    pub fn eval_table<R: Read>(&self, table: R, name: &str, options: &Options) -> Result<TableCounts<'_, R>> {
+        let names: Vec<&str> = self.compiled.weights.iter().map(|symbol| symbol.name.as_str()).collect();
+        let table = WeightTable::new(table, name, &names)?;
+        let columns: Vec<&str> = table.columns().iter().map(|&index| names[index]).collect();
+        let (evaluator, control) = (self.evaluator(&columns, options)?, options.control.clone());
+        Ok(TableCounts { table, name: harmless(name), evaluator, control, rows_done: 0, block_length: 1 })
+    }
+}
+
+impl<R: Read> Iterator for TableCounts<'_, R> {
+    type Item = Vec<Result<Value>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let length = Some(std::mem::take(&mut self.block_length)).filter(|&length| length > 0)?;
+        let (rows, end) = self.table.next_rows(length);
+        let started = Instant::now();
+        let placed = |value: Result<Value>| {
+            self.rows_done += 1;
+            value.map_err(|error| error.in_row(self.rows_done).at(self.name.clone(), String::new()))
+        };
+        let mut block: Vec<_> = self.evaluator.eval_expressions(rows).into_iter().map(placed).collect();
+        match end.or_else(|| self.control.check().err().map(Err)) {
+            Some(end) => block.extend(end.err().map(Err)),
+            None if length < FULL_BLOCK || started.elapsed() < QUICK_BLOCK => {
+                self.block_length = LONGEST_BLOCK.min(2 * length);
+            }
+            None => self.block_length = length,
+        }
+        Some(block)
+    }
+}
