@@ -4,3 +4,6 @@ mod command;
 mod enumeration;
 mod formulas;
 mod reference;
+mod robustness;
+mod robustness_exercise;
+mod robustness_mutations;
