@@ -1,0 +1,13 @@
+//! Bytes as a `.circ` file, with the checksum made valid so that changes get through to the evaluator.
+#![no_main]
+
+use cellsum::Circuit;
+use cellsum_fuzz::{question, reseal, size_for};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut bytes = bytes.to_vec();
+    reseal(&mut bytes);
+    if let Ok(circuit) = Circuit::from_bytes(&bytes) {
+        question(&circuit, size_for(&bytes));
+    }
+});
