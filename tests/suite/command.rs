@@ -17,6 +17,15 @@ pub fn in_repository(path: &str) -> String {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path).display().to_string()
 }
 
+/// The files in a folder of the repository, as paths from its root.
+pub fn files_in(folder: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(in_repository(folder)).unwrap().map(Result::unwrap);
+    let files = entries.filter(|entry| entry.path().is_file());
+    let mut names: Vec<String> = files.map(|file| format!("{folder}/{}", file.file_name().display())).collect();
+    names.sort();
+    names
+}
+
 impl Scratch {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -28,6 +37,15 @@ impl Scratch {
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
         std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    /// Copies the files of a folder of the repository to the same path here.
+    pub fn copy_folder(&self, folder: &str) -> &Self {
+        std::fs::create_dir_all(self.path(folder)).unwrap();
+        for name in files_in(folder) {
+            std::fs::copy(in_repository(&name), self.path(&name)).unwrap();
+        }
         self
     }
 

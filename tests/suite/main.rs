@@ -2,6 +2,7 @@
 
 mod command;
 mod enumeration;
+mod examples;
 mod formulas;
 mod reference;
 mod robustness;
