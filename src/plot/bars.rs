@@ -20,10 +20,11 @@ pub(super) fn draw(canvas: &Canvas<'_>, title: &str, quantity: &str, mut entries
         && last - first + 1 < entries.len()
     {
         entries = &entries[first..=last];
-        notes.push(format!("tails below 10{} of the peak are cut off", superscript(-VISIBLE_DECADES)));
+        notes.push(format!("cut off below 10{} of the peak", superscript(-VISIBLE_DECADES)));
     }
     let places = [0, 1].map(|column| Places::new(entries, column, MOST_BARS));
     let (bars, [places, _]) = (largest_by_place(entries, &places), places);
+    notes.extend(places.note("counts"));
     if places.run > 1 {
         notes.push(format!("each bar is the largest of {}", places.run));
     }

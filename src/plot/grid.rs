@@ -68,6 +68,11 @@ impl Places {
         edge(places.start)..edge(places.end)
     }
 
+    /// Says so if counts are skipped, unless the ticks show it.
+    pub fn note(&self, name: &str) -> Option<String> {
+        (self.step > 1 && self.count > FEW_PLACES).then(|| format!("{name} go in steps of {}", self.step))
+    }
+
     /// An axis over all places, with room for `margin` more on each side.
     pub fn axis(&self, title: &str, margin: f64) -> Axis {
         let (span, margin) = (self.span(0..self.count), margin * self.run as f64 * self.step as f64);

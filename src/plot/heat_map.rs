@@ -24,9 +24,9 @@ pub(super) fn draw(canvas: &Canvas<'_>, titles: [&str; 2], quantity: &str, entri
     let (tiles, [across, up]) = (largest_by_place(entries, &places), places);
     let is_real = entries.iter().all(|entry| entry.is_real);
     let is_signed = is_real && tiles.values().any(|entry| entry.is_negative);
-    let mut notes = Vec::new();
+    let mut notes: Vec<String> = across.note("columns").into_iter().chain(up.note("rows")).collect();
     if across.run * up.run > 1 {
-        notes.push(format!("each tile is the largest of {} × {}", across.run, up.run));
+        notes.push(format!("tiles show the largest of {} × {}", across.run, up.run));
     }
     notes.extend(is_signed.then(|| "red is negative".into()));
 

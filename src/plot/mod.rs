@@ -44,7 +44,7 @@ fn font(size: u32) -> TextStyle<'static> {
 fn frame<'a, 'b>(canvas: &'a Canvas<'b>, x: Axis, y: Axis, notes: &[String]) -> Drawn<Chart<'a, 'b>> {
     let (titles, left) = ([&x, &y].map(|axis| shortened(&axis.title, LONGEST_TITLE)), y.label_width() + 40);
     if !notes.is_empty() {
-        canvas.draw_text(&notes.join("; "), &font(14), (12 + left as i32, 8))?;
+        canvas.draw_text(&notes.join("; "), &font(14), (12, 8))?;
     }
     let mut builder = ChartBuilder::on(canvas);
     builder.margin(12).margin_top(28).margin_right(24).x_label_area_size(48).y_label_area_size(left);

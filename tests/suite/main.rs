@@ -4,6 +4,7 @@ mod command;
 mod enumeration;
 mod examples;
 mod formulas;
+mod plots;
 mod reference;
 mod robustness;
 mod robustness_exercise;
