@@ -14,6 +14,10 @@ pub(crate) fn superscript(exponent: i64) -> String {
     exponent.to_string().chars().map(|sign| sign.to_digit(10).map_or('⁻', |digit| DIGITS[digit as usize])).collect()
 }
 
+pub(crate) fn subscript(index: u64) -> String {
+    index.to_string().chars().filter_map(|digit| char::from_u32(u32::from('₀') + digit.to_digit(10)?)).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -23,5 +27,6 @@ mod tests {
         assert_eq!(shortened("∀X\nP", 4), "∀X P");
         assert_eq!(shortened("∀X\0\u{ffff}ab", 5), "∀X\u{fffd}\u{fffd}…");
         assert_eq!(superscript(-120), "⁻¹²⁰");
+        assert_eq!(subscript(190), "₁₉₀");
     }
 }

@@ -53,6 +53,7 @@ pub use eval::{Arithmetic, Method};
 pub use geometry::Hyperplane;
 pub use number::Value;
 pub use query::{
-    Circuit, Distribution, Evaluator, Learned, Learner, Marginals, Options, Polytope, ReadOptions, TableCounts, Theory,
+    Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Options, Polytope, ReadOptions,
+    TableCounts, Theory,
 };
 pub use source::Dialect;

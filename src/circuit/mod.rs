@@ -3,6 +3,7 @@
 //! The order of the fields and variants in this module is the file format.
 
 mod builder;
+mod dot;
 mod file;
 mod node;
 mod postfix;

@@ -1,6 +1,7 @@
 //! The commands: arguments and printing only.
 
 mod arguments;
+mod circ_dot;
 mod compile;
 mod dist;
 mod eval;
@@ -62,6 +63,12 @@ pub fn cellsum() -> ExitCode {
         Command::Learn(command) => command.run(output, control),
         Command::Info(command) => command.run(output, control),
     })
+}
+
+/// Runs the `circ-dot` command.
+pub fn circ_dot() -> ExitCode {
+    let command = circ_dot::CircDot::parse();
+    run(&Limits::default(), false, |output, control| command.run(output, control))
 }
 
 /// Runs a command within the limits, and turns its end into an exit status.

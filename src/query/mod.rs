@@ -2,6 +2,7 @@
 
 mod circuit;
 mod distribution;
+mod dot;
 mod learner;
 mod options;
 mod polytope;
@@ -13,6 +14,7 @@ mod theory;
 pub use circuit::Circuit;
 pub(crate) use circuit::is_circuit_file;
 pub use distribution::Distribution;
+pub use dot::DotView;
 pub use learner::{Learned, Learner};
 pub use options::Options;
 pub use polytope::Polytope;

@@ -1,0 +1,108 @@
+//! The picture of the nodes. A configuration sum is a table, with an edge from each row to that row's weight.
+
+use petgraph::algo::dijkstra;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeFiltered};
+
+use super::formula::formulas;
+use super::html::{self, LEAF_COLOUR, SUM_COLOUR};
+use super::parts::{describe, gathered, group_weights, pairs, relation};
+use crate::circuit::{Circuit, ConfigurationSum, Node, NodeId};
+
+/// How a node uses a child.
+enum Link {
+    Times(usize),
+    FromRow(usize),
+}
+
+/// Each vertex has its attributes, and the index of its node.
+type Picture = DiGraph<String, Link>;
+
+pub(super) fn statements(circuit: &Circuit, depth: Option<usize>) -> String {
+    let (formulas, limit) = (formulas(circuit), depth.unwrap_or(usize::MAX));
+    let mut picture = picture(circuit, &formulas);
+    let depths = dijkstra(&picture, NodeIndex::new(circuit.nodes.len() - 1), None, |_| 1usize);
+    let is_shown = |vertex: NodeIndex| depths.get(&vertex).is_some_and(|&depth| depth <= limit);
+    let is_open = |vertex: NodeIndex| depths.get(&vertex).is_some_and(|&depth| depth < limit);
+
+    let mut text = String::new();
+    for vertex in picture.node_indices().rev().filter(|&vertex| is_shown(vertex)) {
+        if !is_open(vertex) && picture.neighbors(vertex).next().is_some() {
+            picture[vertex] = folded(&circuit.nodes[vertex.index()], &formulas[vertex.index()]);
+        }
+        text += &format!("  n{} [{}];\n", vertex.index(), picture[vertex]);
+    }
+    for edge in NodeFiltered::from_fn(&picture, is_shown).edge_references().filter(|edge| is_open(edge.source())) {
+        let (parent, child) = (edge.source().index(), edge.target().index());
+        text += &match edge.weight() {
+            Link::FromRow(row) => format!("  n{parent}:p{row}:e -> n{child};\n"),
+            Link::Times(1) => format!("  n{parent} -> n{child};\n"),
+            Link::Times(2) => format!("  n{parent} -> n{child} [label=\"twice\"];\n"),
+            Link::Times(times) => format!("  n{parent} -> n{child} [label=\"{times} times\"];\n"),
+        };
+    }
+    text
+}
+
+fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {
+    let mut picture = Picture::new();
+    for (node, formula) in circuit.nodes.iter().zip(formulas) {
+        let mut links = Vec::new();
+        if !matches!(node, Node::Configurations(_)) {
+            links.extend(node.children().chunk_by(NodeId::eq).map(|equal| (equal[0], Link::Times(equal.len()))));
+        }
+        let filled = |colour: &str, label: String| format!("{}, label=<{label} >", html::rounded(colour));
+        let vertex = picture.add_node(match node {
+            Node::Monomial { .. } => filled(LEAF_COLOUR, html::text(formula)),
+            Node::Sum(_) => "shape=circle, fixedsize=true, label=\"+\"".into(),
+            Node::Product(_) => "shape=circle, fixedsize=true, label=\"×\"".into(),
+            Node::Selection { test, .. } => {
+                filled("#dff0e0", format!("{}<BR/>{}", html::grey("keep"), html::wrapped(&circuit.describe_test(test))))
+            }
+            Node::Configurations(sum) => format!("shape=plain, label={}", table(circuit, sum, formulas, &mut links)),
+        });
+        for (child, link) in links {
+            picture.add_edge(vertex, NodeIndex::new(child.index()), link);
+        }
+    }
+    picture
+}
+
+fn folded(node: &Node, formula: &str) -> String {
+    let label = match node {
+        Node::Configurations(sum) => format!("Σ {}<BR/>cells: {}", sum.structure, sum.cells.len()),
+        _ => html::wrapped(formula),
+    };
+    format!("shape=box, style=\"rounded,dashed\", label=<{label} >")
+}
+
+/// A constant stands in its row. Any other weight gets a link.
+fn table(circuit: &Circuit, sum: &ConfigurationSum, formulas: &[String], links: &mut Vec<(NodeId, Link)>) -> String {
+    let mut row = |label: &str, weight: NodeId| match &circuit.nodes[weight.index()] {
+        Node::Monomial { powers, .. } if powers.is_empty() => {
+            html::row(label, &html::text(&formulas[weight.index()]), None)
+        }
+        _ => {
+            links.push((weight, Link::FromRow(links.len())));
+            html::row(label, "•", Some(links.len() - 1))
+        }
+    };
+    let section = |title: &str| html::heading(&html::grey(title), "#f1f3f6");
+    let mut rows = vec![html::heading(&format!("Σ {}", sum.structure), SUM_COLOUR), section("cells")];
+    for (cell, number) in sum.cells.iter().zip(1..) {
+        let title = format!("{number}: {}", html::wrapped(&describe(circuit, sum, cell)));
+        match &gathered(group_weights(circuit, cell))[..] {
+            [(groups, weight)] if groups.is_empty() => rows.push(row(&title, *weight)),
+            lines => {
+                rows.push(html::row(&title, "", None));
+                rows.extend(lines.iter().map(|(groups, weight)| row(&html::grey(&html::wrapped(groups)), *weight)));
+            }
+        }
+    }
+    for table in 0..sum.tables.len() {
+        rows.push(section(format!("pairs {}", relation(&sum.structure, table).0).trim_end()));
+        let lines = gathered(pairs(sum, table).map(|pair| (pair.to_string(), pair.weight)));
+        rows.extend(lines.iter().map(|(pairs, weight)| row(&html::wrapped(pairs), *weight)));
+    }
+    html::table(&rows, 1)
+}

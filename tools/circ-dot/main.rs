@@ -1,0 +1,5 @@
+//! The `circ-dot` command.
+
+fn main() -> std::process::ExitCode {
+    cellsum::cli::circ_dot()
+}
