@@ -5,6 +5,7 @@ mod circ_dot;
 mod compile;
 mod dist;
 mod eval;
+mod express;
 mod info;
 mod learn;
 mod output;
@@ -48,6 +49,7 @@ enum Command {
     Prob(prob::Prob),
     Polytope(polytope::Hull),
     Learn(learn::Learn),
+    Express(express::Express),
     Info(info::Info),
 }
 
@@ -61,6 +63,7 @@ pub fn cellsum() -> ExitCode {
         Command::Prob(command) => command.run(output, control),
         Command::Polytope(command) => command.run(output, control),
         Command::Learn(command) => command.run(output, control),
+        Command::Express(command) => command.run(output, control),
         Command::Info(command) => command.run(output, control),
     })
 }

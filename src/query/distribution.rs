@@ -31,7 +31,7 @@ impl Counted {
         Ok(Request { columns: self.columns.clone(), ..options.request(&self.circuit, &[])? })
     }
 
-    fn table(&self, options: &Options) -> Result<Table> {
+    pub fn table(&self, options: &Options) -> Result<Table> {
         eval::evaluate(&self.circuit, &self.request(options)?)
     }
 }
@@ -133,10 +133,15 @@ fn symbol_of(theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
     {
         return Some(2 * predicate);
     }
+    soft_rule_of(theory, text, formula).map(|index| 2 * theory.predicates.len() + index)
+}
+
+/// The soft rule that a formula, with this text, repeats.
+pub(super) fn soft_rule_of(theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
     let is_same = |rule: &crate::logic::SoftRule| {
         rule.text.split_whitespace().eq(text.split_whitespace()) || rule.formula == *formula
     };
-    theory.soft_rules.iter().position(is_same).map(|index| 2 * theory.predicates.len() + index)
+    theory.soft_rules.iter().position(is_same)
 }
 
 fn total(values: &[Value]) -> Value {

@@ -3,6 +3,7 @@
 mod circuit;
 mod distribution;
 mod dot;
+mod express;
 mod learner;
 mod options;
 mod polytope;

@@ -4,6 +4,7 @@ mod command;
 mod dot;
 mod enumeration;
 mod examples;
+mod express;
 mod formulas;
 mod plots;
 mod reference;

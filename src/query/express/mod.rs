@@ -1,0 +1,148 @@
+//! Full expressivity: a complex network with any count distribution that its hard rules allow.
+//!
+//! A world with the counts n must weigh p(n)/m(n), where m(n) is the weight of all such worlds without the soft rules.
+//! Written as Σ c·Π rᵢ^nᵢ, that has a component for each term, with the log-weight ln rᵢ on rule i and ln c on ⊤.
+
+mod powers;
+mod target;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, Sign};
+use num_rational::BigRational;
+
+use self::powers::{Component, Grid};
+use self::target::Target;
+use super::distribution::Counted;
+use super::{Circuit, Options};
+use crate::control::{Control, Event, memory_text};
+use crate::error::{Error, ErrorKind, Result};
+use crate::eval::{Arithmetic, Column};
+use crate::logic::{Formula, Theory};
+use crate::number::{Expression, Value};
+use crate::source::{Dialect, FileRole};
+use crate::syntax::{self, parse_weight, rewrite_weights};
+
+/// What is not rational is rounded to so many digits.
+const DIGITS: u32 = 40;
+/// 29·2⁵⁷ + 1, which has roots of unity for a transform of any size.
+const PRIME: u64 = (29 << 57) + 1;
+
+impl Circuit {
+    /// The text of a complex network, with the same rules and `\top`, whose count distribution is a given table.
+    ///
+    /// The file `target` has a column of counts for each soft rule and then the probability, as `cellsum dist
+    /// --normalize` prints it. Every log-weight has the exact form `ln(q)` or `ln(q) + pi*i`, and a rational table is
+    /// met exactly. The network serves one domain size; of the options, only that and the control are used.
+    pub fn express(&self, target: impl AsRef<Path>, options: &Options) -> Result<String> {
+        let (theory, control) = (self.theory_at(options)?, &options.control);
+        admit(&theory)?;
+        let target = Target::read(target.as_ref(), &theory, control)?;
+        let (size, rules) = (theory.sorts[0].size.unwrap_or(0), theory.soft_rules.len());
+
+        let columns = (0..rules).map(|rule| Column::Weight((2 * theory.predicates.len() + rule) as u32)).collect();
+        let counted = Counted { circuit: self.compiled.clone(), columns };
+        let plain = Options::new().size(size).digits(DIGITS).control(control.clone());
+        let plain = (1..=rules).fold(plain, |options, rule| options.weight(format!("w{rule}"), 0));
+        let grid =
+            |table: &[(Vec<u64>, Value)]| Grid::around(&Vec::from_iter(table.iter().map(|row| &row.0[..])), rules);
+        // One prime shows a support that is too large long before the exact counts would.
+        if let Ok(residues) = counted.table(&plain.clone().arithmetic(Arithmetic::Modular(PRIME))) {
+            grid(&residues)?;
+        }
+        let mut masses = counted.table(&plain)?;
+        masses.retain(|(_, mass)| !mass.is_zero());
+        let (grid, masses) = (grid(&masses)?, BTreeMap::from_iter(masses));
+
+        let mut function = Vec::new();
+        for row in &target.rows {
+            let mass = masses.get(&row.counts).ok_or_else(|| target.outside_support(row, size))?;
+            let mass = rational(mass, control).ok_or_else(|| Error::input("the predicates' weights must be real"))?;
+            function.push((&row.counts[..], &row.probability / mass));
+        }
+        write(&theory, &grid.expand(&function, control)?, control)
+    }
+}
+
+fn admit(theory: &Theory) -> Result<()> {
+    let source = &theory.source;
+    if source.dialect != Dialect::Native {
+        Err(Error::input("the Alchemy dialect has no way to write the weights of a complex network")
+            .mend("write the rules in the native dialect"))
+    } else if theory.soft_rules.is_empty() {
+        Err(Error::input("the theory has no soft rule to put weights on").mend("add one for each column of the table"))
+    } else if !source.closed.is_empty() || source.files.iter().any(|file| file.role == FileRole::Database) {
+        Err(Error::usage("the network would hold only together with the database and the closed predicates")
+            .mend("write the evidence into the theory"))
+    } else {
+        Ok(())
+    }
+}
+
+fn too_large(size: &str) -> Error {
+    Error::limit(format!("the network would have {size}, which is more than a theory may hold"))
+        .mend("use a smaller domain, or fewer soft rules")
+}
+
+/// A real value, rounded if it is not rational.
+fn rational(value: &Value, control: &Control) -> Option<BigRational> {
+    value.to_rational().or_else(|| {
+        let ball = value.enclosure(4 * u64::from(DIGITS)).filter(|_| value.is_real())?;
+        control.report(Event::Note(&format!("numbers that are not rational are rounded to {DIGITS} digits")));
+        match parse_weight(&Value::real(ball, DIGITS).to_string()).ok()?.first()? {
+            Expression::Rational(rounded) => Some(rounded.clone()),
+            other => other.exact()?.as_rational().cloned(),
+        }
+    })
+}
+
+fn logarithm(number: &IBig) -> String {
+    match (number.unsigned_abs(), number.sign()) {
+        (size, Sign::Positive) if size.is_one() => "0".into(),
+        (size, Sign::Negative) if size.is_one() => "pi*i".into(),
+        (size, Sign::Positive) => format!("ln({size})"),
+        (size, Sign::Negative) => format!("ln({size}) + pi*i"),
+    }
+}
+
+/// The theory's text with the new weights, and with its domain at the size that they are for.
+fn write(theory: &Theory, components: &[Component], control: &Control) -> Result<String> {
+    let vector = |number: &dyn Fn(&Component) -> IBig| components.iter().map(|c| logarithm(&number(c))).collect();
+    let mut weights: Vec<Vec<String>> =
+        (0..theory.soft_rules.len()).map(|rule| vector(&|component| component.bases[rule].into())).collect();
+    let (coefficients, mut appended): (Vec<String>, _) = (vector(&|c| c.coefficient.clone()), String::new());
+    match theory.soft_rules.iter().position(|rule| rule.formula == Formula::Truth(true)) {
+        Some(top) => weights[top] = coefficients,
+        None if coefficients.iter().all(|weight| weight == "0") => {}
+        None => appended = format!("\n[{}] \\top\n", coefficients.join(", ")),
+    }
+    for vector in &mut weights {
+        if vector.iter().all(|weight| *weight == vector[0]) {
+            vector.truncate(1);
+        }
+    }
+
+    let (name, size) = (&theory.sorts[0].name, theory.sorts[0].size.unwrap_or(0));
+    let is_domain = |line: &str| {
+        let sides = line.split('#').next().and_then(|statement| statement.split_once('='));
+        sides.is_some_and(|(left, right)| left.trim() == name && right.trim().parse::<u64>().is_ok())
+    };
+    let mut text = format!("# These weights give the target distribution on a domain of size {size}.\n");
+    for line in rewrite_weights(theory, &weights)?.lines() {
+        text += &if is_domain(line) { format!("{name} = {size}\n") } else { format!("{line}\n") };
+    }
+    text += &appended;
+    let written = syntax::source_from_text("the new network", &text, &Default::default()).and_then(syntax::parse);
+    let written = written.map_err(|error| match error.kind() {
+        ErrorKind::Limit => {
+            too_large(&format!("{} components in {}", components.len(), memory_text(text.len() as f64)))
+        }
+        _ => error,
+    })?;
+    if written.sorts[0].size != Some(size) {
+        control.report(Event::Note(&format!("the new network needs -n {size}")));
+    }
+    Ok(text)
+}
