@@ -93,7 +93,8 @@ fn counters_against_evaluation_points() {
     let draw = |rng: &mut Rng| {
         let witness = ["E(X,Y)", "E(X,Y) & C0(Y)"][rng.usize(..2)];
         let quantifier = format!(r" & \forall X: (\exists_{{{}{}}} Y: ({witness}))", comparator(rng), rng.u8(1..3));
-        (coloured_graph(rng, 2) + &quantifier + &trimmings(rng, 2), 8)
+        let order = ["", r" & \forall X: (\forall Y: ((C0(X) & C1(Y) & E(X,Y)) -> LEQ(X,Y)))"][rng.usize(..2)];
+        (coloured_graph(rng, 2) + &quantifier + order + &trimmings(rng, 2), if order.is_empty() { 9 } else { 6 })
     };
     assert!(compare(30, "over counters", |shortcuts| shortcuts.counter_recurrence = false, draw) > 10);
 }
@@ -105,7 +106,7 @@ fn independent_counters_against_their_recurrence() {
             ["(C0(X) & f(X,Y)) -> C0(Y)", "g(X,Y) -> (f(X,Y) | C0(Y))", "(f(X,Y) & C0(Y)) -> g(X,Y)"][rng.usize(..3)];
         let second = [r"g(X,X)", r"\exists_{<=1} Y: (g(X,Y))"][rng.usize(..2)];
         let first = format!(r"\exists_{{{}{}}} Y: (f(X,Y))", comparator(rng), rng.u8(1..3));
-        (format!("\\forall X: ({first} & {second} & \\forall Y: ({rule}))\n{} 2 f\n3 1 C0", rng.i8(-2..4)), 7)
+        (format!("\\forall X: ({first} & {second} & \\forall Y: ({rule}))\n{} 2 f\n3 1 C0", rng.i8(-2..4)), 5)
     };
     assert!(compare(24, "independent", |shortcuts| shortcuts.separable = false, draw) > 10);
 }

@@ -1,6 +1,6 @@
 //! The whole path (compile, save, load, evaluate) on random theories, against enumeration of every world.
 //!
-//! `CELLSUM_SEEDS=FIRST..END` tries other seeds than the usual ones.
+//! `CELLSUM_SEEDS=FIRST..END` tries other seeds than the usual ones, and prints each theory.
 
 use cellsum::{Arithmetic, Circuit, ErrorKind, Method, Options, Value};
 use fastrand::Rng;
@@ -49,6 +49,9 @@ fn for_each_trial(usual: u64, features: impl Fn(&mut Rng) -> Features, largest_o
         for &n in sizes.iter().skip(if largest_only { sizes.len().saturating_sub(1) } else { 0 }) {
             (trial.n, trial.options) = (n, Options::new().size(n as u64));
             trial.context = format!("seed {seed}, n = {n}\n{text}");
+            if std::env::var_os("CELLSUM_SEEDS").is_some() {
+                println!("{}", trial.context);
+            }
             check(&mut trial);
         }
     }

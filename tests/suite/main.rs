@@ -1,6 +1,7 @@
 //! The integration tests, built as one binary.
 
 mod command;
+mod commands;
 mod docs;
 mod dot;
 mod enumeration;

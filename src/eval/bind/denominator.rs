@@ -8,8 +8,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Band, Bound};
-use crate::eval::polynomial::{Polynomial, lcm};
+use super::{Band, Bound, Reading, Term};
+use crate::eval::polynomial::{Polynomial, Variable, exponent, lcm};
 use crate::ring::ball::{from_dashu, to_dashu};
 use crate::ring::{Ring, Sizes};
 
@@ -31,6 +31,24 @@ fn common<'a>(polynomials: impl IntoIterator<Item = &'a Polynomial>) -> BigInt {
     polynomials.into_iter().fold(BigInt::one(), |common, polynomial| lcm(&common, polynomial.denominator()))
 }
 
+/// The markers that only few pairs can carry in any term that a reading takes, each with how many.
+fn limited_markers(term: &Term) -> Vec<(Variable, u64)> {
+    let limited = |&id: &u32| {
+        let marker = Variable::Marker(id);
+        let exponents =
+            term.sum.weights.iter().flat_map(Polynomial::monomials).map(|monomial| exponent(monomial, marker));
+        let least = exponents.filter(|&exponent| exponent != 0).min().filter(|&least| least > 0)?;
+        let highest = |reading: &Reading| {
+            let tests = reading.tests.iter().filter(|test| test.marker == Some(id));
+            let degree =
+                tests.map(|test| test.hull(term.sum.n()).1).min()? - i128::from(exponent(&reading.shift, marker));
+            u64::try_from(degree.max(0) / i128::from(least)).ok()
+        };
+        Some((marker, term.readings.iter().try_fold(0, |most, reading| Some(highest(reading)?.max(most)))?))
+    };
+    term.markers.iter().filter_map(limited).filter(|marker| marker.1 < term.sum.pair_count() / 2).collect()
+}
+
 impl Denominator {
     pub fn of(bound: &Bound) -> Self {
         let mut powers: BTreeMap<Origin, (BigInt, u64)> = BTreeMap::new();
@@ -39,13 +57,18 @@ impl Denominator {
             *power = (lcm(&power.0, &base), power.1.max(exponent));
         };
         for term in &bound.terms {
-            let (sum, usual) = (&term.sum, common(&term.sum.common_pair_weights()));
+            let (sum, limited) = (&term.sum, limited_markers(term));
+            let is_limited = |variable: Variable| limited.iter().any(|marker| marker.0 == variable);
+            let parts = sum.common_pair_weights().into_iter().flat_map(|weight| weight.split(is_limited));
+            let usual = common(&parts.filter(|(markers, _)| markers.is_empty()).map(|part| part.1).collect::<Vec<_>>());
+            let rare_pairs =
+                limited.iter().map(|marker| marker.1).fold(sum.rare_pairs(), u64::saturating_add).min(sum.pair_count());
             cover(Origin::Coefficient, common(term.readings.iter().map(|reading| &reading.coefficient)), 1);
             for (band, weights) in sum.bands() {
                 let all = common(weights.iter().map(|&weight| &sum.weights[weight]));
                 match band {
                     Band::Group(group) => cover(Origin::Group(group), all, sum.uses(band)),
-                    _ => cover(Origin::RarePairs, lcm(&all, &usual) / &usual, sum.rare_pairs()),
+                    _ => cover(Origin::RarePairs, lcm(&all, &usual) / &usual, rare_pairs),
                 }
             }
             cover(Origin::CommonPairs, usual, sum.pair_count());

@@ -128,7 +128,7 @@ impl MomentsJob {
             self.control.check()?;
             self.control.reserve(3.0 * precision.bytes(&self.job), "the derivatives")?;
             let Some(balls) = balls(precision)? else {
-                precision.bits *= 2;
+                precision = precision.past_a_divisor();
                 continue;
             };
             let log2_radius = balls.iter().map(Enclosure::log2_radius).fold(f64::MIN, f64::max);

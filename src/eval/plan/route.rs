@@ -8,12 +8,12 @@ use super::part::{Grid, Part};
 use super::{Estimate, Settings, size};
 use crate::circuit::Structure;
 use crate::error::Result;
-use crate::eval::bind::Term;
+use crate::eval::bind::{BoundSum, Term};
 use crate::eval::join::{Effort, JoinTree, Problem};
 use crate::eval::kernel::{
     Census, Counters, Factor, Graphs, Kernel, Label, Orders, Separable, Series, Tally, Trees, pair_counts,
 };
-use crate::eval::polynomial::{ONE, ZERO};
+use crate::eval::polynomial::{ONE, Weight, ZERO};
 
 /// How many products a step in the search for a recurrence is worth.
 const SEARCH_STEP_COST: f64 = 2.0;
@@ -71,7 +71,10 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
             .flatten())
     };
     let finish = |draft: Option<Draft>| draft.map_or(Ok(None), |draft| draft.build(f64::INFINITY, settings));
-    if !term.sum.has_counters() || term.sum.structure != Structure::Free || !settings.shortcuts.counter_recurrence {
+    let is_ordered =
+        matches!(&term.sum.structure, Structure::Order { distances, circular: false } if distances.is_empty());
+    let may_keep_counters = is_ordered || term.sum.structure == Structure::Free;
+    if !term.sum.has_counters() || !may_keep_counters || !settings.shortcuts.counter_recurrence {
         return finish(by_points(term)?);
     }
 
@@ -95,12 +98,15 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
     let points = by_points(term);
     let rival = match &points {
         Ok(None) => return Ok(None),
-        Ok(Some(draft)) if settings.admit(draft.estimate(settings)).is_ok() => draft.estimate(settings).products,
+        // Along an order the points have as many states as the counters, and a transform besides.
+        Ok(Some(draft)) if !is_ordered && settings.admit(draft.estimate(settings)).is_ok() => {
+            draft.estimate(settings).products
+        }
         _ => f64::INFINITY,
     };
     match recurrence(rival / SEARCH_STEP_COST) {
         Ok(Some(part)) if part.estimate.products <= rival => Ok(Some(part)),
-        Err(error) if rival.is_infinite() => Err(error),
+        Err(error) if rival.is_infinite() => finish(points.map_err(|_| error.clone())?).map_err(|_| error),
         _ => finish(points?),
     }
 }
@@ -129,6 +135,13 @@ fn cheapest(term: &Term, axes: &Axes, routes: &[Route], settings: &Settings) -> 
     Some(chosen)
 }
 
+/// Pair weights for a census whose factor brings the true ones: 0 for cells that never meet, and otherwise 1.
+fn possible_pairs(sum: &BoundSum) -> Vec<Weight> {
+    let cells = || 0..sum.cells.len();
+    let weight = |i: usize, j: usize| if sum.pair(0, i, j) == ZERO && sum.pair(0, j, i) == ZERO { ZERO } else { ONE };
+    cells().flat_map(|i| cells().map(move |j| weight(i, j))).collect()
+}
+
 impl Draft {
     fn new(term: &Term, axes: &Axes, tally: &Tally, route: Route, settings: &Settings) -> Option<Self> {
         let (mut term, shortcuts) = (term.clone(), settings.shortcuts);
@@ -140,12 +153,12 @@ impl Draft {
             (Route::Series, Structure::Free) if rest.len() == 1 && shortcuts.series && !settings.cautious => {
                 let axis = rest.pop()?;
                 let series = Series::new(sum, &mut entrants, axis, axes.list[axis as usize].wanted)?;
-                pairs.iter_mut().filter(|pair| **pair != ZERO).for_each(|pair| *pair = ONE);
+                pairs = possible_pairs(sum);
                 (classes, factor_estimate.elements) = (entrants.len(), 5.0 * series.last_degree() as f64);
                 let cost = series.cost();
                 (FactorDraft::Ready(Factor::Series(series)), cost)
             }
-            (Route::Separable, _) if shortcuts.separable && !settings.cautious => {
+            (Route::Separable, Structure::Free) if shortcuts.separable && !settings.cautious => {
                 let separable = Separable::new(sum, &mut entrants)?;
                 (classes, pairs) = (entrants.len(), separable.constants.clone());
                 let cost = separable.cost();
@@ -155,7 +168,7 @@ impl Draft {
             (Route::Counters, _) => {
                 let counters;
                 (counters, entrants) = Counters::new(sum, tally)?;
-                pairs.iter_mut().filter(|pair| **pair != ZERO).for_each(|pair| *pair = ONE);
+                pairs = possible_pairs(sum);
                 classes = counters.kind_count();
                 (FactorDraft::Counters(counters), 1.0)
             }

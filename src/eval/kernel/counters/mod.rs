@@ -3,11 +3,12 @@
 //! An element's *kind* is its cell and the witnesses that each of its counters still lacks. A state counts the remaining
 //! elements by kind. Removing an element settles its pairs with all the others, which must give it what it lacks and
 //! may lessen what they do. Any element may go next; taking the one nearest to done keeps the states few.
+//! Under a linear order the first one goes next, so the recurrence sums over every choice.
 
 mod search;
 
 use super::{Entrant, Tally};
-use crate::circuit::Demand;
+use crate::circuit::{Demand, Structure};
 use crate::eval::bind::BoundSum;
 use crate::eval::polynomial::{Monomial, Variable, Weight, exponent};
 
@@ -22,6 +23,7 @@ pub(in crate::eval) struct Counters {
     exact: Vec<Vec<bool>>,
     /// The kinds, in the order in which they are removed.
     priority: Vec<usize>,
+    is_ordered: bool,
 }
 
 #[derive(Debug)]
@@ -108,7 +110,7 @@ impl Counters {
         });
         let exact =
             cells.iter().map(|cell| cell.demands.iter().map(|d| matches!(d.1, Demand::Exactly(_))).collect()).collect();
-        Some((Self { kinds, bonds, exact, priority }, entrants))
+        Some((Self { kinds, bonds, exact, priority, is_ordered: sum.structure != Structure::Free }, entrants))
     }
 
     pub fn kind_count(&self) -> usize {

@@ -32,7 +32,7 @@ impl Counters {
         let (mut current, mut layers, mut total) = (states.clone(), Vec::new(), 0);
         for remaining in (0..n).rev() {
             for (state, index) in current.iter().zip(1..) {
-                search.remove_one(state);
+                search.list_transitions(state);
                 if search.steps_left < 0 {
                     return Ok(None);
                 }
@@ -89,9 +89,16 @@ struct Present<'a> {
 }
 
 impl Search<'_> {
-    fn remove_one(&mut self, state: &[u32]) {
+    fn list_transitions(&mut self, state: &[u32]) {
+        let Counters { priority, is_ordered, .. } = self.counters;
+        for &kind in priority.iter().filter(|&&kind| state[kind] > 0).take(if *is_ordered { usize::MAX } else { 1 }) {
+            self.remove_one(state, kind, if *is_ordered { state[kind].into() } else { 1 });
+        }
+        self.layer.ends.push(self.layer.transitions.len() as u32);
+    }
+
+    fn remove_one(&mut self, state: &[u32], removed: usize, multiple: u64) {
         let counters = self.counters;
-        let removed = counters.priority.iter().copied().find(|&kind| state[kind] > 0).unwrap_or_default();
         let Kind { cell, lacks } = &counters.kinds[removed];
         self.exact = &counters.exact[*cell];
         self.lacks.clone_from(lacks);
@@ -108,8 +115,7 @@ impl Search<'_> {
                 plain.into_iter().for_each(|bond| self.result[bond.kind] += unmoved);
             }
         }
-        self.extend(0, 1);
-        self.layer.ends.push(self.layer.transitions.len() as u32);
+        self.extend(0, multiple);
     }
 
     /// Lists the transition as it stands, if it is one, and those with further moves from `first` on.

@@ -1,0 +1,160 @@
+//! What `compile`, `eval`, `dist`, `prob` and `info` print, and what they refuse.
+
+use serde_json::{Value, json};
+
+use crate::command::{Scratch, in_repository};
+
+const COINS: &str = "ExactlyOne[heads, tails]\ncoins = 2\n2 1 heads\n";
+const FRIENDS: &str = "~fr(X,X).\n[ln(2)] sm(X)\n[ln(3)] (fr(X,Y) & sm(X)) -> sm(Y)\npeople = {ann, bob}\n";
+
+fn scratch() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("coins.wfomcs", COINS).write("friends.mln", FRIENDS);
+    scratch
+}
+
+fn object(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn a_circuit_stands_alone_and_does_not_depend_on_its_place() {
+    let scratch = scratch();
+    std::fs::create_dir(scratch.path("elsewhere")).unwrap();
+    scratch.write("elsewhere/coins.wfomcs", COINS);
+    for theory in ["coins.wfomcs", "elsewhere/coins.wfomcs"] {
+        assert_eq!(scratch.output(&["compile", theory]), "");
+        std::fs::remove_file(scratch.path(theory)).unwrap();
+    }
+    assert_eq!(
+        std::fs::read(scratch.path("coins.circ")).unwrap(),
+        std::fs::read(scratch.path("elsewhere/coins.circ")).unwrap()
+    );
+    assert_eq!(scratch.output(&["eval", "coins.circ"]), "9");
+    assert_eq!(
+        scratch.output(&["eval", "coins.circ", "-n", "0..2", "-w", "tails=1/2,-1"]),
+        "n,value\n0,1\n1,-3/2\n2,9/4"
+    );
+}
+
+#[test]
+fn each_ring_has_its_form() {
+    let scratch = scratch();
+    let eval = |more: &[&str]| scratch.output(&[&["eval", "coins.wfomcs"], more].concat());
+    assert_eq!(eval(&["--ring", "mod:7"]), "2");
+    assert_eq!(eval(&["--ring", "real", "--digits", "3"]), "9.00e0");
+    assert_eq!(eval(&["-w", "heads=i"]), "0+2i");
+    assert_eq!(eval(&["-w", "heads=root(1/3)"]), "root(1/3)");
+    assert_eq!(eval(&["-w", "heads=pi", "--digits", "20"]), "1.7152789708268945096e1");
+    assert_eq!(eval(&["-w", "heads=pi*i", "--digits", "4"]), "-8.870e0+6.283e0i");
+    assert_eq!(eval(&["-w", "heads=-1", "--ring", "real"]), "0");
+}
+
+#[test]
+fn json_has_strings_for_counts() {
+    let scratch = scratch();
+    let eval = |more: &[&str]| object(&scratch.output(&[&["eval", "coins.wfomcs", "--json"], more].concat()));
+    assert_eq!(eval(&[]), json!({"n": 2, "value": "9", "ln": 2.19722457734}));
+    assert_eq!(eval(&["-n", "1", "-w", "heads=-3"]), json!({"n": 1, "value": "-2"}));
+    assert_eq!(eval(&["-w", "heads=1+i"]), json!({"n": 2, "value": "3+4i", "re": "3", "im": "4"}));
+}
+
+#[test]
+fn rows_stream_in_order_and_keep_defaults() {
+    let scratch = scratch();
+    scratch.write("rows.csv", "w1,~sm\n0,1\n,2\n1,\n");
+    let rows = scratch.output(&["eval", "friends.mln", "-n", "1", "--weights", "rows.csv", "--digits", "5"]);
+    assert_eq!(rows, "row,value\n1,6\n2,12\n3,1.1155e1");
+}
+
+#[test]
+fn fixed_weights_cannot_be_overridden() {
+    let scratch = scratch();
+    scratch.output(&["compile", "coins.wfomcs", "--fix", "heads", "-o", "fixed.circ"]);
+    assert_eq!(scratch.output(&["eval", "fixed.circ", "-w", "tails=3"]), "25");
+    scratch.refuses(&["eval", "fixed.circ", "-w", "heads=3"], 1, &["heads", "fixed"]);
+    scratch.refuses(&["compile", "coins.wfomcs", "--fix", "head"], 1, &["heads"]);
+}
+
+#[test]
+fn a_circuit_is_recompiled_only_when_it_must_be() {
+    let scratch = scratch();
+    scratch.output(&["compile", "friends.mln"]);
+    scratch.write("facts.db", "sm(ann)\n");
+    let recompiles = |arguments: &[&str]| {
+        let finished = scratch.run(arguments);
+        let from_theory: Vec<&str> =
+            arguments.iter().map(|&word| if word == "friends.circ" { "friends.mln" } else { word }).collect();
+        assert_eq!(finished.stdout.trim_end(), scratch.output(&from_theory));
+        finished.stderr.contains("recompiling")
+    };
+    assert!(!recompiles(&["dist", "friends.circ", "--of", "sm", "--of", "fr(X,Y)"]));
+    assert!(!recompiles(&["dist", "friends.circ", "--of", "(fr(X,Y) & sm(X)) -> sm(Y)"]));
+    assert!(recompiles(&["dist", "friends.circ", "--of", "fr(X,Y) & fr(Y,X)"]));
+    assert!(recompiles(&["prob", "friends.circ", "--query", "sm(ann)"]));
+    assert!(recompiles(&["eval", "friends.circ", "--evidence", "facts.db"]));
+}
+
+/// With no friendships the two people are independent, and each smokes with odds of 2.
+#[test]
+fn evidence_and_marginals() {
+    let scratch = scratch();
+    scratch.write("facts.db", "!sm(ann)\n");
+    let prob =
+        |query| scratch.output(&["prob", "friends.mln", "--evidence", "facts.db", "--closed", "fr", "--query", query]);
+    assert_eq!(prob("sm"), "atom,probability\nsm(ann),0\nsm(bob),2/3");
+    assert_eq!(prob(r"\exists X: (sm(X))"), "2/3");
+    scratch.write("loop.db", "fr(ann,ann)\n");
+    scratch.refuses(
+        &["prob", "friends.mln", "--evidence", "loop.db", "--query", "sm(bob)"],
+        1,
+        &["evidence contradicts"],
+    );
+    scratch.refuses(&["eval", "friends.mln", "--evidence", "facts.db", "-n", "0"], 1, &["at least 1"]);
+}
+
+#[test]
+fn improper_weights_are_reported() {
+    let scratch = scratch();
+    for (weight, probability, fault) in [("heads=-1/2", "-1", "negative"), ("heads=i", "1/2+1/2i", "not real")] {
+        let finished = scratch.run(&["prob", "coins.wfomcs", "-n", "1", "-w", weight, "--query", "heads(coins0)"]);
+        assert_eq!(finished.stdout.trim_end(), probability);
+        assert!(finished.stderr.contains("improper") && finished.stderr.contains(fault), "{}", finished.stderr);
+    }
+    scratch.refuses(&["prob", "coins.wfomcs", "-w", "heads=-1", "--query", r"\top"], 1, &["no models"]);
+}
+
+#[test]
+fn info_shows_counters_constraints_and_the_plan() {
+    let scratch = Scratch::new();
+    scratch.write("t.wfomcs", "\\forall X: (\\exists_{=1} Y: (f(X,Y)) & (P(X) | ~P(X)))\nV = 9\n2 |P| <= n\n");
+    let text = scratch.output(&["info", "t.wfomcs"]);
+    for part in ["V = 9", "f/2, P/1", "∃=1 y f(x,y)", "2|P| - n ≤ 0", "independent counters", "at n = 9, exact"] {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+    assert_eq!(
+        object(&scratch.output(&["info", "t.wfomcs", "--json"]))["predicates"][0],
+        json!({"name": "f", "arity": 2})
+    );
+}
+
+#[test]
+fn refusals_name_the_cause() {
+    let scratch = scratch();
+    scratch.refuses(&["eval", &in_repository("tests/cases/transitive.wfomcs")], 1, &["transitive.wfomcs:2:"]);
+    scratch.refuses(&["eval", "coins.wfomcs", "-w", "head=2"], 1, &["`head`", "heads"]);
+    scratch.refuses(&["eval", "coins.wfomcs", "-w", "heads=pi", "--ring", "exact"], 1, &["no exact value"]);
+    scratch.refuses(&["eval", "coins.wfomcs", "-w", "heads=i", "--ring", "real"], 1, &["not real"]);
+    scratch.refuses(&["eval", "coins.wfomcs", "-w", "heads=1/7", "--ring", "mod:7"], 1, &["denominator"]);
+    scratch.refuses(&["eval", "coins.wfomcs", "--ring", "mod:9"], 2, &["not a prime"]);
+    scratch.refuses(&["dist", "coins.wfomcs", "--of", "heads", "-n", "1..3"], 2, &["range"]);
+    scratch.refuses(&["prob", "coins.wfomcs", "--query", "heads(X) | tails(X)"], 1, &["free variable"]);
+    scratch.refuses(&["eval", "friends.mln", "-n", "1000000000"], 3, &["needs about"]);
+}
+
+#[test]
+fn threads_never_change_a_result() {
+    let (scratch, theory) = (Scratch::new(), in_repository("benches/theories/smokers.mln"));
+    let with = |threads| scratch.output(&["eval", &theory, "-n", "1000", "--threads", threads]);
+    assert_eq!([with("1"), with("2")], ["1.26855695747e258938"; 2]);
+}
