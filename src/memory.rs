@@ -5,6 +5,9 @@ use std::sync::OnceLock;
 
 /// What is assumed where the system does not tell.
 const ASSUMED_BYTES: u64 = 8 << 30;
+/// The allocator reserves 128 MiB for a thread, and without them spends a page on each of its allocations.
+const SPACE_PER_THREAD: u64 = 256 << 20;
+const LIMITS: &str = "/proc/self/limits";
 
 /// In bytes.
 pub(crate) fn available() -> f64 {
@@ -12,13 +15,22 @@ pub(crate) fn available() -> f64 {
     *BYTES.get_or_init(|| available_by(|path| std::fs::read_to_string(path).ok())) as f64
 }
 
+/// The most threads that a limit on the address space leaves room for, if there is such a limit.
+pub(crate) fn most_threads() -> Option<usize> {
+    let space = address_space(&std::fs::read_to_string(LIMITS).ok()?)?;
+    usize::try_from(space / SPACE_PER_THREAD).ok()
+}
+
+fn address_space(limits: &str) -> Option<u64> {
+    ["Max address space", "Max data size"].into_iter().filter_map(|name| number_after(name, limits)).min()
+}
+
 fn available_by(read: impl Fn(&Path) -> Option<String>) -> u64 {
     let text = |path: &str| read(Path::new(path)).unwrap_or_default();
     let machine = number_after("MemTotal:", &text("/proc/meminfo")).map_or(ASSUMED_BYTES, |kib| kib << 10);
 
-    // These limits count address space, about half of which goes to stacks, arenas and the spare room of vectors.
-    let limits = text("/proc/self/limits");
-    let spaces = ["Max address space", "Max data size"].map(|name| Some(number_after(name, &limits)? / 2));
+    // About half of the address space goes to code, stacks, arenas and the spare room of vectors.
+    let usable_space = address_space(&text(LIMITS)).map(|space| space / 2);
 
     // A line is `id:controllers:path`, and the limit of every ancestor applies too.
     let (memberships, mut groups) = (text("/proc/self/cgroup"), Vec::new());
@@ -31,7 +43,7 @@ fn available_by(read: impl Fn(&Path) -> Option<String>) -> u64 {
         let limit = |group: &Path| number_after("", &read(&Path::new(root).join(group).join(file))?);
         groups.extend(Path::new(path).ancestors().map(limit));
     }
-    groups.into_iter().chain(spaces).flatten().fold(machine, u64::min)
+    groups.into_iter().chain([usable_space]).flatten().fold(machine, u64::min)
 }
 
 /// `None` for a word such as `max` or `unlimited`.

@@ -5,17 +5,23 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-/// Starts the global pool, once, and tells whether there is one. With 0 it has a thread for each core.
-pub(crate) fn start_pool(threads: usize) -> bool {
+use crate::memory;
+
+/// Starts the global pool, once, and tells whether there is one. It has at most a thread for each core.
+pub(crate) fn start_pool(most: Option<usize>) -> bool {
     static HAS_POOL: OnceLock<bool> = OnceLock::new();
-    let start = || rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-    // An error without a cause means that the pool was running already.
-    *HAS_POOL.get_or_init(|| start().err().is_none_or(|error| error.source().is_none()))
+    *HAS_POOL.get_or_init(|| {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = most.into_iter().chain(memory::most_threads()).min().map(|most| most.min(cores()));
+        let start = || rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build_global();
+        // An error without a cause means that the pool was running already.
+        threads.is_none_or(|threads| threads > 1) && start().err().is_none_or(|error| error.source().is_none())
+    })
 }
 
 /// The threads that work may go to. Where the system grants none, all work stays on the caller's.
 pub(crate) fn count() -> usize {
-    if rayon::current_thread_index().is_some() || start_pool(0) { rayon::current_num_threads() } else { 1 }
+    if rayon::current_thread_index().is_some() || start_pool(None) { rayon::current_num_threads() } else { 1 }
 }
 
 pub(crate) fn map_indices<T: Send>(count: usize, parallel: bool, work: impl Fn(usize) -> T + Sync) -> Vec<T> {

@@ -35,8 +35,7 @@ impl Limits {
         let listener = terminal.clone();
         let mut control = Control::default().listen(move |event| listener.show(event));
         if let Some(threads) = self.threads {
-            let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            threads::start_pool(cores.min(threads as usize));
+            threads::start_pool(Some(threads as usize));
         }
         control = self.max_memory.into_iter().fold(control, Control::max_memory);
         if let Some(timeout) = self.timeout {
