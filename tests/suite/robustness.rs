@@ -102,6 +102,18 @@ fn evidence_and_sizes_combine_as_expected() {
 }
 
 #[test]
+fn patterns_of_evidence_that_weigh_the_same_are_one_group() {
+    let scratch = Scratch::new();
+    let names: Vec<String> = (0..11).map(|bit| format!("P{bit}")).collect();
+    let fact = |element: usize, bit: usize| format!("{}P{bit}(e{element})\n", ["!", ""][element >> bit & 1]);
+    scratch.write("e.db", (0..11 << 11).map(|index| fact(index / 11, index % 11)).collect::<String>());
+    scratch.write("t.wfomcs", format!("\\forall X: ({}(X) | Z(X))", names.join("(X) | ")));
+    // Z is free for all elements but the first, and 2^2047 ≡ 2 modulo 7.
+    let arguments = ["eval", "t.wfomcs", "--evidence", "e.db", "--ring", "mod:7", "--max-memory", "20M"];
+    assert_eq!(scratch.output(&arguments), "2");
+}
+
+#[test]
 fn a_users_text_stays_text() {
     let scratch = Scratch::new();
     scratch.write("t.mln", "t = {1, \"a,\\b\"}\nP(t)\n0 P(x)");
@@ -154,6 +166,7 @@ mod system {
             (r#"ln -s s.wfomcs soft; "$0" compile s.wfomcs -o soft"#, 2, "also an input"),
             (r#"ln s.wfomcs hard; "$0" compile s.wfomcs -o hard"#, 2, "also an input"),
             (r#"ulimit -v 400000; "$0" eval s.wfomcs -n 3000000"#, 3, "the limit is 146.5 MiB"),
+            (r#"ulimit -v 150000; (echo sm; seq 9000) | "$0" eval s.wfomcs --ring mod:7 --weights -"#, 0, "9000,"),
             // No thread can get such a stack.
             (r#"printf 'sm\n1\n1\n1\n' | RUST_MIN_STACK=1000000000000000 "$0" eval s.wfomcs --weights -"#, 0, "3,48"),
         ];

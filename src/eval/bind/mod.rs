@@ -17,6 +17,7 @@ use super::polynomial::{Monomial, ONE, Polynomial, Sealed, Variable, Weights};
 use super::{Column, Request};
 use crate::circuit::{Circuit, ConfigurationSum, DegreeTest, Node, NodeId, Structure};
 use crate::error::{Error, Result};
+use crate::interner::Interner;
 use crate::number::Expression;
 
 /// Counts of elements are 32-bit numbers, so that counts of pairs fit 64 bits.
@@ -82,6 +83,9 @@ impl Bound {
                     Some(Node::Configurations(sum)) => bind_sum(circuit, sum, &group_sizes, &mut scalars)?,
                     _ => BoundSum::unit(&group_sizes),
                 };
+                // Each cluster of a chain of joins lists all the slots before it.
+                let listed = (sum.group_sizes.len() as f64).powi(2) / 2.0;
+                request.control.reserve(16.0 * listed, "planning for so many patterns of evidence")?;
                 bound.add_terms(&sum, paths)?;
             }
             bound.sealed = scalars.sealed;
@@ -175,7 +179,7 @@ fn group_sizes(circuit: &Circuit, sizes: &[u64]) -> Result<Vec<u64>> {
     Ok(circuit.groups.iter().map(|group| group.size.unwrap_or(sizes[group.sort] - named[group.sort])).collect())
 }
 
-/// Empty groups are left out.
+/// Empty groups are left out, and those that weigh the same in every cell become one.
 fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &mut Scalars<'_>) -> Result<BoundSum> {
     let (mut weights, mut known) = (Weights::new(), HashMap::new());
     let mut bind = |id: &NodeId| -> Result<usize> {
@@ -184,17 +188,22 @@ fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &
         }
         Ok(known[id])
     };
+    let (mut groups, mut group_sizes) = (Interner::default(), Vec::new());
+    for (group, &size) in sizes.iter().enumerate().filter(|(_, size)| **size > 0) {
+        let merged =
+            groups.intern(sum.cells.iter().map(|cell| bind(&cell.weights[group])).collect::<Result<Vec<_>>>()?);
+        group_sizes.resize(groups.len(), 0);
+        group_sizes[merged] += size;
+    }
     let mut cells = Vec::new();
-    for cell in &sum.cells {
-        let inhabited = cell.weights.iter().zip(sizes).filter(|(_, size)| **size > 0);
+    for (index, cell) in sum.cells.iter().enumerate() {
         cells.push(BoundCell {
-            weights: inhabited.map(|(id, _)| bind(id)).collect::<Result<_>>()?,
+            weights: groups.iter().map(|weights| weights[index]).collect(),
             demands: cell.counters.iter().map(|&id| (id, circuit.counters[id as usize].demand)).collect(),
             special: cell.special,
         });
     }
     let tables = sum.tables.iter().map(|table| table.iter().map(&mut bind).collect()).collect::<Result<_>>()?;
-    let group_sizes = sizes.iter().copied().filter(|&size| size > 0).collect();
     let (structure, pair_factor) = (sum.structure.clone(), Polynomial::integer(1));
     Ok(BoundSum { structure, group_sizes, cells, tables, forced: Vec::new(), weights, pair_factor })
 }
@@ -202,7 +211,7 @@ fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &
 impl BoundSum {
     /// A sum whose value is 1.
     fn unit(sizes: &[u64]) -> Self {
-        let group_sizes: Vec<u64> = sizes.iter().copied().filter(|&size| size > 0).collect();
+        let group_sizes = Vec::from_iter(Some(sizes.iter().sum()).filter(|&size: &u64| size > 0));
         let cells = vec![BoundCell { weights: vec![ONE; group_sizes.len()], demands: Vec::new(), special: false }];
         let (tables, forced, pair_factor) = (vec![vec![ONE]], Vec::new(), Polynomial::integer(1));
         Self { structure: Structure::Free, group_sizes, cells, tables, forced, weights: Weights::new(), pair_factor }
