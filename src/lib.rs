@@ -53,7 +53,7 @@ pub use eval::{Arithmetic, Method};
 pub use geometry::Hyperplane;
 pub use number::Value;
 pub use query::{
-    Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Options, Polytope, ReadOptions,
-    TableCounts, Theory,
+    Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Merged, Options, Part, Polytope,
+    ReadOptions, Shard, TableCounts, Theory,
 };
 pub use source::Dialect;

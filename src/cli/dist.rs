@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output};
+use super::shards::Sharding;
 use crate::control::Control;
 use crate::files::write_whole;
-use crate::{Arithmetic, Distribution, Method, plot};
+use crate::{Arithmetic, Circuit, Distribution, Method, plot};
 
 /// Print the weight of the models for each vector of numbers of true groundings
 #[derive(clap::Args)]
@@ -22,7 +23,7 @@ pub(super) struct Dist {
     #[arg(long, value_name = "ntt|dft|lagrange", default_value = "ntt", value_parser = parse_method)]
     method: Method,
     /// Also draw a bar chart of one formula, or a heat map of two
-    #[arg(long, value_name = "OUT.svg")]
+    #[arg(long, value_name = "OUT.svg", conflicts_with = "shard")]
     plot: Option<PathBuf>,
     #[command(flatten)]
     sizes: Sizes,
@@ -30,6 +31,8 @@ pub(super) struct Dist {
     weighting: Weighting,
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    sharding: Sharding,
 }
 
 fn parse_method(text: &str) -> Result<Method, String> {
@@ -39,6 +42,10 @@ fn parse_method(text: &str) -> Result<Method, String> {
 impl Dist {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?).method(self.method);
+        if let Some(target) = self.sharding.target() {
+            let part = |circuit: &Circuit| circuit.dist_shard(&self.formulas, self.normalize, target.shard, &options);
+            return target.write(&self.input, output, control, part);
+        }
         if self.plot.is_some() {
             plot::admit_distribution(self.formulas.len(), matches!(options.arithmetic, Some(Arithmetic::Modular(_))))?;
         }

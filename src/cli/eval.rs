@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::arguments::{Input, Sizes, Weighting};
+use super::arguments::{Input, Sizes, Weighting, protect};
 use super::output::{Failure, Object, Output};
+use super::shards::Sharding;
 use crate::control::{Control, Event};
 use crate::files::{cannot_read, name_of};
-use crate::{Circuit, Options, Value};
+use crate::number::Printed;
+use crate::{Circuit, Options, Part, Shard, Value};
 
 /// Print the weighted model count
 #[derive(clap::Args)]
@@ -24,10 +26,18 @@ pub(super) struct Eval {
     table: Option<PathBuf>,
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    sharding: Sharding,
 }
 
 impl Eval {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
+        if let Some(target) = self.sharding.target() {
+            let table =
+                self.table.as_deref().map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
+            protect(table, target.path)?;
+            return target.write(&self.input, output, control, |circuit| self.part(circuit, target.shard, control));
+        }
         if let Some(table) = &self.table {
             let options = self.weighting.apply(self.sizes.options(control)?);
             return stream_rows(&self.input.open(control)?, table, &options, output);
@@ -46,6 +56,19 @@ impl Eval {
         }
         Ok(())
     }
+
+    fn part(&self, circuit: &Circuit, shard: Shard, control: &Control) -> crate::Result<Part> {
+        if let Some(path) = &self.table {
+            let (options, (reader, name, _)) = (self.weighting.apply(self.sizes.options(control)?), open_table(path)?);
+            return circuit.table_shard(reader, &name, shard, &options);
+        }
+        let (options, range) = self.sizes.with_range(control)?;
+        let options = self.weighting.apply(options);
+        match range {
+            Some(range) => circuit.range_shard(&range.sizes, |size| range.set(options.clone(), size), shard),
+            None => circuit.eval_shard(shard, &options),
+        }
+    }
 }
 
 pub(super) fn total_size(circuit: &Circuit, options: &Options) -> crate::Result<u64> {
@@ -60,23 +83,37 @@ pub(super) fn print_count(
     value: &Value,
     digits: u32,
 ) -> Result<(), Failure> {
+    let text = if output.json { Printed::with_ln(value, digits) } else { Printed::plain(value) };
+    print_text(output, key, n, &text)
+}
+
+pub(super) fn print_text(
+    output: &mut Output,
+    key: Option<(&str, u64)>,
+    n: u64,
+    count: &Printed,
+) -> Result<(), Failure> {
     if !output.json {
-        return if let Some((_, key)) = key { output.line(format_args!("{key},{value}")) } else { output.line(value) };
+        let text = &count.text;
+        return if let Some((_, key)) = key { output.line(format_args!("{key},{text}")) } else { output.line(text) };
     }
     let start =
         key.filter(|key| key.0 != "n").into_iter().fold(Object::default(), |object, key| object.field(key.0, key.1));
-    let object = start.field("n", n).value("value", value);
-    output.line(value.ln(digits).into_iter().fold(object, |object, ln| object.number("ln", ln)))
+    output.line(start.field("n", n).printed("value", count))
+}
+
+/// The table, its name, and its length if that is known, else 0.
+fn open_table(path: &Path) -> crate::Result<(Box<dyn Read>, String, u64)> {
+    if path == Path::new("-") {
+        return Ok((Box::new(std::io::stdin()), "<stdin>".into(), 0));
+    }
+    let file = File::open(path).map_err(|cause| cannot_read(path, &cause))?;
+    let length = file.metadata().map_or(0, |metadata| metadata.len());
+    Ok((Box::new(file), name_of(path), length))
 }
 
 fn stream_rows(circuit: &Circuit, path: &Path, options: &Options, output: &mut Output) -> Result<(), Failure> {
-    let open = || File::open(path).map_err(|cause| cannot_read(path, &cause));
-    let file = (path != Path::new("-")).then(open).transpose()?;
-    let (name, reader): (String, Box<dyn Read>) = match &file {
-        Some(file) => (name_of(path), Box::new(file)),
-        None => ("<stdin>".into(), Box::new(std::io::stdin())),
-    };
-    let length = file.as_ref().and_then(|file| file.metadata().ok()).map_or(0, |metadata| metadata.len());
+    let (reader, name, length) = open_table(path)?;
     let (mut blocks, n) = (circuit.eval_table(reader, &name, options)?, total_size(circuit, options)?);
     output.header(["row", "value"]);
     let mut numbers = 1..;

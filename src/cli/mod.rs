@@ -3,14 +3,17 @@
 mod arguments;
 mod circ_dot;
 mod compile;
+mod completions;
 mod dist;
 mod eval;
 mod express;
 mod info;
 mod learn;
+mod merge;
 mod output;
 mod polytope;
 mod prob;
+mod shards;
 mod terminal;
 
 use std::process::ExitCode;
@@ -50,7 +53,9 @@ enum Command {
     Polytope(polytope::Hull),
     Learn(learn::Learn),
     Express(express::Express),
+    Merge(merge::Merge),
     Info(info::Info),
+    Completions(completions::Completions),
 }
 
 /// Runs the `cellsum` command.
@@ -64,7 +69,9 @@ pub fn cellsum() -> ExitCode {
         Command::Polytope(command) => command.run(output, control),
         Command::Learn(command) => command.run(output, control),
         Command::Express(command) => command.run(output, control),
+        Command::Merge(command) => command.run(output, control),
         Command::Info(command) => command.run(output, control),
+        Command::Completions(command) => command.run(output),
     })
 }
 

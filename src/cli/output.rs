@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use super::terminal::Terminal;
 use crate::error::Error;
-use crate::number::Value;
+use crate::number::{Printed, Value};
 
 /// Why a command ended early.
 pub(super) enum Failure {
@@ -113,12 +113,12 @@ impl Object {
 
     /// The value as a string, and if it is complex its parts too.
     pub fn value(self, name: &str, value: &Value) -> Self {
-        let object = self.field(name, value.to_string());
-        if value.is_real() {
-            object
-        } else {
-            object.field("re", value.re().to_string()).field("im", value.im().to_string())
-        }
+        self.printed(name, &Printed::new(value))
+    }
+
+    pub fn printed(self, name: &str, Printed { text, parts, ln }: &Printed) -> Self {
+        let with_parts = |object: Self, [re, im]: &[String; 2]| object.field("re", re).field("im", im);
+        ln.iter().fold(parts.iter().fold(self.field(name, text), with_parts), |object, ln| object.number("ln", ln))
     }
 }
 

@@ -4,6 +4,7 @@ mod approximate;
 mod cyclotomic;
 mod expression;
 pub(crate) mod fraction;
+mod printed;
 mod symbolic;
 #[cfg(test)]
 mod tests;
@@ -11,4 +12,5 @@ mod value;
 
 pub(crate) use cyclotomic::Cyclotomic;
 pub(crate) use expression::Expression;
+pub(crate) use printed::Printed;
 pub use value::Value;

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::files::{cannot_read, write_whole};
 use crate::logic::Formula;
 use crate::number::Value;
-use crate::source::{FileRole, harmless};
+use crate::source::harmless;
 use crate::{circuit, eval, logic, syntax};
 
 /// A theory compiled for every domain size and every weight. Clones are cheap.
@@ -67,9 +67,7 @@ impl Circuit {
         source.dialect = options.dialect.unwrap_or(source.dialect);
         source.split_clauses |= options.split_clauses;
         source.unit_clauses |= options.unit_clauses;
-        for database in &options.databases {
-            source.files.push(syntax::read_file(database, FileRole::Database)?);
-        }
+        source.files.extend(options.evidence()?);
         if source == loaded.compiled.source {
             return Ok(loaded);
         }

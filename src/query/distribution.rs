@@ -57,15 +57,9 @@ impl Circuit {
 
     /// As [`Circuit::dist`], with each weight divided by the total.
     pub fn normalized_dist(&self, formulas: &[impl AsRef<str>], options: &Options) -> Result<Distribution> {
-        let (counted, mut counts) = (self.counted(formulas, options)?, Vec::new());
-        let probabilities = shares(options, |options| {
-            let weights: Vec<Value>;
-            (counts, weights) = counted.table(options)?.into_iter().unzip();
-            Ok((total(&weights), weights))
-        });
-        let probabilities = probabilities.map_err(|error| self.blame_evidence(error, options))?;
-        note_if_improper(&probabilities, options);
-        Ok(Distribution::new(formulas, counts.into_iter().zip(probabilities).collect(), true, options))
+        let counted = self.counted(formulas, options)?;
+        Distribution::normalized(formulas, |options| counted.table(options), options)
+            .map_err(|error| self.blame_evidence(error, options))
     }
 
     /// The weighted model count in which each model also weighs a function of its counts of the formulas.
@@ -161,6 +155,22 @@ impl Distribution {
         }
         rows.retain(|row| !row.1.is_zero());
         Self { formulas: formulas.iter().map(|formula| formula.as_ref().to_owned()).collect(), rows, is_normalized }
+    }
+
+    /// Each weight over the total. `table` is asked again, for more digits, while the weights cancel.
+    pub(super) fn normalized(
+        formulas: &[impl AsRef<str>],
+        table: impl Fn(&Options) -> Result<Table>,
+        options: &Options,
+    ) -> Result<Self> {
+        let mut counts = Vec::new();
+        let probabilities = shares(options, |options| {
+            let weights: Vec<Value>;
+            (counts, weights) = table(options)?.into_iter().unzip();
+            Ok((total(&weights), weights))
+        })?;
+        note_if_improper(&probabilities, options);
+        Ok(Self::new(formulas, counts.into_iter().zip(probabilities).collect(), true, options))
     }
 
     /// The formulas, as they were given.

@@ -9,6 +9,7 @@ mod options;
 mod polytope;
 mod probability;
 mod rows;
+mod shards;
 mod table;
 mod theory;
 
@@ -21,5 +22,7 @@ pub use options::Options;
 pub use polytope::Polytope;
 pub use probability::Marginals;
 pub use rows::Evaluator;
+pub(crate) use shards::{Joined, Key};
+pub use shards::{Merged, Part, Shard};
 pub use table::TableCounts;
 pub use theory::{ReadOptions, Theory};

@@ -8,7 +8,7 @@ use crate::number::Expression;
 use crate::source::harmless;
 use crate::syntax::{parse_weight_pair, suggest};
 
-const MOST_DIGITS: u32 = 1_000_000;
+pub(super) const MOST_DIGITS: u32 = 1_000_000;
 
 /// What to evaluate a circuit at. Whatever is not set comes from the theory.
 ///

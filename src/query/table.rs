@@ -6,13 +6,13 @@ use std::time::{Duration, Instant};
 use super::{Circuit, Evaluator, Options};
 use crate::control::Control;
 use crate::error::Result;
-use crate::number::Value;
+use crate::number::{Expression, Value};
 use crate::source::harmless;
 use crate::syntax::WeightTable;
 
 /// Rows are taken in blocks that double until they fill lanes and threads, and further as long as a block is quick.
 const FULL_BLOCK: usize = 64;
-const LONGEST_BLOCK: usize = 4096;
+pub(super) const LONGEST_BLOCK: usize = 4096;
 const QUICK_BLOCK: Duration = Duration::from_millis(50);
 
 /// The counts under the rows of a table, in order. Each item is a block of the rows that had arrived, so the memory
@@ -48,6 +48,20 @@ impl Circuit {
     }
 }
 
+impl<R> TableCounts<'_, R> {
+    /// An error names the table, and its row by these numbers.
+    pub(super) fn counts(
+        &self,
+        rows: Vec<Vec<Option<Expression>>>,
+        numbers: impl IntoIterator<Item = u64>,
+    ) -> Vec<Result<Value>> {
+        let placed = |(value, number): (Result<Value>, u64)| {
+            value.map_err(|error| error.in_row(number).at(self.name.clone(), String::new()))
+        };
+        self.evaluator.eval_expressions(rows).into_iter().zip(numbers).map(placed).collect()
+    }
+}
+
 impl<R: Read> Iterator for TableCounts<'_, R> {
     type Item = Vec<Result<Value>>;
 
@@ -55,11 +69,8 @@ impl<R: Read> Iterator for TableCounts<'_, R> {
         let length = Some(std::mem::take(&mut self.block_length)).filter(|&length| length > 0)?;
         let (rows, end) = self.table.next_rows(length);
         let started = Instant::now();
-        let placed = |value: Result<Value>| {
-            self.rows_done += 1;
-            value.map_err(|error| error.in_row(self.rows_done).at(self.name.clone(), String::new()))
-        };
-        let mut block: Vec<_> = self.evaluator.eval_expressions(rows).into_iter().map(placed).collect();
+        let mut block = self.counts(rows, self.rows_done + 1..);
+        self.rows_done += block.len() as u64;
         match end.or_else(|| self.control.check().err().map(Err)) {
             Some(end) => block.extend(end.err().map(Err)),
             None if length < FULL_BLOCK || started.elapsed() < QUICK_BLOCK => {

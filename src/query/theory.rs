@@ -51,6 +51,13 @@ impl ReadOptions {
         self
     }
 
+    /// Conditions on facts, given as the text of a `.db` file.
+    #[must_use]
+    pub fn evidence_text(mut self, facts: impl Into<String>) -> Self {
+        self.0.facts.push(facts.into());
+        self
+    }
+
     /// Makes the atoms of a predicate false unless the evidence lists them.
     #[must_use]
     pub fn closed(mut self, predicate: impl Into<String>) -> Self {

@@ -23,9 +23,19 @@ pub(crate) struct ReadOptions {
     /// Guessed from the content if absent.
     pub dialect: Option<Dialect>,
     pub databases: Vec<PathBuf>,
+    /// Databases that were given as text.
+    pub facts: Vec<String>,
     pub closed: Vec<String>,
     pub split_clauses: bool,
     pub unit_clauses: bool,
+}
+
+impl ReadOptions {
+    /// The databases to condition on.
+    pub fn evidence(&self) -> Result<Vec<SourceFile>> {
+        let texts = self.facts.iter().map(|text| Ok(file_from_text("<evidence>", text, FileRole::Database)));
+        self.databases.iter().map(|path| read_file(path, FileRole::Database)).chain(texts).collect()
+    }
 }
 
 /// Reads and decodes one file, within the size limit of its role.
@@ -75,9 +85,7 @@ fn gather(theory: SourceFile, path: &Path, options: &ReadOptions) -> Result<Sour
     if source.dialect == Dialect::Alchemy {
         add_includes(&mut source, path)?;
     }
-    for path in &options.databases {
-        source.files.push(read_file(path, FileRole::Database)?);
-    }
+    source.files.extend(options.evidence()?);
     Ok(source)
 }
 

@@ -7,12 +7,14 @@ use dashu_int::{IBig, UBig};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
+use serde::{Deserialize, Serialize};
 
 use super::{Band, Bound, Reading, Term};
 use crate::eval::polynomial::{Polynomial, Variable, exponent, lcm};
 use crate::ring::ball::{from_dashu, to_dashu};
 use crate::ring::{Ring, Sizes};
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::eval) struct Denominator {
     /// Bases above 1, with their exponents.
     powers: Vec<(BigInt, u64)>,
@@ -74,6 +76,12 @@ impl Denominator {
             cover(Origin::CommonPairs, usual, sum.pair_count());
         }
         Self { powers: powers.into_values().filter(|(base, exponent)| !base.is_one() && *exponent > 0).collect() }
+    }
+
+    /// Whether one that came from a file is a product of proper powers, short enough for [`Self::log2`].
+    pub fn is_sound(&self) -> bool {
+        let bits = |(base, exponent): &(BigInt, u64)| base.bits() as f64 * *exponent as f64;
+        self.powers.iter().all(|(base, _)| *base > BigInt::one()) && self.powers.iter().map(bits).sum::<f64>() < 1e15
     }
 
     pub fn log2(&self) -> f64 {

@@ -13,7 +13,7 @@ use crate::interner::Interner;
 use crate::number::{Cyclotomic, Expression};
 
 /// An exact result takes one evaluation for every two steps of this order.
-const LARGEST_ROOT_ORDER: u64 = 1 << 16;
+pub(in crate::eval) const LARGEST_ROOT_ORDER: u64 = 1 << 16;
 /// An element or a pair has at most two witnesses for a counter, however a circuit is written.
 const LARGEST_WITNESS_EXPONENT: i64 = 2;
 

@@ -12,6 +12,7 @@ use hashbrown::HashMap;
 pub(super) use denominator::Denominator;
 pub(super) use sum::{Band, BoundCell, BoundSum};
 
+pub(super) use self::leaves::LARGEST_ROOT_ORDER;
 use self::leaves::{Leaves, Scalars};
 use super::polynomial::{Monomial, ONE, Polynomial, Sealed, Variable, Weights};
 use super::{Column, Request};

@@ -6,12 +6,10 @@
 
 use std::ops::Range;
 
-use dashu_int::IBig;
-use dashu_int::ops::{BitTest, UnsignedAbs};
-use num_rational::BigRational;
-
 use super::precision::Precision;
-use super::{Forecast, Table, on_all_threads, unlucky, warn_if_long, without_zeros};
+use super::recovery::Recovery;
+use super::slice::Slice;
+use super::{Forecast, Table, on_all_threads, unlucky, warn_if_long};
 use crate::circuit::Circuit;
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -31,11 +29,7 @@ const BIT_SECONDS: f64 = 1.5e-7;
 
 pub(crate) struct ExactJob {
     job: Job,
-    denominator: Denominator,
-    /// The h above.
-    conjugates: usize,
-    /// No coefficient's absolute value passes 2 to this power.
-    bits: f64,
+    recovery: Recovery,
     uses_lanes: bool,
     control: Control,
 }
@@ -45,6 +39,13 @@ impl ExactJob {
         let bound = Bound::new(circuit, request, &[])?;
         super::arithmetic_for(&Request { arithmetic: Some(Arithmetic::Exact), ..request.clone() }, &bound)?;
         Self::from_bound(bound, request)
+    }
+
+    /// The job, unless the request is for another ring or has an inexact weight.
+    pub fn if_exact(circuit: &Circuit, request: &Request) -> Result<Option<Self>> {
+        let bound = Bound::new(circuit, request, &[])?;
+        let is_exact = super::arithmetic_for(request, &bound)? == Arithmetic::Exact;
+        is_exact.then(|| Self::from_bound(bound, request)).transpose()
     }
 
     pub(super) fn from_bound(bound: Bound, request: &Request) -> Result<Self> {
@@ -57,22 +58,21 @@ impl ExactJob {
         let largest = job.sizes().map_err(Halt::or_unlucky)?.iter().map(|size| size.log2()).fold(f64::MIN, f64::max);
         // The margin covers the roundings of the bound: fewer than 2¹⁰ for each pair, and one for each product.
         let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.estimate.products) * f64::EPSILON * 2.0;
-        let bits = (largest + denominator.log2()).max(0.0) * (1.0 + 1e-9) + margin;
+        // A whole number, so that machines whose logarithms round differently agree on it.
+        let bits = ((largest + denominator.log2()).max(0.0) * (1.0 + 1e-9) + margin).ceil();
         let uses_lanes = request.shortcuts.lanes && Lanes::are_available();
-        let exact = Self { job, denominator, conjugates, bits, uses_lanes, control };
+        let exact = Self { job, recovery: Recovery { denominator, conjugates, bits }, uses_lanes, control };
         exact.control.reserve(exact.shared_bytes() + exact.bytes_per_run(), "this exact result")?;
         Ok(exact)
     }
 
     /// The residues that each prime gives.
-    pub fn residues_per_prime(&self) -> usize {
-        self.job.rows.len() * self.conjugates
+    fn residues_per_prime(&self) -> usize {
+        self.job.rows.len() * self.recovery.conjugates
     }
 
     fn shared_bytes(&self) -> f64 {
-        self.job.estimate.bytes
-            + (self.bits + 800.0) * (8.0 + 0.8 * self.residues_per_prime() as f64)
-            + self.denominator.log2()
+        self.job.estimate.bytes + self.recovery.bytes(self.job.rows.len())
     }
 
     fn bytes_per_run(&self) -> f64 {
@@ -80,14 +80,16 @@ impl ExactJob {
     }
 
     fn products_per_block(&self) -> f64 {
-        (self.job.estimate.products + self.residues_per_prime() as f64) * self.conjugates as f64
+        (self.job.estimate.products + self.residues_per_prime() as f64) * self.recovery.conjugates as f64
     }
 
     pub(super) fn forecast(&self) -> Forecast {
-        let primes = (self.bits / 50.0).ceil() + 2.0;
+        let primes = (self.recovery.bits / 50.0).ceil() + 2.0;
         let blocks = (primes / LANES as f64).ceil();
-        let finishing =
-            self.bits * BIT_SECONDS * (3.0 + self.residues_per_prime() as f64) * (self.bits / 1e6).min(1.0).max(0.1);
+        let finishing = self.recovery.bits
+            * BIT_SECONDS
+            * (3.0 + self.residues_per_prime() as f64)
+            * (self.recovery.bits / 1e6).min(1.0).max(0.1);
         Forecast {
             arithmetic: Arithmetic::Exact,
             plan: self.job.describe(),
@@ -98,10 +100,13 @@ impl ExactJob {
     }
 
     /// The same job always has the same primes.
-    pub fn primes(&self) -> Result<Primes> {
-        let order = self.job.root_order().and_then(|order| crate::ring::checked_lcm(order, 2 * self.conjugates as u64));
-        let usable = |prime: u64| !self.denominator.is_multiple_of(prime);
-        order.and_then(|order| Primes::exceeding(self.bits + 1.0 + Primes::BITS, order, usable)).ok_or_else(|| {
+    fn primes(&self) -> Result<Primes> {
+        let order = self
+            .job
+            .root_order()
+            .and_then(|order| crate::ring::checked_lcm(order, 2 * self.recovery.conjugates as u64));
+        let usable = |prime: u64| !self.recovery.denominator.is_multiple_of(prime);
+        order.and_then(|order| Primes::exceeding(self.recovery.modulus_bits(), order, usable)).ok_or_else(|| {
             Error::limit("there are too few primes with the roots of unity that this exact result needs")
                 .mend("use a smaller domain, or --ring real")
         })
@@ -113,19 +118,29 @@ impl ExactJob {
         let primes = self.primes()?;
         let (residues, remainders) = join(
             primes.list.len() > 200,
-            || self.residues(&primes, 0..primes.list.len()),
+            || self.residues(&primes.list, primes.order),
             || Remainders::new(&primes.list),
         );
-        self.finish(&remainders, &residues?)
+        self.recovery.values(self.job.rows.len(), &remainders, &residues?, &self.control)
     }
 
-    /// For each of the chosen primes in turn, the residue of each coefficient of each row.
-    pub fn residues(&self, primes: &Primes, chosen: Range<usize>) -> Result<Vec<u64>> {
-        let list = &primes.list[chosen];
+    /// The residues for some of the primes. Those that share a vector stay together, in the blocks that `choose` picks
+    /// out of so many.
+    pub fn slice(self, choose: impl FnOnce(usize) -> Range<usize>) -> Result<Slice> {
+        let Primes { list, order } = self.primes()?;
+        let blocks = choose(list.len().div_ceil(LANES));
+        let primes: Vec<u64> = list.chunks(LANES).take(blocks.end).skip(blocks.start).flatten().copied().collect();
+        warn_if_long(self.forecast().seconds * primes.len() as f64 / list.len() as f64, &self.control);
+        let residues = self.residues(&primes, order)?;
+        Ok(Slice { recovery: self.recovery, rows: self.job.rows, order, primes, residues })
+    }
+
+    /// For each prime in turn, the residue of each coefficient of each row.
+    fn residues(&self, primes: &[u64], order: u64) -> Result<Vec<u64>> {
         if self.uses_lanes {
-            self.in_blocks::<Lanes>(list, primes.order)
+            self.in_blocks::<Lanes>(primes, order)
         } else {
-            self.in_blocks::<Montgomery>(list, primes.order)
+            self.in_blocks::<Montgomery>(primes, order)
         }
     }
 
@@ -150,7 +165,7 @@ impl ExactJob {
 
     /// The h integer coefficients of each row: c_k = Σ_j value_j·ω^(−(2j+1)k)/h, for ω of order 2h.
     fn coefficients<R: Ring>(&self, ring: &R, run: &Run<'_>) -> Outcome<Vec<R::Element>> {
-        let (h, denominator) = (self.conjugates, self.denominator.value(ring));
+        let (h, denominator) = (self.recovery.conjugates, self.recovery.denominator.value(ring));
         let by_conjugate =
             (0..h as u64).map(|j| self.job.run(ring, &[], 2 * j + 1, run)).collect::<Outcome<Vec<_>>>()?;
         if let [values] = &by_conjugate[..] {
@@ -168,42 +183,11 @@ impl ExactJob {
         (0..self.residues_per_prime()).map(coefficient).collect()
     }
 
-    /// The table, from the residues for all primes.
-    pub fn table_from(&self, primes: &Primes, residues: &[u64]) -> Result<Table> {
-        Ok(without_zeros(self.table(self.finish(&Remainders::new(&primes.list), residues)?)))
-    }
-
-    fn finish(&self, remainders: &Remainders, residues: &[u64]) -> Result<Vec<Cyclotomic>> {
-        self.assemble(|index| {
-            let own: Vec<u64> = residues[index..].iter().step_by(self.residues_per_prime()).copied().collect();
-            let integer = remainders.integer(&own);
-            if (&integer).unsigned_abs().bit_len() as f64 > self.bits + 1.0 {
-                return Err(Error::input("the result failed its check against a spare prime")
-                    .mend("if the circuit is as cellsum wrote it, this is a fault in cellsum; please report it"));
-            }
-            Ok(integer)
-        })
-    }
-
-    /// The value of each row, from a function that gives each integer coefficient.
-    fn assemble(&self, coefficient: impl Fn(usize) -> Result<IBig> + Sync) -> Result<Vec<Cyclotomic>> {
-        let (h, divide) = (self.conjugates, self.denominator.divider());
-        let row = |row: usize| {
-            self.control.check()?;
-            if h == 1 {
-                return Ok(divide(coefficient(row)?).into());
-            }
-            let term = |k: usize| Ok((BigRational::new(k.into(), (2 * h).into()), divide(coefficient(row * h + k)?)));
-            Ok(Cyclotomic::from_terms((0..h).map(term).collect::<Result<Vec<_>>>()?))
-        };
-        map_indices(self.job.rows.len(), self.bits * self.job.rows.len() as f64 > 1e5, row).into_iter().collect()
-    }
-
     /// The same values by complex arithmetic, precise enough that each coefficient's ball holds one integer.
     pub(super) fn values_by_dft(&self) -> Result<Vec<Cyclotomic>> {
-        let mut precision = Precision { bits: self.bits as u64 + 128, complex: true };
+        let mut precision = Precision { bits: self.recovery.bits as u64 + 128, complex: true };
         for _ in 0..8 {
-            precision.admit(&self.job, self.conjugates as f64, &self.control)?;
+            precision.admit(&self.job, self.recovery.conjugates as f64, &self.control)?;
             let ring = Complexes(LongReals::new(precision.bits));
             let balls = match self.coefficients(&ring, &Run::new(&self.control, true, self.products_per_block())) {
                 Err(Halt::Error(error)) => return Err(error),
@@ -213,7 +197,9 @@ impl ExactJob {
                 all.iter().map(|ball| ring.enclose(ball).nearest_integer()).collect::<Option<Vec<_>>>()
             });
             if let Some(integers) = integers {
-                return self.assemble(|index| Ok(to_dashu(&integers[index])));
+                return self
+                    .recovery
+                    .assemble(self.job.rows.len(), &self.control, |index| Ok(to_dashu(&integers[index])));
             }
             precision.bits *= 2;
         }

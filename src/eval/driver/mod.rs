@@ -6,12 +6,15 @@ mod exact;
 mod modular;
 mod moments;
 mod precision;
+mod recovery;
+mod slice;
 mod through_counts;
 mod zeros;
 
 pub(crate) use batch::Batch;
 pub(crate) use exact::ExactJob;
 pub(crate) use moments::{MOST_MOMENT_BITS, MomentsJob};
+pub(crate) use slice::Slice;
 
 use super::bind::Bound;
 use super::{Arithmetic, Method, Request};

@@ -1,0 +1,97 @@
+//! The result of one shard, and its file.
+
+use std::fs::File;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::Shard;
+use super::job::{Job, Key, Question};
+use crate::control::admit_file;
+use crate::envelope::Envelope;
+use crate::error::{Error, Result};
+use crate::eval::Slice;
+use crate::files::{cannot_read, name_of, write_whole};
+use crate::memory;
+use crate::number::Printed;
+use crate::query::options::MOST_DIGITS;
+use crate::source::harmless;
+
+const PART: Envelope = Envelope { magic: *b"\x89PART\r\n\x1a", version: 1, kind: "part" };
+/// The most memory that a byte of the file takes once it is decoded.
+const BYTES_PER_BYTE: f64 = 32.0;
+
+/// The result of one [`Shard`] of a job. It holds all that [`Part::merge`] needs.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// What an error calls it.
+    pub(super) name: String,
+    pub(super) content: Content,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Content {
+    pub shard: Shard,
+    pub job: Job,
+    pub share: Share,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) enum Share {
+    Primes(Slice),
+    /// The counts of the shard's rows. They are finished, so their text is all that is kept.
+    Rows(Vec<Printed>),
+}
+
+impl Content {
+    fn is_sound(&self) -> bool {
+        let Self { shard, job, share } = self;
+        let is_shaped = || match (&job.question, share) {
+            (Question::Count, Share::Primes(slice)) => slice.is_sound(0),
+            (Question::Distribution { formulas, .. }, Share::Primes(slice)) => {
+                !formulas.is_empty() && slice.is_sound(formulas.len())
+            }
+            (Question::Rows { key, rows, .. }, Share::Rows(counts)) => {
+                !matches!(key, Key::Size(first) if first.checked_add(*rows).is_none())
+                    && counts.len() as u64 == shard.share_of(*rows)
+                    && counts.iter().all(Printed::is_sound)
+            }
+            _ => false,
+        };
+        Shard::new(shard.number, shard.count).is_ok() && (1..=MOST_DIGITS).contains(&job.digits) && is_shaped()
+    }
+}
+
+impl Part {
+    pub(super) fn new(shard: Shard, job: Job, share: Share) -> Self {
+        Self { name: format!("part {shard}"), content: Content { shard, job, share } }
+    }
+
+    /// Reads a part's file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, most) = (path.as_ref(), (memory::available() / BYTES_PER_BYTE) as u64 + 1);
+        let bytes = File::open(path).and_then(|file| PART.read(file, most));
+        Self::from_bytes(&bytes.map_err(|cause| cannot_read(path, &cause))?, &name_of(path))
+    }
+
+    /// Writes the part to a file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_whole(path.as_ref(), &self.to_bytes())
+    }
+
+    /// Reads the content of a part's file, which errors will call `name`. The bytes need not be trusted.
+    pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
+        admit_file(name, bytes.len() as f64 * BYTES_PER_BYTE)?;
+        let name = harmless(name);
+        match PART.open::<Content>(bytes) {
+            Ok(content) if content.is_sound() => Ok(Self { name, content }),
+            Ok(_) => Err(Error::input(format!("{name} is damaged: its content does not fit its job"))),
+            Err(fault) => Err(Error::input(format!("{name} {fault}"))),
+        }
+    }
+
+    /// The content of the part's file. The same shard of the same job always gives the same bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        PART.seal(&self.content)
+    }
+}
