@@ -1,17 +1,18 @@
 //! `cellsum polytope`
 
+use std::path::PathBuf;
+
 use num_rational::BigRational;
 
 use super::arguments::{Input, Sizes};
 use super::output::{Failure, Object, Output, list};
 use crate::control::{Control, Event};
-use crate::{Hyperplane, Polytope};
+use crate::files::write_whole;
+use crate::{Hyperplane, Polytope, plot};
 
 /// Print the relational marginal polytope: the expected counts that are possible under the hard rules
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  cellsum polytope circuits/habits.mln -n 10 --of Smokes --of 'Smokes(x) => Coughs(x)'"
-)]
+#[command(after_help = "Example:\n  cellsum polytope circuits/habits.mln -n 10 --of Smokes --of Coughs")]
 pub(super) struct Hull {
     /// A formula to count, or a bare predicate name; repeatable
     #[arg(long = "of", value_name = "FORMULA", required = true)]
@@ -19,6 +20,9 @@ pub(super) struct Hull {
     /// Divide each count by its formula's number of groundings
     #[arg(long)]
     scaled: bool,
+    /// Also draw the polytope of two formulas, with the counts that models have
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     sizes: Sizes,
     #[command(flatten)]
@@ -28,9 +32,14 @@ pub(super) struct Hull {
 impl Hull {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.sizes.options(control)?;
+        self.plot.iter().try_for_each(|_| plot::admit_polytope(self.formulas.len()))?;
         let circuit = self.input.open(control)?;
+        self.plot.iter().try_for_each(|path| self.input.protect(&circuit, path))?;
         let polytope = circuit.polytope(&self.formulas, &options)?;
         let polytope = if self.scaled { polytope.scaled() } else { polytope };
+        if let Some(path) = &self.plot {
+            write_whole(path, polytope.to_svg()?.as_bytes())?;
+        }
         output.flush()?;
         if output.json {
             return output.line(object(&polytope, self.scaled));

@@ -8,21 +8,22 @@ use crate::error::Result;
 
 const GOLDEN_SECTION: f64 = 0.381_966;
 const SHORTEST: f64 = 1e-24;
-/// A longer step would make the weights larger than they need to be, where the counts are on the boundary.
-const LONGEST: f64 = 2.0;
 const MOST_SECTIONS: usize = 80;
 
 /// A length that nearly minimizes a convex function with value 0 and this slope at 0. `None` if none lowers it.
-pub(super) fn minimize(change: impl Fn(f64) -> Result<f64>, slope: f64) -> Result<Option<f64>> {
+pub(super) fn minimize(change: impl Fn(f64) -> Result<f64>, slope: f64, longest: f64) -> Result<Option<f64>> {
     let probe = |length: f64| change(length).map(|value| (length, value));
     let (mut left, mut best) = ((0.0, 0.0), probe(1.0)?);
     // A full Newton step on a quadratic gains half the slope.
-    if best.1 < 0.0 && (best.1 / slope - 0.5).abs() < 0.05 {
+    if best.1 < 0.0 && (longest < 2.0 || (best.1 / slope - 0.5).abs() < 0.05) {
         return Ok(Some(1.0));
     }
-    let mut right = if best.1 < 0.0 { probe(LONGEST)? } else { best };
-    if right.1 < best.1 {
-        return Ok(Some(LONGEST));
+    let mut right = if best.1 < 0.0 { probe(2.0)? } else { best };
+    while right.1 < best.1 {
+        if 2.0 * right.0 > longest {
+            return Ok(Some(right.0));
+        }
+        (left, best, right) = (best, right, probe(2.0 * right.0)?);
     }
     while best.1 >= 0.0 {
         if best.0 < SHORTEST {

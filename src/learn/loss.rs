@@ -9,19 +9,27 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{FromPrimitive, ToPrimitive, Zero};
 
-use super::matrix::{GUARD_BITS, Matrix};
+use super::matrix::Matrix;
 use super::{Observations, Problem};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::MomentsJob;
+use crate::eval::{FixedPoint, MomentsJob};
 
 /// A log-weight times its groundings must stay below this, for the exponents of balls to hold a world's weight.
 const LARGEST_EXPONENT: f64 = (1u64 << 55) as f64;
+
+/// A damping of 2^GUARD_BITS units drowns every rounding error.
+const GUARD_BITS: u64 = 64;
+/// The proved bits of a rough loss, and those that its damping leaves.
+const ROUGH_BITS: (u64, u64) = (40, 8);
 
 /// Σ ln Z(w) − w·counts, plus |w|²/2σ² under a prior.
 #[derive(Clone)]
 pub(super) struct Loss<'a> {
     pub bits: u64,
+    proved_bits: u64,
+    /// Curvature below 2^least_damping units is not to be trusted.
+    pub least_damping: u64,
     pub observations: &'a Observations,
     pub control: &'a Control,
     /// Each with its number of examples.
@@ -43,7 +51,13 @@ impl<'a> Loss<'a> {
         let Problem { circuit, rules, domains, observations, control } = problem;
         let bits = (2.0 * (observations.span() / accuracy).log2()) as u64 + GUARD_BITS + 8;
         let jobs = domains.iter().map(|(request, examples)| Ok((MomentsJob::new(circuit, request, rules)?, *examples)));
-        Ok(Self { bits, observations, control, jobs: jobs.collect::<Result<_>>()?, stiffness: BigInt::zero() })
+        let (jobs, stiffness) = (jobs.collect::<Result<_>>()?, BigInt::zero());
+        Ok(Self { bits, proved_bits: bits, least_damping: GUARD_BITS, observations, control, jobs, stiffness })
+    }
+
+    /// Good enough far from the optimum, and many times faster where its numbers fit in two machine words.
+    pub fn rough(&self) -> Self {
+        Self { proved_bits: ROUGH_BITS.0, least_damping: self.bits - ROUGH_BITS.1, ..self.clone() }
     }
 
     pub fn with_prior(&self, deviation: Option<f64>) -> Self {
@@ -86,7 +100,7 @@ impl<'a> Loss<'a> {
         }
         let (log_weights, mut value) = (self.rationals(weights), self.outer_terms(weights));
         for (job, examples) in self.jobs.iter() {
-            let Some(log_partition) = job.log_partition(&log_weights, self.bits, most_bits)? else { return Ok(None) };
+            let Some(log_partition) = job.log_partition(&log_weights, self.form(), most_bits)? else { return Ok(None) };
             value += log_partition * examples;
         }
         Ok(Some(value))
@@ -98,7 +112,7 @@ impl<'a> Loss<'a> {
         let mut hessian = Matrix(vec![vec![BigInt::zero(); weights.len()]; weights.len()]).damped(&self.stiffness);
         let (log_weights, mut value) = (self.rationals(weights), self.outer_terms(weights));
         for (job, examples) in self.jobs.iter() {
-            let moments = job.moments(&log_weights, self.bits)?;
+            let moments = job.moments(&log_weights, self.form())?;
             value += moments.log_partition * examples;
             let totals = gradient.iter_mut().chain(hessian.0.iter_mut().flatten());
             for (total, moment) in totals.zip(moments.means.iter().chain(moments.covariances.iter().flatten())) {
@@ -106,6 +120,10 @@ impl<'a> Loss<'a> {
             }
         }
         Ok(Local { value, gradient, hessian })
+    }
+
+    fn form(&self) -> FixedPoint {
+        FixedPoint { bits: self.bits, proved_bits: self.proved_bits }
     }
 
     fn rationals(&self, weights: &[BigInt]) -> Vec<BigRational> {

@@ -3,9 +3,6 @@
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-/// The last bits of a number are not trusted. A damping of 2^GUARD_BITS units drowns every rounding error.
-pub(super) const GUARD_BITS: u64 = 64;
-
 #[derive(Clone)]
 pub(super) struct Matrix(pub Vec<Vec<BigInt>>);
 

@@ -12,10 +12,12 @@ mod newton;
 mod observations;
 mod position;
 mod rules;
+#[cfg(test)]
+mod tests;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
 pub(crate) use observations::Observations;
 
@@ -55,12 +57,11 @@ pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) 
     let span = problem.observations.span();
     let accuracy = (tolerance / 4.0).min((tolerance / span).sqrt() / 32.0);
     let loss = Loss::new(problem, accuracy.min(position::accuracy(span)))?;
-    let origin = vec![BigInt::zero(); problem.rules.len()];
 
     let (end, position) = match known {
         Some(position) => (None, position),
         None => {
-            let end = newton::minimize(&loss, origin.clone(), accuracy)?;
+            let end = newton::solve(&loss, accuracy)?;
             let position = position::by_probing(&loss, &end)?;
             (Some(end), position)
         }
@@ -72,7 +73,7 @@ pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) 
     };
     let end = match end.filter(|_| prior_sd.is_none()) {
         Some(end) => end,
-        None => newton::minimize(&loss.with_prior(prior_sd), origin, accuracy)?,
+        None => newton::solve(&loss.with_prior(prior_sd), accuracy)?,
     };
     if !end.has_converged {
         return Err(Error::limit("the weights did not converge").mend("try a larger --tolerance, or --prior-sd"));
@@ -80,7 +81,9 @@ pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) 
 
     // Rounding to so many places changes the logarithm of no world's weight by more than a sixteenth of the tolerance.
     let places = (8.0 * span / tolerance).log10().ceil() as usize;
-    let log_likelihood = problem.observations.log_weight - loss.float(&loss.local(&end.weights)?.value);
+    let penalty = |deviation: f64| end.weights.iter().map(|w| (loss.float(w) / deviation).powi(2) / 2.0).sum();
+    let penalty: f64 = prior_sd.map_or(0.0, penalty);
+    let log_likelihood = problem.observations.log_weight - loss.float(&end.local.value) + penalty;
     let decimals = end.weights.iter().map(|weight| decimal(&loss.rational(weight), places)).collect();
     Ok(Fit { decimals, log_likelihood, extreme, is_proved })
 }

@@ -4,17 +4,20 @@
 //! formulas make H singular, g has no component, so the weights never move that way.
 
 use num_bigint::BigInt;
-use num_traits::{FromPrimitive, One};
+use num_traits::{FromPrimitive, One, Zero};
 
 use super::line_search;
 use super::loss::{Local, Loss};
-use super::matrix::GUARD_BITS;
 use crate::control::Event;
 use crate::error::Result;
 use crate::eval::MOST_MOMENT_BITS;
 
 const MOST_STEPS: usize = 1000;
 const LEAST_RADIUS: f64 = 2.0;
+/// In Newton steps.
+const LONGEST_STEP: f64 = 16.0;
+/// The decrement down to which the rough loss serves.
+const ROUGH_ACCURACY: f64 = 0.01;
 /// So many more steps are spent on reaching a short one, which comes at once unless the counts are on the boundary.
 const PATIENCE: usize = 2;
 
@@ -35,13 +38,19 @@ impl End {
     }
 }
 
+/// Minimizes from zero weights.
+pub(super) fn solve(loss: &Loss<'_>, accuracy: f64) -> Result<End> {
+    let origin = vec![BigInt::zero(); loss.observations.counts.len()];
+    minimize(loss, minimize(&loss.rough(), origin, ROUGH_ACCURACY)?.weights, accuracy)
+}
+
 /// Goes on until the Newton decrement √(gᵀH⁻¹g) is below `accuracy`, or the counts prove to be impossible.
 pub(super) fn minimize(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64) -> Result<End> {
-    let (mut radius, mut accurate_steps, mut steps) = (LEAST_RADIUS, 0, 0);
+    let (mut radius, mut accurate_steps, mut steps, mut was_plain) = (LEAST_RADIUS, 0, 0, true);
     let mut progress = Progress { first: None, share: 0.0, goal: accuracy };
     loop {
         let local = loss.local(&weights)?;
-        let step = damped_step(loss, &local, GUARD_BITS);
+        let step = damped_step(loss, &local, loss.least_damping);
         let decrement = (-loss.float(&loss.inner(&local.gradient, &step))).max(0.0).sqrt();
         loss.control.report(Event::Progress(progress.at(decrement)));
         let end = End { weights, local, step, has_converged: decrement <= accuracy };
@@ -61,9 +70,13 @@ pub(super) fn minimize(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64)
             Ok(value.map_or(f64::INFINITY, |value| loss.float(&(value - &end.local.value))))
         };
         let slope = loss.float(&loss.inner(&end.local.gradient, &direction));
-        let Some(length) = line_search::minimize(change, slope)? else { return Ok(end) };
+        // Towards the boundary, each full step divides the squared decrement by e. More would make needless weight.
+        // A long step overshoots in the directions that had converged, which a plain one then mends.
+        let must_mend = decrement < 1.0 && !was_plain;
+        let longest = if must_mend { 1.0 } else { (2.0 * (decrement / accuracy).ln()).min(LONGEST_STEP) };
+        let Some(length) = line_search::minimize(change, slope, longest)? else { return Ok(end) };
         radius = (2.0 * length * largest(loss, &direction)).max(radius / 2.0).max(LEAST_RADIUS);
-        weights = moved(length);
+        (weights, was_plain) = (moved(length), length == 1.0);
     }
 }
 
@@ -84,9 +97,9 @@ fn trusted_step(loss: &Loss<'_>, end: &End, radius: f64) -> Vec<BigInt> {
     }
     // No step is longer than |g|/μ.
     let steepest = end.local.gradient.iter().map(BigInt::bits).max().unwrap_or(0) + end.step.len() as u64;
-    let dampings: Vec<u64> = (GUARD_BITS..steepest).collect();
+    let dampings: Vec<u64> = (loss.least_damping..steepest).collect();
     let too_weak = dampings.partition_point(|&damping| largest(loss, &damped_step(loss, &end.local, damping)) > radius);
-    damped_step(loss, &end.local, GUARD_BITS + too_weak as u64)
+    damped_step(loss, &end.local, loss.least_damping + too_weak as u64)
 }
 
 /// The share of the way from the first decrement to the goal, on a logarithmic scale.

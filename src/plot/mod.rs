@@ -4,9 +4,12 @@ mod axis;
 mod bars;
 mod grid;
 mod heat_map;
+mod polytope;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
+
+pub(crate) use polytope::{admit_polytope, polytope};
 
 use self::axis::Axis;
 use self::grid::Entry;

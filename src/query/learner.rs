@@ -57,7 +57,8 @@ impl Learner {
 
     /// Reads the network from text.
     pub fn parse(text: &str, options: &ReadOptions) -> Result<Self> {
-        syntax::source_from_text("<theory>", text, &options.0).map(Self::new)
+        // The extension makes a lone open formula a rule to learn, not a sentence that lacks a quantifier.
+        syntax::source_from_text("<network>.mln", text, &options.0).map(Self::new)
     }
 
     fn new(source: Source) -> Self {

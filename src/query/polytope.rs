@@ -10,6 +10,7 @@ use crate::control::Event;
 use crate::error::{Error, Result};
 use crate::geometry::{self, Constraints, Hull, Hyperplane, Point};
 use crate::number::Value;
+use crate::plot;
 use crate::source::harmless;
 use crate::syntax::{parse_formula, parse_weight};
 
@@ -129,6 +130,18 @@ impl Polytope {
     pub fn interiority(&self, point: &[impl ToString]) -> Result<Option<f64>> {
         let point = read_point(point, self.formulas.len())?;
         Ok(self.constraints.contains(&point).then(|| self.constraints.depth(&point)))
+    }
+
+    /// A picture of the polytope and its support as SVG. It is an error unless there are two formulas.
+    pub fn to_svg(&self) -> Result<String> {
+        plot::admit_polytope(self.formulas.len())?;
+        let divisors: Vec<f64> = self.divisors().map(|divisor| divisor as f64).collect();
+        let places = |points: &[Point]| -> Vec<_> {
+            points.iter().map(|point| (point[0] as f64 / divisors[0], point[1] as f64 / divisors[1])).collect()
+        };
+        let quantity = if self.is_scaled { "share" } else { "count" };
+        let titles = [0, 1].map(|axis| format!("{quantity} of {}", self.formulas[axis]));
+        plot::polytope(titles, [0, 1].map(|axis| 1.0 / divisors[axis]), &places(&self.vertices), &places(&self.support))
     }
 
     fn divisors(&self) -> impl Iterator<Item = u64> {

@@ -13,7 +13,7 @@ mod zeros;
 
 pub(crate) use batch::Batch;
 pub(crate) use exact::ExactJob;
-pub(crate) use moments::{MOST_MOMENT_BITS, MomentsJob};
+pub(crate) use moments::{FixedPoint, MOST_MOMENT_BITS, MomentsJob};
 pub(crate) use slice::Slice;
 
 use super::bind::Bound;

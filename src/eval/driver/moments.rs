@@ -2,15 +2,13 @@
 //!
 //! Along a direction d, each weight w becomes the jet w·exp(d·t), and Z becomes Z·(1 + E[d·N]·t + E[(d·N)²]·t²/2). The
 //! directions e_i and e_i + e_j give all first and second moments.
-//!
-//! Results are in fixed point: an integer k stands for k·2^-bits, and is proved to be within one unit of the truth.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::precision::{BallTask, Precision, Rows, absorb_all};
+use super::precision::{BallTask, Precision, absorb_all};
 use crate::circuit::Circuit;
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -20,7 +18,7 @@ use crate::eval::context::{Outcome, PARALLEL_WORK};
 use crate::eval::plan::{Job, Run, Settings};
 use crate::number::Expression;
 use crate::ring::Jets;
-use crate::ring::ball::{Certified, Enclosure};
+use crate::ring::ball::{Certified, Enclosure, ShortReals};
 use crate::threads::map_indices;
 
 /// The highest working precision.
@@ -28,6 +26,14 @@ pub(crate) const MOST_MOMENT_BITS: u64 = 1 << 17;
 const SPARE_BITS: u64 = 24;
 /// A product of jets takes so many products of numbers.
 const JET_PRODUCTS: f64 = 6.0;
+
+/// The form of a result: an integer k stands for k·2^-bits.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FixedPoint {
+    pub bits: u64,
+    /// The error is below 2^-proved_bits. They are no more than `bits`.
+    pub proved_bits: u64,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Moments {
@@ -43,27 +49,33 @@ pub(crate) struct MomentsJob {
     lost_bits: [AtomicU64; 2],
 }
 
-/// The jet of Z along each direction e_i + e_j with j ≤ i, where e_i + e_i stands for e_i.
-struct Directions<'a> {
-    job: &'a MomentsJob,
+/// Z, or its jet along each direction e_i + e_j with j ≤ i, where e_i + e_i stands for e_i.
+struct Task<'a> {
+    job: &'a Job,
     inputs: Vec<Expression>,
-    pairs: Vec<(usize, usize)>,
+    /// Empty for Z alone.
+    directions: &'a [(usize, usize)],
+    run: Run<'a>,
 }
 
-impl BallTask for Directions<'_> {
-    type Output = Vec<[Enclosure; 3]>;
+impl BallTask for Task<'_> {
+    type Output = Vec<Vec<Enclosure>>;
 
     fn run<R: Certified>(&self, ring: &R) -> Outcome<Self::Output> {
-        let (MomentsJob { job, control, .. }, jets, values) = (self.job, Jets(ring), absorb_all(ring, &self.inputs)?);
+        let (Self { job, directions, run, .. }, jets, values) = (self, Jets(ring), absorb_all(ring, &self.inputs)?);
+        let enclosed = |parts: &[R::Element]| parts.iter().map(|part| ring.enclose(part).real_part()).collect();
+        if directions.is_empty() {
+            return Ok(vec![enclosed(&job.run(ring, &values, 1, run)?)]);
+        }
         let along = |index: usize| {
-            let (i, j) = self.pairs[index];
+            let (i, j) = directions[index];
             let jet = |(k, value): (usize, &R::Element)| {
                 if k == i || k == j { jets.exponential(value) } else { jets.constant(value) }
             };
             let inputs: Vec<_> = values.iter().enumerate().map(jet).collect();
-            Ok(job.run(&jets, &inputs, 1, &Run::new(control, false, 0.0))?[0].each_ref().map(|part| ring.enclose(part)))
+            Ok(enclosed(&job.run(&jets, &inputs, 1, run)?[0]))
         };
-        map_indices(self.pairs.len(), 100.0 * job.estimate.products > PARALLEL_WORK, along).into_iter().collect()
+        map_indices(directions.len(), 100.0 * job.estimate.products > PARALLEL_WORK, along).into_iter().collect()
     }
 }
 
@@ -71,7 +83,8 @@ impl MomentsJob {
     /// For the counts of the `varying` weights, of which there is at least one. The request has one component, no
     /// columns, and positive weights.
     pub fn new(circuit: &Circuit, request: &Request, varying: &[usize]) -> Result<Self> {
-        const LIKELY_STEPS: f64 = 20.0;
+        /// A search for weights takes about so many derivatives beyond the precision of two words.
+        const LIKELY_STEPS: f64 = 4.0;
         let bound = Bound::new(circuit, request, varying)?;
         let mut settings = Settings::new(request, &bound);
         settings.runs = 1000.0;
@@ -82,59 +95,71 @@ impl MomentsJob {
         if super::zeros::likely(&job, &control)?[0] {
             return Err(Error::input("the theory has no models at this size"));
         }
-        Ok(Self { job, control, lost_bits: [64, 96].map(AtomicU64::new) })
+        Ok(Self { job, control, lost_bits: Default::default() })
     }
 
     /// ln Z, unless it takes a working precision above `most_bits`.
-    pub fn log_partition(&self, log_weights: &[BigRational], bits: u64, most_bits: u64) -> Result<Option<BigInt>> {
-        let inputs = self.inputs(log_weights);
-        let task = Rows { job: &self.job, inputs: &inputs, run: Run::new(&self.control, true, 0.0) };
-        let balls = |precision: Precision| {
-            Ok(precision.run(&task)?.and_then(|rows| Some(vec![logarithm(&rows[0], precision.bits)?])))
-        };
-        Ok(self.refine(&self.lost_bits[0], bits, most_bits, balls)?.and_then(|mut numbers| numbers.pop()))
+    pub fn log_partition(&self, weights: &[BigRational], form: FixedPoint, most_bits: u64) -> Result<Option<BigInt>> {
+        Ok(self.numbers(weights, &[], form, most_bits)?.and_then(|mut numbers| numbers.pop()))
     }
 
-    pub fn moments(&self, log_weights: &[BigRational], bits: u64) -> Result<Moments> {
+    pub fn moments(&self, log_weights: &[BigRational], form: FixedPoint) -> Result<Moments> {
         let count = log_weights.len();
-        let pairs = (0..count).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
-        let task = Directions { job: self, inputs: self.inputs(log_weights), pairs };
-        let balls =
-            |precision: Precision| Ok(precision.run(&task)?.and_then(|jets| cumulants(&jets, count, precision.bits)));
-        let numbers = self.refine(&self.lost_bits[1], bits, MOST_MOMENT_BITS, balls)?;
+        let directions: Vec<_> = (0..count).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
+        let numbers = self.numbers(log_weights, &directions, form, MOST_MOMENT_BITS)?;
         let numbers = numbers.ok_or_else(|| Error::limit("too much cancels in the derivatives at these weights"))?;
         let mut rows = numbers[1..].chunks(count).map(<[BigInt]>::to_vec);
         let means = rows.next().unwrap_or_default();
         Ok(Moments { log_partition: numbers[0].clone(), means, covariances: rows.collect() })
     }
 
-    fn inputs(&self, log_weights: &[BigRational]) -> Vec<Expression> {
-        let varying = log_weights.iter().map(|weight| Expression::Exp(Box::new(Expression::Rational(weight.clone()))));
-        varying.chain(self.job.bound.inputs[log_weights.len()..].iter().cloned()).collect()
-    }
-
-    /// Raises the precision until all balls are narrow enough to round.
-    fn refine(
+    /// Raises the precision until all [`cumulants`] are narrow enough to round.
+    ///
+    /// A divisor such as 1 − exp(w) vanishes at just the weights where a search starts. The plan that does without it
+    /// is far slower, so first the weights are nudged, by too little to show in the result.
+    fn numbers(
         &self,
-        lost_bits: &AtomicU64,
-        bits: u64,
+        log_weights: &[BigRational],
+        directions: &[(usize, usize)],
+        FixedPoint { bits, proved_bits }: FixedPoint,
         most_bits: u64,
-        balls: impl Fn(Precision) -> Result<Option<Vec<Enclosure>>>,
     ) -> Result<Option<Vec<BigInt>>> {
-        let wanted = |lost: u64| bits + lost + lost / 8 + SPARE_BITS;
-        let first = Precision::first(&self.job, true, 0);
+        let (job, lost_bits) = (&self.job, &self.lost_bits[directions.len().min(1)]);
+        let (first, short) = (Precision::first(job, true, 0), ShortReals.bits());
+        let wanted = |lost: u64| match proved_bits + lost {
+            needed if needed + 4 < short => short,
+            needed => needed + lost / 8 + SPARE_BITS,
+        };
+        // The derivatives of a covariance are third cumulants, and no count passes n².
+        let nudge_bits = proved_bits + 6 * u64::from((job.bound.n + 1).ilog2() + 1) + SPARE_BITS;
         let mut precision = Precision { bits: wanted(lost_bits.load(Ordering::Relaxed)).min(most_bits), ..first };
+        let mut failed_divisions = 0;
         while precision.bits <= most_bits {
             self.control.check()?;
-            self.control.reserve(3.0 * precision.bytes(&self.job), "the derivatives")?;
-            let Some(balls) = balls(precision)? else {
-                precision = precision.past_a_divisor();
+            self.control.reserve(3.0 * precision.bytes(job), "the derivatives")?;
+            let (inputs, run) = (
+                self.inputs(log_weights, (failed_divisions > 0).then_some(nudge_bits)),
+                Run::new(&self.control, directions.len() < 2, 0.0),
+            );
+            let run = if failed_divisions < 2 { run.without_second_plan() } else { run };
+            let Some(jets) = precision.run(&Task { job, inputs, directions, run })? else {
+                failed_divisions += 1;
+                precision = match failed_divisions {
+                    1 => Precision { bits: precision.bits + 4 * nudge_bits, ..precision },
+                    _ => precision.past_a_divisor(),
+                };
+                continue;
+            };
+            let Some(balls) = cumulants(&jets, log_weights.len(), precision.bits) else {
+                precision.bits *= 2;
                 continue;
             };
             let log2_radius = balls.iter().map(Enclosure::log2_radius).fold(f64::MIN, f64::max);
             let lost = (precision.bits as f64 + log2_radius).clamp(0.0, most_bits as f64) as u64;
-            if log2_radius < -1.0 - bits as f64 {
-                lost_bits.store(lost, Ordering::Relaxed);
+            if log2_radius < -2.0 - proved_bits as f64 {
+                if failed_divisions == 0 {
+                    lost_bits.store(lost, Ordering::Relaxed);
+                }
                 let unit = Enclosure::gaussian(2, 0).pow(bits, precision.bits);
                 return Ok(Some(balls.iter().map(|ball| ball.mul(&unit, 2 * precision.bits).rounded()).collect()));
             }
@@ -142,17 +167,25 @@ impl MomentsJob {
         }
         Ok(None)
     }
+
+    /// The nudges are below 2^-`nudge_bits`, and no short sum of them cancels.
+    fn inputs(&self, log_weights: &[BigRational], nudge_bits: Option<u64>) -> Vec<Expression> {
+        let nudge = |k: u64| nudge_bits.map(|bits| BigRational::new(1.into(), BigInt::from(1009 + k) << bits));
+        let varying = log_weights.iter().zip(0..).map(|(weight, k)| weight + nudge(k).unwrap_or_default());
+        let varying = varying.map(|weight| Expression::Exp(Box::new(Expression::Rational(weight))));
+        varying.chain(self.job.bound.inputs[log_weights.len()..].iter().cloned()).collect()
+    }
 }
 
-fn logarithm(partition: &Enclosure, bits: u64) -> Option<Enclosure> {
-    Some(partition.real_part()).filter(Enclosure::is_positive)?.ln(bits)
-}
-
-/// ln Z, the means, and the covariances row by row. `None` if Z cannot be told from zero.
-fn cumulants(jets: &[[Enclosure; 3]], count: usize, bits: u64) -> Option<Vec<Enclosure>> {
-    let mean_and_variance = |jet: &[Enclosure; 3]| {
-        let [mean, square] = [1, 2].map(|order| jet[order].real_part().div(&jet[0].real_part(), bits));
-        mean.zip(square).map(|(mean, square)| (mean.clone(), square.sub(&mean.mul(&mean, bits), bits)))
+/// ln Z, and if there are derivatives, the means and the covariances row by row. `None` if Z may be zero.
+fn cumulants(jets: &[Vec<Enclosure>], count: usize, bits: u64) -> Option<Vec<Enclosure>> {
+    let mut numbers = vec![Some(&jets[0][0]).filter(|partition| partition.is_positive())?.ln(bits)?];
+    if jets[0].len() == 1 {
+        return Some(numbers);
+    }
+    let mean_and_variance = |jet: &Vec<Enclosure>| {
+        let (mean, square) = (jet[1].div(&jet[0], bits)?, jet[2].div(&jet[0], bits)?);
+        Some((mean.clone(), square.sub(&mean.mul(&mean, bits), bits)))
     };
     let moments: Vec<(Enclosure, Enclosure)> = jets.iter().map(mean_and_variance).collect::<Option<_>>()?;
     let along = |i: usize, j: usize| &moments[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)];
@@ -161,7 +194,6 @@ fn cumulants(jets: &[[Enclosure; 3]], count: usize, bits: u64) -> Option<Vec<Enc
         true => along(i, i).1.clone(),
         false => along(i, j).1.sub(&along(i, i).1.add(&along(j, j).1, bits), bits).mul(&half, bits),
     };
-    let mut numbers = vec![logarithm(&jets[0][0], bits)?];
     numbers.extend((0..count).map(|i| along(i, i).0.clone()));
     numbers.extend((0..count * count).map(|entry| covariance(entry / count, entry % count)));
     Some(numbers)
