@@ -36,7 +36,9 @@ fn render(draw: impl FnOnce(&Canvas<'_>) -> Drawn) -> Result<String> {
     let canvas = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
     let drawn = canvas.fill(&WHITE).and_then(|()| draw(&canvas)).and_then(|()| canvas.present());
     drop(canvas);
-    drawn.map(|()| svg).map_err(|cause| Error::input(format!("cannot draw the plot: {cause}")))
+    // Smoothed edges would leave seams between the cells of a heat map.
+    let sharpened = |()| svg.replacen('\n', "\n<style>rect { shape-rendering: crispEdges }</style>\n", 1);
+    drawn.map(sharpened).map_err(|cause| Error::input(format!("cannot draw the plot: {cause}")))
 }
 
 fn font(size: u32) -> TextStyle<'static> {

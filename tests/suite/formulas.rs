@@ -56,6 +56,12 @@ fn graphs_with_no_isolated_vertex_by_their_edges() {
 }
 
 #[test]
+fn two_constraints_on_one_relation() {
+    let theory = "\\forall X: (\\forall Y: (R(X,Y) -> P(X)))\n|R| <= 90\n|R| - 3 |P| = 0";
+    assert_eq!(count(theory, 40), (0..=30).map(|k| binomial(40, k) * binomial(40 * k, 3 * k)).sum());
+}
+
+#[test]
 fn even_graphs() {
     assert_eq!(count(&format!(r"{GRAPH} & \forall X: (\exists_{{0 mod 2}} Y: (E(X,Y)))"), 80), power(2, pairs(79)));
 }

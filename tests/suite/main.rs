@@ -10,6 +10,7 @@ mod express;
 mod formulas;
 mod help;
 mod learning;
+mod old_circuits;
 mod plots;
 mod polytopes;
 mod reference;

@@ -6,7 +6,7 @@ use super::cluster::{Cluster, Clusters};
 use super::{Problem, Slot};
 
 /// What estimating one join takes, in products.
-const ESTIMATE_COST: f64 = 300.0;
+const ESTIMATE_COST: f64 = 700.0;
 const MOST_SLOTS_TO_SEARCH: usize = 11;
 const MOST_SLOTS_TO_COMPARE: usize = 24;
 const MOST_SLOTS_FOR_GREED: usize = 200;

@@ -2,7 +2,8 @@
 //!
 //! Every term of a sum has a fixed number of factors from each band, so a band's least exponent is a constant offset.
 //! What remains is divided by its gcd: symmetric edges come in twos. Markers whose exponents are then equal share an
-//! axis, and an axis is reversed if the wanted degrees lie nearer its far end.
+//! axis, and an axis is reversed if the wanted degrees lie nearer its far end. Before that, a marker whose exponents
+//! in the pairs are a multiple of another's keeps only the difference, which lies in the cells.
 
 use std::collections::BTreeMap;
 
@@ -35,6 +36,49 @@ struct Degree {
 pub(super) struct Axes {
     pub list: Vec<Axis>,
     degrees: BTreeMap<u32, Degree>,
+    /// For a marker that kept only a difference: the other marker, and the multiple of its degree that was taken off.
+    multiples: Multiples,
+}
+
+type Multiples = BTreeMap<u32, (u32, i64)>;
+
+/// Takes from each marker the multiple of another that clears it out of the pair weights, where there is one.
+fn clear_pairs(term: &mut Term) -> Result<Multiples> {
+    let (sum, mut multiples) = (&term.sum, Multiples::new());
+    if term.markers.len() < 2 {
+        return Ok(multiples);
+    }
+    let in_pairs = sum.bands().into_iter().filter(|(band, _)| !matches!(band, Band::Group(_)));
+    let weights: Vec<&Polynomial> =
+        in_pairs.flat_map(|(_, weights)| weights).map(|weight| &sum.weights[weight]).collect();
+    let mut profiles: Vec<(u32, Vec<i64>)> =
+        term.markers.iter().map(|&marker| (marker, exponents(weights.iter().copied(), marker).collect())).collect();
+    profiles.retain(|(_, profile)| profile.iter().any(|&exponent| exponent != 0));
+    profiles.sort_by_key(|(_, profile)| profile.iter().map(|exponent| exponent.abs()).max());
+    for (index, (marker, profile)) in profiles.iter().enumerate() {
+        let multiple_of = |(other, base): &(u32, Vec<i64>)| {
+            let multiple = profile.iter().zip(base).find_map(|(own, base)| own.checked_div(*base))?;
+            let is_multiple = profile.iter().zip(base).all(|(&own, base)| base.checked_mul(multiple) == Some(own));
+            // Markers that are multiples in the cells as well share an axis, and with it their bounds.
+            let all = |marker| exponents(sum.weights.iter(), marker);
+            let differs = all(*marker).zip(all(*other)).any(|(own, base)| base.checked_mul(multiple) != Some(own));
+            (is_multiple && differs && multiple.abs() < 1 << 20 && !multiples.contains_key(other))
+                .then_some((*other, multiple))
+        };
+        if let Some(found) = profiles[..index].iter().find_map(multiple_of) {
+            multiples.insert(*marker, found);
+        }
+    }
+    if !multiples.is_empty() {
+        let taken = |monomial: &Monomial| -> Monomial {
+            let less = |(&marker, &(other, times)): (&u32, &(u32, i64))| {
+                (Variable::Marker(marker), -times * exponent(monomial, Variable::Marker(other)))
+            };
+            monomial.iter().copied().chain(multiples.iter().map(less)).collect()
+        };
+        term.sum.rewrite(|_, weight| weight.map_monomials(taken))?;
+    }
+    Ok(multiples)
 }
 
 /// How one marker's exponents give those of its axis: `(exponent − base of the band)/step`.
@@ -103,8 +147,9 @@ impl Axes {
     /// Rewrites the term's sum in axes, and drops the readings that need no degree it has.
     /// No term that matters has a degree above `cap` in the marker `capped`.
     pub fn normalize(term: &mut Term, capped: Option<(u32, u64)>) -> Result<Self> {
+        let mut axes = Self { list: Vec::new(), degrees: BTreeMap::new(), multiples: clear_pairs(term)? };
+        let capped = capped.filter(|(marker, _)| !axes.multiples.contains_key(marker));
         let (sum, bands) = (&term.sum, term.sum.bands());
-        let mut axes = Self { list: Vec::new(), degrees: BTreeMap::new() };
         // For each axis: its profile, and each of its markers' scales in this direction and in the other.
         let mut found: Vec<(Vec<i64>, Vec<[Scale; 2]>)> = Vec::new();
         for &marker in &term.markers {
@@ -155,7 +200,9 @@ impl Axes {
                     .collect()
             })
         })?;
-        let is_fixed = |marker: Option<u32>| marker.is_some_and(|marker| axes.degrees[&marker].axis.is_none());
+        let is_fixed = |marker: Option<u32>| {
+            marker.is_some_and(|marker| axes.degrees[&marker].axis.is_none() && !axes.multiples.contains_key(&marker))
+        };
         term.readings.retain(|reading| {
             let mut fixed = reading.tests.iter().filter(|test| is_fixed(test.marker));
             fixed.all(|test| test.passes(axes.degree(test.marker.unwrap_or_default(), reading, &[]), term.sum.n()))
@@ -165,9 +212,12 @@ impl Axes {
 
     /// A marker's degree under a reading, given the degree on each axis.
     pub fn degree(&self, marker: u32, reading: &Reading, on_axes: &[i64]) -> i128 {
-        let Degree { axis, offset, step } = self.degrees[&marker];
-        let along = axis.and_then(|axis| on_axes.get(axis)).map_or(0, |&degree| step * i128::from(degree));
-        offset + along + i128::from(exponent(&reading.shift, Variable::Marker(marker)))
+        let kept = |marker: u32| {
+            let Degree { axis, offset, step } = self.degrees[&marker];
+            offset + axis.and_then(|axis| on_axes.get(axis)).map_or(0, |&degree| step * i128::from(degree))
+        };
+        let taken = self.multiples.get(&marker).map_or(0, |&(other, times)| kept(other).saturating_mul(times.into()));
+        (kept(marker) + i128::from(exponent(&reading.shift, Variable::Marker(marker)))).saturating_add(taken)
     }
 
     /// The least and the greatest degree from 0 to `top` that some reading may need.
@@ -176,6 +226,7 @@ impl Axes {
             let (mut low, mut high) = (0, top);
             for (test, marker) in reading.tests.iter().filter_map(|test| Some((test, test.marker?))) {
                 if let Some(&Degree { step, .. }) = self.degrees.get(&marker).filter(|degree| degree.axis == Some(axis))
+                    && !self.multiples.contains_key(&marker)
                 {
                     let (origin, (least, most)) = (self.degree(marker, reading, &[]), test.hull(n));
                     let (near, far) = if step > 0 { (least, most) } else { (most, least) };

@@ -1,0 +1,42 @@
+//! Circuits of format version 1, which every later release must open. They are never written again.
+//!
+//! Between them they have every kind of node, symbol, condition, demand, structure and weight expression.
+
+use cellsum::{Circuit, DotView, Options};
+
+use crate::command::in_repository;
+
+/// Each file, a size to override its own, and its count there.
+const VERSION_1: [(&str, Option<u64>, &str); 16] = [
+    ("alchemy-two-types", None, "8.50587374518e3"),
+    ("binary-trees", Some(5), "240"),
+    ("cardinality-boolean", Some(4), "4381"),
+    ("connected", Some(5), "728"),
+    ("constants", None, "20412"),
+    ("counting-nested", Some(3), "-814780504/19683"),
+    ("dags-marked", Some(4), "1272"),
+    ("even-heads", None, "16"),
+    ("expressions", Some(3), "-27"),
+    ("forests", Some(5), "291"),
+    ("no-adjacent-heads", Some(5), "1080"),
+    ("residues", Some(5), "1024"),
+    ("round-table", Some(5), "1320"),
+    ("smokers", Some(3), "1023516"),
+    ("trees-3-leaves", Some(5), "60"),
+    ("variable-reuse", Some(4), "1810368"),
+];
+
+#[test]
+fn each_opens_whole_and_gives_its_count() {
+    assert_eq!(std::fs::read_dir(in_repository("tests/format-1")).unwrap().count(), VERSION_1.len());
+    for (name, size, count) in VERSION_1 {
+        let path = in_repository(&format!("tests/format-1/{name}.circ"));
+        assert_eq!(std::fs::read(&path).unwrap()[8..12], [1, 0, 0, 0], "{name}");
+        let (circuit, options) = (Circuit::load(path).unwrap(), size.into_iter().fold(Options::new(), Options::size));
+        assert_eq!(circuit.eval(&options).unwrap().to_string(), count, "{name}");
+        // A query compiles the embedded source, so this shows that it still means the same as the nodes.
+        let certainty = if name.starts_with("alchemy") { "FORALL p Keen(p) v !Keen(p)" } else { r"\top" };
+        assert_eq!(circuit.prob(certainty, &options).unwrap().to_f64(), Some(1.0), "{name}");
+        assert!(circuit.to_dot(DotView::Nodes).starts_with("digraph"), "{name}");
+    }
+}
