@@ -19,4 +19,4 @@ pub(crate) use driver::{
     Batch, ExactJob, FixedPoint, Forecast, MOST_MOMENT_BITS, MomentsJob, Slice, Table, evaluate, forecast, weight_value,
 };
 pub use request::{Arithmetic, Method};
-pub(crate) use request::{Column, Request, Shortcuts};
+pub(crate) use request::{Column, Request};

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::{Column, Request, Shortcuts, evaluate, forecast};
+use super::request::Shortcuts;
+use super::{Column, Request, evaluate, forecast};
 use crate::{Circuit, Options, Theory};
 
 /// Checks that turning off some shortcuts changes no table. Gives how many of the fast plans had `word` in them.

@@ -102,10 +102,6 @@ impl Cyclotomic {
         Self::reduce(order, self.terms_at(order).flat_map(row))
     }
 
-    pub fn negated(&self) -> Self {
-        Self { order: self.order, terms: self.terms.iter().map(|(exponent, value)| (*exponent, -value)).collect() }
-    }
-
     pub fn conjugate(&self) -> Self {
         self.automorphism(self.order - 1)
     }

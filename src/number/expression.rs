@@ -67,6 +67,11 @@ impl Expression {
         }
     }
 
+    /// The text, for a thread with room for it.
+    fn text(&self) -> String {
+        self.to_string()
+    }
+
     /// Writes the operator, then this operand, in parentheses if it binds less tightly than `needed`.
     fn write_after(&self, operator: &str, needed: Binding, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.binding() < needed { write!(f, "{operator}({self})") } else { write!(f, "{operator}{self}") }
@@ -77,7 +82,7 @@ impl Expression {
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_too_deep()
-            && let Ok(text) = on_deep_stack(|| self.to_string())
+            && let Ok(text) = on_deep_stack(|| self.text())
         {
             return f.write_str(&text);
         }

@@ -88,7 +88,7 @@ fn cyclotomic_arithmetic_agrees_with_balls() {
         assert_meet(&a.mul(&b).enclose(100), &x.mul(&y, 100));
         assert_meet(&a.real_part().enclose(100), &x.real_part());
         assert_meet(&a.imaginary_part().enclose(100), &x.imaginary_part());
-        assert_eq!(a.add(&b).add(&b.negated()), a);
+        assert_eq!(a.add(&b).add(&b.mul(&Cyclotomic::integer(-1))), a);
         assert_eq!(Cyclotomic::from_terms(a.terms()), a);
         assert!(a.mul(&a.conjugate()).enclose(64).is_real());
         assert_eq!(a.inverse().map(|inverse| inverse.mul(&a)), (!a.is_zero()).then(|| Cyclotomic::integer(1)));

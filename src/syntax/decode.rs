@@ -8,12 +8,8 @@ use crate::source::harmless;
 /// The most bytes of a theory, its includes counted in.
 pub(super) const THEORY_LIMIT: usize = 16 << 20;
 
-/// The text of a theory, with `\n` ending its lines.
-pub(crate) fn decode(bytes: &[u8], name: &str) -> Result<String> {
-    decode_within(bytes, name, THEORY_LIMIT)
-}
-
-pub(super) fn decode_within(bytes: &[u8], name: &str, limit: usize) -> Result<String> {
+/// The text of a file of at most `limit` bytes, with `\n` ending its lines.
+pub(super) fn decode(bytes: &[u8], name: &str, limit: usize) -> Result<String> {
     if bytes.len() > limit {
         return Err(too_large(name, limit));
     }
@@ -81,15 +77,20 @@ mod tests {
             let little = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
             let big = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
             for bytes in [little, big, text.into_bytes()] {
-                assert_eq!(decode(&bytes, "f").unwrap(), "∀X: (P(X)) # é\nV = 3\n");
+                assert_eq!(decode(&bytes, "f", THEORY_LIMIT).unwrap(), "∀X: (P(X)) # é\nV = 3\n");
             }
         }
-        assert_eq!(decode(b"\xe2\x88\x80 # \x93caf\xe9\x94", "f").unwrap(), "∀ # “café”");
+        assert_eq!(decode(b"\xe2\x88\x80 # \x93caf\xe9\x94", "f", THEORY_LIMIT).unwrap(), "∀ # “café”");
     }
 
     #[test]
     fn binary_and_huge_files_are_refused() {
-        assert!(decode(b"PK\x03\x04\0\0\0\0", "f").unwrap_err().to_string().starts_with("f is not a text file"));
-        assert_eq!(decode(&vec![b' '; THEORY_LIMIT + 1], "f").unwrap_err().kind(), ErrorKind::Limit);
+        assert!(
+            decode(b"PK\x03\x04\0\0\0\0", "f", THEORY_LIMIT)
+                .unwrap_err()
+                .to_string()
+                .starts_with("f is not a text file")
+        );
+        assert_eq!(decode(&vec![b' '; THEORY_LIMIT + 1], "f", THEORY_LIMIT).unwrap_err().kind(), ErrorKind::Limit);
     }
 }

@@ -32,7 +32,6 @@ mod vocabulary;
 mod weight;
 
 pub(crate) use builder::parse;
-pub(crate) use decode::decode;
 pub(crate) use examples::{Example, parse_examples};
 pub(crate) use fault::suggest;
 pub(crate) use query::parse_formula;

@@ -1,5 +1,6 @@
 //! Damaged inputs: no reader may panic, and every refusal has a place.
 
+use super::decode::{THEORY_LIMIT, decode};
 use super::testing::{read, read_beside, read_with};
 use super::*;
 use crate::error::Result;
@@ -97,7 +98,7 @@ fn arbitrary_bytes() {
         let mut bytes = [&b""[..], b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf"][random.usize(..4)].to_vec();
         bytes.extend((0..random.usize(..24)).map(|_| random.u8(..)));
         assert!(WeightTable::new(&bytes[..], "w", &["weight"]).is_err());
-        if let Ok(text) = decode(&bytes, "t") {
+        if let Ok(text) = decode(&bytes, "t", THEORY_LIMIT) {
             drop(read(&text));
         }
     }

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::alchemy::includes;
-use super::decode::{THEORY_LIMIT, decode_within, too_large, unify_line_ends};
+use super::decode::{THEORY_LIMIT, decode, too_large, unify_line_ends};
 use super::dialect::guess_dialect;
 use crate::control::admit_file;
 use crate::error::{Error, Result};
@@ -50,7 +50,7 @@ fn read_stream(stream: impl Read, path: &Path, role: FileRole) -> Result<SourceF
     if bytes.len() <= limit {
         admit_file(&name, bytes.len() as f64 * BYTES_PER_BYTE)?;
     }
-    Ok(SourceFile { text: decode_within(&bytes, &name, limit)?, name, role })
+    Ok(SourceFile { text: decode(&bytes, &name, limit)?, name, role })
 }
 
 pub(crate) fn read_source(path: &Path, options: &ReadOptions) -> Result<Source> {

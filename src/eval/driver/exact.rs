@@ -89,7 +89,7 @@ impl ExactJob {
         let finishing = self.recovery.bits
             * BIT_SECONDS
             * (3.0 + self.residues_per_prime() as f64)
-            * (self.recovery.bits / 1e6).min(1.0).max(0.1);
+            * (self.recovery.bits / 1e6).clamp(0.1, 1.0);
         Forecast {
             arithmetic: Arithmetic::Exact,
             plan: self.job.describe(),

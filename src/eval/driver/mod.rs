@@ -49,18 +49,18 @@ impl Forecast {
 
 /// A request made ready for its ring.
 enum Prepared<'a> {
-    Exact(ExactJob),
+    Exact(Box<ExactJob>),
     Modular(modular::ModularJob),
-    Certified(certified::CertifiedJob<'a>),
+    Certified(Box<certified::CertifiedJob<'a>>),
 }
 
 impl<'a> Prepared<'a> {
     fn new(circuit: &'a Circuit, request: &'a Request) -> Result<Self> {
         let bound = Bound::new(circuit, request, &[])?;
         Ok(match arithmetic_for(request, &bound)? {
-            Arithmetic::Exact => Self::Exact(ExactJob::from_bound(bound, request)?),
+            Arithmetic::Exact => Self::Exact(ExactJob::from_bound(bound, request)?.into()),
             Arithmetic::Modular(prime) => Self::Modular(modular::ModularJob::new(bound, request, prime)?),
-            arithmetic => Self::Certified(certified::CertifiedJob::new(circuit, bound, request, arithmetic)?),
+            arithmetic => Self::Certified(certified::CertifiedJob::new(circuit, bound, request, arithmetic)?.into()),
         })
     }
 

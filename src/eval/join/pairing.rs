@@ -42,6 +42,9 @@ pub(super) struct Coupling {
     pub members: Vec<(Weight, Vec<(usize, usize)>)>,
 }
 
+/// Keyed by the totals of some groups.
+type ByTotals<T> = BTreeMap<Vec<u64>, T>;
+
 /// The total of each listed group in a key.
 fn totals(groups: &[usize], classes: &[Class], key: &[u32]) -> Vec<u64> {
     let total =
@@ -79,7 +82,7 @@ impl Pairing {
         let falling = partners.max_by_key(|&class| (right[class].cap, !is_coupled(class)));
         let (right_order, right_keys, rows) = sort_into_rows(unsorted, rising, falling, is_fixed && falling.is_none());
 
-        let mut buckets: BTreeMap<Vec<u64>, BTreeMap<Vec<u64>, Vec<Range<u32>>>> = BTreeMap::new();
+        let mut buckets: ByTotals<ByTotals<Vec<Range<u32>>>> = BTreeMap::new();
         for row in rows {
             let [fixed, bounded] =
                 [&closing, &open].map(|groups| totals(groups, right, right_keys.get(row.start as usize)));

@@ -39,7 +39,7 @@ impl JoinTree {
         };
         let affords = |best: &Self, estimates: f64| estimates * ESTIMATE_COST < best.cost() * runs;
         let greedy_estimates = (count * count) as f64 * (1.0 + count as f64 / 16.0);
-        if count > MOST_SLOTS_FOR_GREED || count < 2 || !affords(&best, greedy_estimates) {
+        if !(2..=MOST_SLOTS_FOR_GREED).contains(&count) || !affords(&best, greedy_estimates) {
             return best;
         }
         best.keep_better(Self::over(problem.clone(), count, greedy));

@@ -65,6 +65,9 @@ impl Tally {
     }
 }
 
+/// Given a configuration's index and counts, leaves its values in an empty vector, or none if all are zero.
+type FactorOf<'a, E> = dyn Fn(usize, &[u32], &mut Vec<E>) + Sync + 'a;
+
 /// A class and degrees: what the join keeps apart.
 pub(in crate::eval) type Label = (usize, Vec<i64>);
 
@@ -150,14 +153,13 @@ impl Census {
         self.schedule.describe()
     }
 
-    /// For each row, Σ census·factor. Given a configuration's index and counts, `factor` leaves `width` values in an
-    /// empty vector, or none for zeros, at the given cost.
+    /// For each row, Σ census·factor. A factor has `width` values, and takes `cost` products.
     pub fn sum<R: Ring>(
         &self,
         context: &Context<'_, R>,
         width: usize,
         cost: f64,
-        factor: &(dyn Fn(usize, &[u32], &mut Vec<R::Element>) + Sync),
+        factor: &FactorOf<'_, R::Element>,
     ) -> Outcome<Vec<R::Element>> {
         let (ring, census) = (context.ring, self.schedule.run(context)?);
         let work = cost * self.configurations.len() as f64;

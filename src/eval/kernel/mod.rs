@@ -26,7 +26,7 @@ use crate::ring::Ring;
 
 #[derive(Debug)]
 pub(super) enum Kernel {
-    Census(Census, Factor),
+    Census(Box<Census>, Factor),
     Orders(Orders),
 }
 
@@ -34,7 +34,7 @@ pub(super) enum Kernel {
 pub(super) enum Factor {
     One,
     Trees(Trees),
-    Graphs(Graphs),
+    Graphs(Box<Graphs>),
     Counters(Recurrence),
     Separable(Separable),
     Series(Series),

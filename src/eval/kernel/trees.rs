@@ -165,5 +165,5 @@ fn determinant<R: Ring>(ring: &R, space: &mut [R::Element], size: usize) -> R::E
             row[i..end].clone_from_slice(&new_row[i..end]);
         }
     }
-    if size % 2 == 0 { ring.sub(&ring.zero(), &rows[0]) } else { rows[0].clone() }
+    if size.is_multiple_of(2) { ring.sub(&ring.zero(), &rows[0]) } else { rows[0].clone() }
 }

@@ -21,6 +21,8 @@ pub(super) struct Grid {
     /// Each with its number of points and the number of degrees wanted.
     axes: Vec<(usize, u64, u64)>,
     lagrange: bool,
+    /// log₂ of the radius on each axis of the sum. It is set once the plan is chosen.
+    pub tilts: Vec<f64>,
 }
 
 impl Grid {
@@ -35,7 +37,7 @@ impl Grid {
                 (axis.wanted.1 - axis.wanted.0) as u64 + 1,
             )
         };
-        Self { axes: chosen.iter().map(axis).collect(), lagrange }
+        Self { axes: chosen.iter().map(axis).collect(), lagrange, tilts: Vec::new() }
     }
 
     pub fn points(&self) -> f64 {
@@ -67,8 +69,7 @@ pub(super) struct Part {
     pub weights: Vec<Polynomial>,
     pub kernel: Kernel,
     pub grid: Grid,
-    /// log₂ of the radius on each axis.
-    tilts: Vec<f64>,
+
     /// The factor that was taken out of every pair, and the number of pairs.
     pair_factor: (Polynomial, u64),
     /// The scalar factor of each reading.
@@ -98,7 +99,6 @@ impl Part {
         tally: &Tally,
         grid: Grid,
         kernel: Kernel,
-        tilts: Vec<f64>,
         estimate: Estimate,
         settings: &Settings,
     ) -> Result<Self> {
@@ -149,19 +149,7 @@ impl Part {
         let coefficients = term.readings.into_iter().map(|reading| reading.coefficient).collect();
         let (weights, outputs, cells) = (term.sum.weights.to_vec(), outputs.into_values(), term.sum.cells.len());
         let pair_factor = (term.sum.pair_factor.clone(), term.sum.pair_count());
-        Ok(Self {
-            pair_factor,
-            n: n as usize,
-            weights,
-            kernel,
-            grid,
-            tilts,
-            coefficients,
-            picks,
-            outputs,
-            estimate,
-            cells,
-        })
+        Ok(Self { pair_factor, n: n as usize, weights, kernel, grid, coefficients, picks, outputs, estimate, cells })
     }
 
     /// Adds the term's part to each row of the result.
@@ -178,7 +166,7 @@ impl Part {
             let variant = 2 * axis as i64 + i64::from(cautious);
             match self.grid.lagrange {
                 true => Interpolation::lagrange(ring, 2 + 1009 * variant, points as usize),
-                false => Interpolation::fourier(ring, self.tilts[axis], variant, points as usize),
+                false => Interpolation::fourier(ring, self.grid.tilts[axis], variant, points as usize),
             }
         };
         let transforms: Vec<_> = self.grid.axes.iter().map(transform).collect::<Option<_>>().ok_or(Halt::Lacking)?;
@@ -186,7 +174,7 @@ impl Part {
         let factorials = Factorials::new(ring, self.kernel.last_factorial(self.n)).ok_or(Halt::Lacking)?;
         let parallel = run.parallel && self.estimate.products > PARALLEL_WORK;
         let at_point = |mut point: usize| {
-            let mut markers = vec![ring.one(); self.tilts.len()];
+            let mut markers = vec![ring.one(); self.grid.tilts.len()];
             for (&(axis, points, _), transform) in self.grid.axes.iter().zip(&transforms).rev() {
                 markers[axis] = transform.points[point % points as usize].clone();
                 point /= points as usize;
@@ -218,7 +206,7 @@ impl Part {
 
     /// Adds a bound on the term's part to each row, from one evaluation at the tilts.
     pub fn bound(&self, environment: &Environment<'_, Sizes>, run: &Run<'_>, rows: &mut [Size]) -> Outcome<()> {
-        let markers: Vec<Size> = self.tilts.iter().map(|&tilt| Size::from_log2(tilt)).collect();
+        let markers: Vec<Size> = self.grid.tilts.iter().map(|&tilt| Size::from_log2(tilt)).collect();
         let weights = &PreparedWeights::new(environment, &self.weights)?.at(&Sizes, &markers);
         let factorials = &Factorials::new(&Sizes, self.kernel.last_factorial(self.n)).ok_or(Halt::Lacking)?;
         let parallel = self.estimate.products / self.grid.points() > 20.0 * PARALLEL_WORK;

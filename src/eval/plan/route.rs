@@ -222,9 +222,11 @@ impl Draft {
 
     /// `None` if the search for a recurrence would take more than `budget` steps.
     fn build(mut self, budget: f64, settings: &Settings) -> Result<Option<Part>> {
-        let (control, tilts) = (&settings.control, size::tilts(&self.term.sum, &self.axes, &self.tally));
+        let control = &settings.control;
+        self.grid.tilts = size::tilts(&self.term.sum, &self.axes, &self.tally);
         if settings.shortcuts.planning {
-            let bits = if settings.exact { size::rough_log2(&self.term.sum, &self.axes, &tilts) } else { 0.0 };
+            let bits =
+                if settings.exact { size::rough_log2(&self.term.sum, &self.axes, &self.grid.tilts) } else { 0.0 };
             let runs = settings.runs * self.grid.points() * (2.0 + bits / 800.0);
             self.tree = JoinTree::plan(&self.problem, Effort::Runs(runs));
         }
@@ -244,14 +246,14 @@ impl Draft {
             let forced_pairs = pair_counts(counts).filter(|&(entry, _)| forced[entry]).map(|pairs| pairs.1);
             !forced.contains(&true) || forced_pairs.sum::<u64>() <= most_forced
         };
-        let census = || Census::new(&self.tree, &self.labels, self.classes, &self.tally, admit, control);
+        let census = || Census::new(&self.tree, &self.labels, self.classes, &self.tally, admit, control).map(Box::new);
         let kernel = match std::mem::replace(&mut self.factor, FactorDraft::Orders) {
             FactorDraft::Ready(factor) => Kernel::Census(census()?, factor),
             FactorDraft::Orders => Kernel::Orders(Orders::new(sum, &self.tally, control)?),
             FactorDraft::Graphs => {
                 let census = census()?;
                 let graphs = Graphs::new(sum, &census.configurations);
-                Kernel::Census(census, Factor::Graphs(graphs))
+                Kernel::Census(census, Factor::Graphs(graphs.into()))
             }
             FactorDraft::Counters(counters) => {
                 let census = census()?;
@@ -267,6 +269,6 @@ impl Draft {
         let mut estimate = self.estimate(settings);
         estimate.elements += 2.0 * kernel.last_factorial(self.term.sum.n() as usize) as f64;
         settings.admit(estimate)?;
-        Part::new(self.term, &self.axes, &self.tally, self.grid, kernel, tilts, estimate, settings).map(Some)
+        Part::new(self.term, &self.axes, &self.tally, self.grid, kernel, estimate, settings).map(Some)
     }
 }

@@ -1,8 +1,9 @@
 use crate::ErrorKind;
 use crate::logic::{Axiom, OrderRelation};
 use crate::source::FileRole;
+use crate::syntax::decode::{THEORY_LIMIT, decode};
 use crate::syntax::testing::*;
-use crate::syntax::{ReadOptions, decode, parse, parse_formula, source_from_text};
+use crate::syntax::{ReadOptions, parse, parse_formula, source_from_text};
 
 #[test]
 fn connectives_bind_in_order() {
@@ -104,7 +105,9 @@ fn slips_are_named() {
 
 #[test]
 fn a_file_saved_on_windows_reads_as_a_clean_one() {
-    let theory = read(&decode(include_bytes!("../../../tests/cases/saved-on-windows.wfomcs"), "t").unwrap()).unwrap();
+    let theory =
+        read(&decode(include_bytes!("../../../tests/cases/saved-on-windows.wfomcs"), "t", THEORY_LIMIT).unwrap())
+            .unwrap();
     let expected = "and(all 0(~E0,0) all 0(all 1(or(~E0,1 E1,0))) all 0([≥ 1] 1(E0,1)))";
     assert_eq!(show(&theory, &theory.rules[0].formula), expected);
     assert_eq!(theory.predicates[0].weights, [rational("3"), rational("-2")]);
