@@ -58,8 +58,13 @@ impl Circuit {
     /// As [`Circuit::dist`], with each weight divided by the total.
     pub fn normalized_dist(&self, formulas: &[impl AsRef<str>], options: &Options) -> Result<Distribution> {
         let counted = self.counted(formulas, options)?;
-        Distribution::normalized(formulas, |options| counted.table(options), options)
-            .map_err(|error| self.blame_evidence(error, options))
+        let weights = |options: &Options| {
+            let table = counted.table(options)?;
+            // The rows may cancel far more than the count does when it is taken whole.
+            let sum = Some(total(table.iter().map(|row| &row.1))).filter(|sum| sum.is_proved());
+            Ok((sum.map_or_else(|| super::circuit::count(&self.compiled, options), Ok)?, table))
+        };
+        Distribution::normalized(formulas, weights, options).map_err(|error| self.blame_evidence(error, options))
     }
 
     /// The weighted model count in which each model also weighs a function of its counts of the formulas.
@@ -138,8 +143,8 @@ pub(super) fn soft_rule_of(theory: &Theory, text: &str, formula: &Formula) -> Op
     theory.soft_rules.iter().position(is_same)
 }
 
-fn total(values: &[Value]) -> Value {
-    values.iter().fold(Value::exact(Cyclotomic::integer(0)), |total, value| total.add(value))
+pub(super) fn total<'a>(values: impl IntoIterator<Item = &'a Value>) -> Value {
+    values.into_iter().fold(Value::exact(Cyclotomic::integer(0)), |total, value| total.add(value))
 }
 
 impl Distribution {
@@ -157,17 +162,18 @@ impl Distribution {
         Self { formulas: formulas.iter().map(|formula| formula.as_ref().to_owned()).collect(), rows, is_normalized }
     }
 
-    /// Each weight over the total. `table` is asked again, for more digits, while the weights cancel.
+    /// Each weight over the total. `weights` gives both, and is asked again while more digits are needed.
     pub(super) fn normalized(
         formulas: &[impl AsRef<str>],
-        table: impl Fn(&Options) -> Result<Table>,
+        weights: impl Fn(&Options) -> Result<(Value, Table)>,
         options: &Options,
     ) -> Result<Self> {
         let mut counts = Vec::new();
         let probabilities = shares(options, |options| {
-            let weights: Vec<Value>;
-            (counts, weights) = table(options)?.into_iter().unzip();
-            Ok((total(&weights), weights))
+            let (total, table) = weights(options)?;
+            let parts: Vec<Value>;
+            (counts, parts) = table.into_iter().unzip();
+            Ok((total, parts))
         })?;
         note_if_improper(&probabilities, options);
         Ok(Self::new(formulas, counts.into_iter().zip(probabilities).collect(), true, options))

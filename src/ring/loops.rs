@@ -1,6 +1,6 @@
 //! The inner loops that kernels and transforms share.
 
-use super::{Ring, powers};
+use super::{Ring, extend_powers};
 
 /// Multiplies a factor into a product, of which `None` is the empty one.
 pub(crate) fn multiply<R: Ring>(ring: &R, factor: &R::Element, product: &mut Option<R::Element>) {
@@ -42,9 +42,16 @@ pub(crate) fn add_scaled<R: Ring>(
 }
 
 /// `Σ coefficients[k]·x^k`. Horner's rule steps over whole chunks, so that most products do not wait for one another.
-pub(crate) fn polynomial_at<R: Ring>(ring: &R, coefficients: &[R::Element], x: &R::Element) -> R::Element {
+/// `table` is room for the powers.
+pub(crate) fn polynomial_at<R: Ring>(
+    ring: &R,
+    coefficients: &[R::Element],
+    x: &R::Element,
+    table: &mut Vec<R::Element>,
+) -> R::Element {
     let chunk = coefficients.len().isqrt() + 1;
-    let table = powers(ring, x, chunk + 1);
+    table.clear();
+    extend_powers(ring, x, table, chunk + 1);
     ring.vectorized(
         #[inline(always)]
         |ring| {

@@ -172,6 +172,48 @@ fn digits_survive_cancellation_and_huge_exponents() {
     assert_eq!(rare.prob(r"\exists X: (P(X))", &Options::new()).unwrap().to_string(), "6.09115067706e-434");
 }
 
+/// The count is 27·(w³ − 1) for a w very near 1, and cube roots of unity are at hand to make that look like zero.
+#[test]
+fn a_tiny_value_is_not_taken_for_zero() {
+    let theory =
+        circuit("\\forall X: ((P(X) <-> A) & \\exists_{1 mod 3} Y: (E(X,Y)))\nV = 3\n[exp(1e-50)] 1 P\n1 -1 A");
+    assert_eq!(theory.eval(&Options::new()).unwrap().to_string(), "8.10000000000e-49");
+    // These are the two largest of the primes that exact results use.
+    let product = "1125899437080577*1125899302862849";
+    assert_eq!(
+        theory.eval(&Options::new().weight("A", format!("{product}, -{product}"))).unwrap().to_string(),
+        "1.02679600696e-18"
+    );
+}
+
+#[test]
+fn opposite_inexact_weights_cancel_exactly() {
+    let value =
+        circuit(r"\forall X: (P(X) | ~P(X))").eval(&Options::new().size(301).weight("P", "2*pi/3, -pi*2/3")).unwrap();
+    assert!(value.is_zero() && value.zero_bound().is_none());
+}
+
+#[test]
+fn rows_that_cancel_still_have_their_total() {
+    let options = Options::new().size(3000).weight("P", "2, -1").arithmetic(Arithmetic::Real);
+    let table = circuit(r"\forall X: (P(X) | ~P(X))").normalized_dist(&["P"], &options).unwrap();
+    assert_eq!(table.rows().nth(2).unwrap().1.to_string(), "1.79940000000e7");
+}
+
+#[test]
+fn exponents_past_the_range_are_refused() {
+    for weight in ["2", "1/2"] {
+        let options = Options::new().size(4_000_000_000).weight("E", weight).arithmetic(Arithmetic::Real);
+        let error = circuit(r"\forall X: (\forall Y: (E(X,Y)))").eval(&options).unwrap_err();
+        assert_eq!(error.kind(), cellsum::ErrorKind::Limit, "{error}");
+    }
+}
+
+#[test]
+fn a_huge_coefficient_in_a_unary_constraint() {
+    assert_eq!(count("\\forall X: (P(X) | Q(X) | ~Q(X))\n4000000000 |P| + |Q| <= 4000000000", 5), (32 + 5).into());
+}
+
 #[test]
 fn roots_of_unity_cancel_exactly() {
     let thirds = circuit("[0, 2*pi*i/3, 4*pi*i/3] heads(X)\ncoins = 7");

@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::ToPrimitive;
+use num_traits::{One, ToPrimitive};
 
 use crate::circuit::{Circuit, Node, NodeId, Symbol};
 use crate::control::Control;
@@ -45,13 +45,13 @@ impl Leaves {
         for (component, (weights, exact)) in request.weights.iter().zip(exact).enumerate() {
             let leaf = |(id, (weight, exact)): (usize, (&Expression, Option<Cyclotomic>))| {
                 let Some(exact) = exact else {
-                    let place = varying.iter().position(|&other| other == id).map(|at| component * varying.len() + at);
-                    let input = place.unwrap_or_else(|| {
-                        let index = first_constant + constants.intern(weight.to_string());
-                        inputs.extend((index == inputs.len()).then(|| weight.clone()));
-                        index
-                    });
-                    return Ok(Polynomial::variable(Variable::Input(input as u32)));
+                    if let Some(place) = varying.iter().position(|&other| other == id) {
+                        return Ok(Polynomial::variable(Variable::Input((component * varying.len() + place) as u32)));
+                    }
+                    let (factor, rest) = rational_factor(weight);
+                    let index = first_constant + constants.intern(rest.to_string());
+                    inputs.extend((index == inputs.len()).then_some(rest));
+                    return Polynomial::term(&factor, vec![(Variable::Input(index as u32), 1)]);
                 };
                 let term = |(turn, coefficient): (BigRational, BigRational)| {
                     let steps = (turn.numer() * root_order / turn.denom()).to_i64().unwrap_or_default();
@@ -69,6 +69,27 @@ impl Leaves {
         }
         Ok(Self { components, inputs, root_order: root_order as u32 })
     }
+}
+
+/// A weight as a rational times the rest, so that x and −x, or 2x and x/3, share one variable and can cancel.
+fn rational_factor(weight: &Expression) -> (BigRational, Expression) {
+    let (mut factor, mut rest, mut pending) = (BigRational::one(), Vec::new(), vec![weight]);
+    while let Some(part) = pending.pop() {
+        match part {
+            Expression::Rational(value)
+                if (factor.numer() * factor.denom() * value.numer() * value.denom()).bits() < 256 =>
+            {
+                factor *= value
+            }
+            Expression::Product(factors) => pending.extend(factors.iter().rev()),
+            Expression::Negative(inner) => {
+                factor = -factor;
+                pending.push(inner);
+            }
+            _ => rest.push(part.clone()),
+        }
+    }
+    (factor, if rest.len() == 1 { rest.swap_remove(0) } else { Expression::Product(rest) })
 }
 
 /// The values of the scalar nodes, each found when it is first needed.

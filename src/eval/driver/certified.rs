@@ -73,9 +73,10 @@ impl<'a> CertifiedJob<'a> {
                     Some(precision.past_a_divisor()).filter(|next| next.bits <= cap).ok_or_else(super::unlucky)?;
                 continue;
             };
+            balls.iter().try_for_each(within_range)?;
             let mut open: Vec<usize> = (0..balls.len()).filter(|&row| !balls[row].proves(*digits)).collect();
             if open.iter().any(|&row| balls[row].contains_zero()) {
-                let zero = likely_zero.take().map_or_else(|| zeros::likely(job, control), Ok)?;
+                let zero = likely_zero.take().map_or_else(|| zeros::likely(job, self.request), Ok)?;
                 open.retain(|&row| !(zero[row] && balls[row].contains_zero()));
                 likely_zero = Some(zero);
             }
@@ -134,10 +135,17 @@ fn precision_cap(request: &Request, n: u64) -> Result<u64> {
     Ok((4096.0 + n * n * spread).min(HIGHEST_CAP_BITS) as u64 + 4 * bits_for_digits(request.digits))
 }
 
-pub(super) fn finished(ball: Enclosure, arithmetic: Arithmetic, digits: u32) -> Result<Value> {
-    if ball.is_unbounded() {
-        return Err(Error::limit("the result's exponent passes 10^16"));
+/// Refuses a ball whose exponent has run out, upwards or downwards. No precision would mend that.
+fn within_range(ball: &Enclosure) -> Result<()> {
+    const LARGEST_LOG2: f64 = 1e16 * std::f64::consts::LOG2_10;
+    match ball.is_unbounded() || !ball.is_exact_zero() && ball.log2_upper().abs() > LARGEST_LOG2 {
+        true => Err(Error::limit("the result's decimal exponent passes ±10^16")),
+        false => Ok(()),
     }
+}
+
+pub(super) fn finished(ball: Enclosure, arithmetic: Arithmetic, digits: u32) -> Result<Value> {
+    within_range(&ball)?;
     match arithmetic {
         Arithmetic::Complex => Ok(Value::complex(ball, digits)),
         _ if ball.imaginary_part().contains_zero() => Ok(Value::real(ball, digits)),

@@ -2,7 +2,6 @@
 
 use super::ExactJob;
 use crate::circuit::Circuit;
-use crate::control::Control;
 use crate::error::Result;
 use crate::eval::Request;
 use crate::eval::context::Halt;
@@ -10,18 +9,33 @@ use crate::eval::plan::{Job, Run};
 use crate::number::Expression;
 use crate::ring::{Montgomery, Primes, Residues, Ring};
 
+/// The finalizer of SplitMix64.
+fn mix(word: u64) -> u64 {
+    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ word >> 31
+}
+
 /// For each row, whether it vanishes modulo two large primes at arbitrary values of the inexact weights. That only
 /// ends the rise in precision: such a row keeps its ball, unless it is [`proved`] zero.
-pub(super) fn likely(job: &Job, control: &Control) -> Result<Vec<bool>> {
+pub(super) fn likely(job: &Job, request: &Request) -> Result<Vec<bool>> {
     let mut zero = vec![true; job.rows.len()];
-    let Some(primes) = job.root_order().and_then(|order| Primes::exceeding(Primes::BITS + 2.0, order, |_| true)) else {
+    // The primes and the values follow from a hash of the weights, so that no pattern in those can meet them.
+    let seed = request
+        .weights
+        .iter()
+        .flatten()
+        .fold(0, |seed, weight| mix(seed ^ u64::from(crc32fast::hash(weight.to_string().as_bytes()))));
+    let is_chosen = |prime: u64| mix(seed ^ prime).is_multiple_of(64);
+    let Some(primes) = job.root_order().and_then(|order| Primes::exceeding(Primes::BITS + 2.0, order, is_chosen))
+    else {
         return Ok(vec![false; job.rows.len()]);
     };
     for &prime in &primes.list {
         let ring = Montgomery::new(&[prime], primes.order);
-        let arbitrary = |index: usize| ring.pow(&ring.integer(index as i64 + 1_000_003), prime / 3 + index as u64);
+        let arbitrary = |index: usize| ring.integer(mix(mix(seed ^ !prime) ^ index as u64) as i64);
         let inputs: Vec<u64> = (0..job.bound.inputs.len()).map(arbitrary).collect();
-        match job.run(&ring, &inputs, 1, &Run::new(control, true, 0.0)) {
+        match job.run(&ring, &inputs, 1, &Run::new(&request.control, true, 0.0)) {
             Ok(values) => zero.iter_mut().zip(values).for_each(|(zero, value)| *zero &= value == 0),
             Err(Halt::Lacking) => zero.fill(false),
             Err(Halt::Error(error)) => return Err(error),

@@ -125,7 +125,8 @@ impl Pairing {
         let ring = context.ring;
         let mut sums = vec![ring.zero(); self.size];
         let mut bases: Vec<_> = self.couplings.iter().map(|_| Powers { base: ring.one(), table: Vec::new() }).collect();
-        let (mut scratch, mut targets) = (Vec::new(), self.targets.iter().map(|&target| target as usize));
+        let (mut scratch, mut steps, mut targets) =
+            (Vec::new(), Vec::new(), self.targets.iter().map(|&target| target as usize));
         for entry in entries {
             if entry % 256 == 255 {
                 context.control.check()?;
@@ -141,7 +142,9 @@ impl Pairing {
                 for (Powers { base, table }, coupling) in bases.iter_mut().zip(&self.couplings) {
                     let count = key[coupling.class] as usize;
                     if length > 1 && coupling.class == self.rising && self.size == 1 && runs.len() == 1 {
-                        multiply(ring, &ring.pow(base, count as u64), &mut factor);
+                        if count > 0 {
+                            multiply(ring, &ring.pow(base, count as u64), &mut factor);
+                        }
                         point = Some(&*base);
                     } else if length > 1 && coupling.class == self.rising {
                         extend_powers(ring, base, table, count + length);
@@ -166,8 +169,9 @@ impl Pairing {
                     multiply_each(ring, &mut scratch, fall.unwrap_or_default().iter().rev());
                     terms = &scratch;
                 }
-                let total =
-                    point.map(|point| polynomial_at(ring, terms, point)).or_else(|| Some(ring.dot(terms, dotted?)));
+                let total = point
+                    .map(|point| polynomial_at(ring, terms, point, &mut steps))
+                    .or_else(|| Some(ring.dot(terms, dotted?)));
                 match total {
                     Some(total) => sums[0] = ring.mul_add(&total, &factor, &sums[0]),
                     None if self.size == 1 => add_scaled(ring, &mut sums, std::iter::repeat(0), terms, &factor),

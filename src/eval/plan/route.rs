@@ -121,12 +121,14 @@ fn cheapest(term: &Term, axes: &Axes, routes: &[Route], settings: &Settings) -> 
         let drafts = routes.iter().filter_map(|&route| Draft::new(term, axes, tally, route, settings));
         drafts.min_by(|a, b| cost(a).total_cmp(&cost(b)))
     };
-    let may_tally =
-        |(axis, _): &(&Axis, u32)| settings.shortcuts.tally && !axis.in_pairs && axis.top <= u32::MAX.into();
+    let is_ordered = matches!(term.sum.structure, Structure::Order { .. });
+    let may_tally = |(axis, _): &(&Axis, u32)| {
+        settings.shortcuts.tally && !axis.in_pairs && (!is_ordered || axis.top <= u32::MAX.into())
+    };
     let all =
         Tally { axes: axes.list.iter().zip(0..).filter(may_tally).map(|(axis, index)| (index, axis.wanted)).collect() };
     // A recurrence's cost is not known beforehand, and a tally never adds to it more than a transform would.
-    let is_recurrence = routes == [Route::Counters] || matches!(term.sum.structure, Structure::Order { .. });
+    let is_recurrence = routes == [Route::Counters] || is_ordered;
     let mut chosen = best(&all)?;
     for &axis in all.axes.iter().filter(|_| !is_recurrence) {
         let fewer = Tally { axes: chosen.tally.axes.iter().copied().filter(|&other| other != axis).collect() };
@@ -227,6 +229,11 @@ impl Draft {
         if settings.shortcuts.planning {
             let bits =
                 if settings.exact { size::rough_log2(&self.term.sum, &self.axes, &self.grid.tilts) } else { 0.0 };
+            // Where nothing rules configurations out, the rough size is not a hundred times too large.
+            let is_dense = self.tally.axes.is_empty() && !self.term.sum.tables[0].contains(&ZERO);
+            if is_dense && matches!(self.factor, FactorDraft::Ready(Factor::One)) {
+                control.reserve(bits / 100.0, "this exact result")?;
+            }
             let runs = settings.runs * self.grid.points() * (2.0 + bits / 800.0);
             self.tree = JoinTree::plan(&self.problem, Effort::Runs(runs));
         }

@@ -8,6 +8,7 @@ use super::part::Share;
 use crate::error::{Error, Result};
 use crate::eval::Slice;
 use crate::number::Printed;
+use crate::query::distribution::total;
 use crate::{Control, Distribution, Options, Value};
 
 /// So many missing shards are listed.
@@ -110,14 +111,15 @@ impl<'a> Joined<'a> {
     pub fn exact(&self, control: &Control) -> Result<Merged> {
         let options = Options::new().digits(self.digits()).control(control.clone());
         let slices: Vec<&Slice> = self.0.iter().filter_map(|part| part.slice()).collect();
-        let table = |_: &Options| Slice::join(&slices, control);
+        let table = || Slice::join(&slices, control);
         Ok(match &self.job().question {
-            Question::Count => Merged::Count(table(&options)?.swap_remove(0).1),
+            Question::Count => Merged::Count(table()?.swap_remove(0).1),
             Question::Distribution { formulas, normalize: false } => {
-                Merged::Distribution(Distribution::new(formulas, table(&options)?, false, &options))
+                Merged::Distribution(Distribution::new(formulas, table()?, false, &options))
             }
             Question::Distribution { formulas, normalize: true } => {
-                Merged::Distribution(Distribution::normalized(formulas, table, &options)?)
+                let weights = |_: &Options| table().map(|rows| (total(rows.iter().map(|row| &row.1)), rows));
+                Merged::Distribution(Distribution::normalized(formulas, weights, &options)?)
             }
             Question::Rows { .. } => {
                 return Err(Error::usage("these parts hold printed rows, which only `cellsum merge` joins"));
