@@ -1,0 +1,33 @@
+"""A knowledge compiler for weighted first-order model counting.
+
+>>> import cellsum
+>>> cellsum.compile("Tree[E]").eval(n=10)
+100000000
+"""
+
+from ._circuit import Circuit, compile, load
+from ._errors import Error, InputError, LimitError, Note, UsageError
+from ._learn import Learned, learn
+from ._native import VERSION as __version__
+from ._native import Polytope
+from ._numbers import Complex, Real, RootSum, Value, Weight
+
+__all__ = [
+    "Circuit",
+    "Complex",
+    "Error",
+    "InputError",
+    "Learned",
+    "LimitError",
+    "Note",
+    "Polytope",
+    "Real",
+    "RootSum",
+    "UsageError",
+    "Value",
+    "Weight",
+    "__version__",
+    "compile",
+    "learn",
+    "load",
+]

@@ -1,0 +1,155 @@
+"""Compiled theories, and the questions that can be put to them."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _cluster, _native
+from ._call import Call, Limits, Settings, Size, Weights, whole
+from ._errors import UsageError
+from ._numbers import Number, Value
+from ._reading import Dialect, Reading, Source, source, sources, texts
+from ._rows import Rows
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+class Circuit:
+    """A theory compiled for every domain size and every weight. It comes from `compile` or `load`, and it pickles.
+
+    Whatever a call does not give comes from the theory. The calls share these arguments:
+
+    n           the size of the domain, or a dict from types to sizes
+    weights     a dict from `P`, `~P` or `w1` to a number, its text, or a pair (w, w̄)
+    ring        "exact", "real", "complex" or "mod:P"; by default the first that the weights allow, and never exact
+                if one of them is a float
+    digits      the significant digits to prove of a real or complex result; 12 by default
+    timeout     in seconds
+    max_memory  in bytes
+    threads     the most threads to use
+    client      a distributed.Client, on which the job then runs
+    shards      how many tasks it makes there
+    """
+
+    __module__ = "cellsum"
+
+    def __init__(self, native: _native.Circuit) -> None:
+        self._native = native
+
+    def eval(
+        self,
+        n: Size = None,
+        weights: Weights = None,
+        *,
+        client: "Client | None" = None,
+        shards: int | None = None,
+        **settings: Unpack[Settings],
+    ) -> Value:
+        """The weighted model count, which for a Markov logic network is its partition function."""
+        call, shards = Call(n, weights, **settings), _cluster.shard_count(client, shards)
+        if client is None:
+            return self._native.eval(call)
+        count: Value = _cluster.by_primes(client, shards, self._native, None, call)
+        return count
+
+    def eval_many(
+        self,
+        weights: Mapping[str, ArrayLike | Number | Iterable[Number]],
+        n: Size = None,
+        *,
+        client: "Client | None" = None,
+        shards: int | None = None,
+        **settings: Unpack[Settings],
+    ) -> NDArray[np.object_]:
+        """The count for each element of the arrays of weights, which broadcast against each other.
+
+        The result has their shape. It holds objects, since counts outgrow floats.
+        """
+        call, rows, shards = Call(n, **settings), Rows.broadcast(weights), _cluster.shard_count(client, shards)
+        call.has_floats = rows.has_floats()
+        if client is None:
+            return rows.shaped(rows.eval(self._native, call))
+        return rows.shaped(_cluster.by_rows(client, shards, self._native, rows, call))
+
+    def dist(
+        self,
+        of: str | Iterable[str],
+        n: Size = None,
+        weights: Weights = None,
+        *,
+        normalize: bool = False,
+        method: Literal["ntt", "dft", "lagrange"] = "ntt",
+        client: "Client | None" = None,
+        shards: int | None = None,
+        **settings: Unpack[Settings],
+    ) -> dict[Any, Value]:
+        """The weight of the models, or their probability, for each number of true groundings of a formula.
+
+        For a list of formulas the keys are tuples. They ascend, and those of weight zero are left out.
+        """
+        call, shards = Call(n, weights, method, **settings), _cluster.shard_count(client, shards)
+        if client is None:
+            rows = self._native.dist(texts(of), normalize, call)
+        else:
+            rows = _cluster.by_primes(client, shards, self._native, (texts(of), normalize), call)
+        return {counts[0] if isinstance(of, str) else tuple(counts): value for counts, value in rows}
+
+    def prob(self, query: str, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]) -> Value:
+        """The probability of a sentence in the theory's dialect."""
+        return self._native.prob(query, Call(n, weights, **settings))
+
+    def marginals(
+        self, predicate: str, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]
+    ) -> dict[str, Value]:
+        """The probability of each ground atom of a predicate."""
+        return dict(self._native.marginals(predicate, Call(n, weights, **settings)))
+
+    def polytope(
+        self, of: str | Iterable[str], n: Size = None, *, scaled: bool = False, **limits: Unpack[Limits]
+    ) -> _native.Polytope:
+        """The relational marginal polytope of the formulas. `scaled` divides by their numbers of groundings."""
+        return self._native.polytope(texts(of), scaled, Call(n, **limits))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .circ file, whole or not at all."""
+        self._native.save(path)
+
+    def to_dot(self, *, cells: bool = False, depth: int | None = None) -> str:
+        """The circuit for Graphviz, with what lies deeper than `depth` folded; or its cell graph."""
+        if cells and depth is not None:
+            raise UsageError("a cell graph has no depth")
+        return self._native.to_dot(cells, None if depth is None else whole("depth", depth, 0, bits=32))
+
+
+def compile(
+    theory: Source,
+    *,
+    evidence: Source | Iterable[Source] = (),
+    closed: str | Iterable[str] = (),
+    fix: str | Iterable[str] = (),
+    dialect: Dialect = None,
+    split_clauses: bool = False,
+    unit_clauses: bool = False,
+    **limits: Unpack[Limits],
+) -> Circuit:
+    """Compile a theory. For it and for the databases in `evidence`, a str is the text and a Path names a file.
+
+    The atoms of a `closed` predicate are false unless the evidence lists them. The weights in `fix` become constants.
+    """
+    reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses)
+    return Circuit(_native.Circuit.compile(source(theory), reading, texts(fix), Call(**limits)))
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    evidence: Source | Iterable[Source] = (),
+    closed: str | Iterable[str] = (),
+    **limits: Unpack[Limits],
+) -> Circuit:
+    """Read a .circ file, or compile a theory's file. Evidence makes a .circ compile again from its own source."""
+    return Circuit(_native.Circuit.load(path, Reading(sources(evidence), texts(closed)), Call(**limits)))

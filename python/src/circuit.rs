@@ -1,0 +1,133 @@
+//! Circuits and the questions to them.
+
+use std::path::PathBuf;
+
+use cellsum::{Distribution, DotView, Merged, Part, Shard, Theory};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+use crate::call::{Call, UsageError, raise};
+use crate::numbers::{Number, Numbers};
+use crate::polytope::Polytope;
+use crate::reading::{Reading, Source};
+
+#[pyclass(frozen, module = "cellsum._native")]
+pub struct Circuit(cellsum::Circuit);
+
+fn rows<'py>(py: Python<'py>, distribution: &Distribution) -> PyResult<Bound<'py, PyAny>> {
+    Numbers::new(py)?.table(distribution.rows())?.into_bound_py_any(py)
+}
+
+#[pymethods]
+impl Circuit {
+    #[staticmethod]
+    fn compile(theory: Source, reading: Reading, fix: Vec<String>, call: Call<'_>) -> PyResult<Self> {
+        let reading = reading.options()?;
+        let read = move || match &theory {
+            Source::Text(text) => Theory::parse_with(text, &reading),
+            Source::File(path) => Theory::read(path, &reading),
+        };
+        call.run(move |_, control| cellsum::Circuit::compile_with(&read()?, &fix, control)).map(Self)
+    }
+
+    #[staticmethod]
+    fn load(path: PathBuf, reading: Reading, call: Call<'_>) -> PyResult<Self> {
+        let reading = reading.options()?;
+        call.run(move |_, control| cellsum::Circuit::open(&path, &reading, control)).map(Self)
+    }
+
+    #[new]
+    fn from_bytes(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
+        py.detach(|| cellsum::Circuit::from_bytes(bytes)).map(Self).map_err(raise)
+    }
+
+    fn __getnewargs__(&self) -> (Vec<u8>,) {
+        (self.0.to_bytes(),)
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.0.save(path)).map_err(raise)
+    }
+
+    fn to_dot(&self, py: Python<'_>, cells: bool, depth: Option<usize>) -> String {
+        let view = if cells { DotView::Cells } else { depth.map_or(DotView::Nodes, DotView::Folded) };
+        py.detach(|| self.0.to_dot(view))
+    }
+
+    fn eval<'py>(&self, py: Python<'py>, call: Call<'py>) -> PyResult<Number<'py>> {
+        let circuit = self.0.clone();
+        Numbers::new(py)?.value(&call.run(move |options, _| circuit.eval(options))?)
+    }
+
+    /// `cells` has the rows one after another.
+    fn eval_rows<'py>(
+        &self,
+        py: Python<'py>,
+        names: Vec<String>,
+        cells: Vec<String>,
+        call: Call<'py>,
+    ) -> PyResult<Vec<Number<'py>>> {
+        let circuit = self.0.clone();
+        let values = call.run(move |options, _| {
+            circuit.evaluator(&names, options)?.eval(&cells.chunks(names.len().max(1)).collect::<Vec<_>>())
+        })?;
+        Ok(Numbers::new(py)?.table(values.iter().map(|value| ((), value)))?.into_iter().map(|row| row.1).collect())
+    }
+
+    fn dist<'py>(
+        &self,
+        py: Python<'py>,
+        formulas: Vec<String>,
+        normalize: bool,
+        call: Call<'py>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let circuit = self.0.clone();
+        let distribution = call.run(move |options, _| match normalize {
+            true => circuit.normalized_dist(&formulas, options),
+            false => circuit.dist(&formulas, options),
+        })?;
+        rows(py, &distribution)
+    }
+
+    fn prob<'py>(&self, py: Python<'py>, sentence: String, call: Call<'py>) -> PyResult<Number<'py>> {
+        let circuit = self.0.clone();
+        Numbers::new(py)?.value(&call.run(move |options, _| circuit.prob(&sentence, options))?)
+    }
+
+    fn marginals<'py>(&self, py: Python<'py>, name: String, call: Call<'py>) -> PyResult<Vec<(String, Number<'py>)>> {
+        let circuit = self.0.clone();
+        Numbers::new(py)?.table(call.run(move |options, _| circuit.marginals(&name, options))?.iter())
+    }
+
+    fn polytope(&self, formulas: Vec<String>, scaled: bool, call: Call<'_>) -> PyResult<Polytope> {
+        let circuit = self.0.clone();
+        let polytope = call.run(move |options, _| circuit.polytope(&formulas, options))?;
+        Ok(Polytope(if scaled { polytope.scaled() } else { polytope }))
+    }
+
+    /// The part's bytes, for a distribution over some formulas or else for the count.
+    fn shard(&self, shard: (u32, u32), dist: Option<(Vec<String>, bool)>, call: Call<'_>) -> PyResult<Vec<u8>> {
+        let (circuit, shard) = (self.0.clone(), Shard::new(shard.0, shard.1).map_err(raise)?);
+        call.run(move |options, _| {
+            let part = match &dist {
+                Some((formulas, normalize)) => circuit.dist_shard(formulas, *normalize, shard, options),
+                None => circuit.eval_shard(shard, options),
+            };
+            Ok(part?.to_bytes())
+        })
+    }
+}
+
+/// The count, or the rows of the distribution.
+#[pyfunction]
+pub fn merge<'py>(py: Python<'py>, parts: Vec<Vec<u8>>, call: Call<'py>) -> PyResult<Bound<'py, PyAny>> {
+    let merged = call.run(move |_, control| {
+        let read = |(bytes, number): (&Vec<u8>, u32)| Part::from_bytes(bytes, &format!("part {number}"));
+        Part::merge(&parts.iter().zip(1..).map(read).collect::<cellsum::Result<Vec<_>>>()?, control)
+    })?;
+    match merged {
+        Merged::Count(count) => Numbers::new(py)?.value(&count),
+        Merged::Distribution(distribution) => rows(py, &distribution),
+        _ => Err(UsageError::new_err("these parts are of neither a count nor a distribution")),
+    }
+}

@@ -1,0 +1,21 @@
+//! `cellsum._native`: the library's interface in Python's terms. The package around it gives it its public form.
+
+mod call;
+mod circuit;
+mod learn;
+mod numbers;
+mod polytope;
+mod reading;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::circuit::{Circuit, merge};
+    #[pymodule_export]
+    use crate::learn::learn;
+    #[pymodule_export]
+    use crate::polytope::Polytope;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

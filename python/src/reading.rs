@@ -1,0 +1,42 @@
+//! Where a theory comes from, and how to read it.
+
+use std::path::PathBuf;
+
+use cellsum::{Dialect, ReadOptions};
+use pyo3::prelude::*;
+
+use crate::call::UsageError;
+
+/// A `str` is the text itself, and any other path names a file.
+#[derive(FromPyObject)]
+pub enum Source {
+    Text(String),
+    File(PathBuf),
+}
+
+/// A `cellsum._reading.Reading`.
+#[derive(FromPyObject)]
+pub struct Reading {
+    evidence: Vec<Source>,
+    closed: Vec<String>,
+    dialect: Option<String>,
+    split_clauses: bool,
+    unit_clauses: bool,
+}
+
+impl Reading {
+    pub fn options(self) -> PyResult<ReadOptions> {
+        let options = match self.dialect.as_deref() {
+            None => ReadOptions::default(),
+            Some("native") => ReadOptions::default().dialect(Dialect::Native),
+            Some("alchemy") => ReadOptions::default().dialect(Dialect::Alchemy),
+            Some(_) => return Err(UsageError::new_err("a dialect is native or alchemy")),
+        };
+        let options = self.evidence.into_iter().fold(options, |options, database| match database {
+            Source::Text(facts) => options.evidence_text(facts),
+            Source::File(path) => options.evidence(path),
+        });
+        let options = self.closed.into_iter().fold(options, ReadOptions::closed);
+        Ok(options.split_clauses(self.split_clauses).unit_clauses(self.unit_clauses))
+    }
+}
