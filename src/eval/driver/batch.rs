@@ -62,6 +62,9 @@ impl<'a> Batch<'a> {
     }
 
     fn evaluate_block(&self, rows: &[Row]) -> Vec<Result<Value>> {
+        if let Err(error) = self.request.control.check() {
+            return vec![Err(error); rows.len()];
+        }
         let shared = match self.request.arithmetic {
             Some(Arithmetic::Modular(prime)) if self.block_length() > 1 => self.modulo::<Lanes>(rows, prime),
             Some(Arithmetic::Modular(prime)) => self.modulo::<Montgomery>(rows, prime),

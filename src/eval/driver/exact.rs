@@ -5,6 +5,8 @@
 //! many primes it takes. One more is taken: a wrong residue would then give a number past the bound.
 
 use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::precision::Precision;
 use super::recovery::Recovery;
@@ -26,6 +28,8 @@ use crate::transform::Remainders;
 /// The time of one product in all lanes, and of remaindering and printing for each bit of a result.
 const PRODUCT_SECONDS: f64 = 7e-9;
 const BIT_SECONDS: f64 = 1.5e-7;
+/// With so many primes, their product tree is built beside the residues. A larger one would hold up a cancelled job.
+const OVERLAPPED_PRIMES: Range<usize> = 200..20_000;
 
 pub(crate) struct ExactJob {
     job: Job,
@@ -116,11 +120,11 @@ impl ExactJob {
         let forecast = self.forecast();
         warn_if_long(forecast.seconds, &self.control);
         let primes = self.primes()?;
-        let (residues, remainders) = join(
-            primes.list.len() > 200,
-            || self.residues(&primes.list, primes.order),
-            || Remainders::new(&primes.list),
-        );
+        let (residues, remainders) = (|| self.residues(&primes.list, primes.order), || Remainders::new(&primes.list));
+        let (residues, remainders) = match OVERLAPPED_PRIMES.contains(&primes.list.len()) {
+            true => join(true, residues, remainders),
+            false => (Ok(residues()?), remainders()),
+        };
         self.recovery.values(self.job.rows.len(), &remainders, &residues?, &self.control)
     }
 
@@ -154,13 +158,25 @@ impl ExactJob {
         let across = threads > 1 && fits(threads.min(blocks.len()));
         let within = threads > 1 && (!across || blocks.len() < 4 * threads && fits(blocks.len()));
         let run = Run::new(&self.control, within, products);
+        // A block leaves nothing on the heap. Small remains would keep its freed tables from being used again.
+        let (width, failure) = (self.residues_per_prime(), OnceLock::new());
+        let residues: Vec<AtomicU64> = (0..primes.len() * width).map(|_| AtomicU64::new(0)).collect();
         let block = |index: usize| {
-            let ring = R::new(blocks[index], order);
-            let coefficients = self.coefficients(&ring, &run).map_err(Halt::or_unlucky)?;
-            let (ring, lanes) = (&ring, 0..blocks[index].len());
-            Ok(lanes.flat_map(|lane| coefficients.iter().map(move |value| ring.residue(value, lane))).collect())
+            let ring = &R::new(blocks[index], order);
+            let (coefficients, lanes) = (self.coefficients(ring, &run)?, 0..blocks[index].len());
+            let own = lanes.flat_map(|lane| coefficients.iter().map(move |value| ring.residue(value, lane)));
+            own.zip(&residues[index * R::WIDTH * width..])
+                .for_each(|(value, slot)| slot.store(value, Ordering::Relaxed));
+            Ok(())
         };
-        Ok(map_indices(blocks.len(), across, block).into_iter().collect::<Result<Vec<Vec<u64>>>>()?.concat())
+        map_indices(blocks.len(), across, |index| {
+            if failure.get().is_none()
+                && let Err(halt) = block(index)
+            {
+                failure.get_or_init(|| Halt::or_unlucky(halt));
+            }
+        });
+        failure.into_inner().map_or_else(|| Ok(residues.into_iter().map(AtomicU64::into_inner).collect()), Err)
     }
 
     /// The h integer coefficients of each row: c_k = Σ_j value_j·ω^(−(2j+1)k)/h, for ω of order 2h.
