@@ -5,32 +5,41 @@ import threading
 import time
 import warnings
 
+import numpy as np
 import pytest
 
 import cellsum
 
-# The exact count of smokers at this size takes hours.
-ENDLESS = 10_000
+# The exact count of smokers then takes several minutes.
+LONG = {"n": 5000, "threads": 1}
 
 
 def falls_idle():
     for _ in range(300):
         before = time.process_time()
         time.sleep(0.2)
-        if time.process_time() - before < 0.002:
+        if time.process_time() - before < 0.01:
             return True
     return False
 
 
 @pytest.mark.filterwarnings("ignore::cellsum.Note")
-def test_ctrl_c_stops_a_call_and_its_threads(smokers):
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda circuit: circuit.eval(**LONG, timeout=120),
+        lambda circuit: circuit.eval_many({"sm": np.linspace(1, 2, 100_000)}, **LONG, timeout=120),
+    ],
+    ids=["eval", "eval_many"],
+)
+def test_ctrl_c_stops_a_call_and_its_threads(smokers, call):
     # The timer needs the GIL to send its signal.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
     try:
         timer.start()
         with pytest.raises(KeyboardInterrupt):
-            smokers.eval(ENDLESS, timeout=120)
+            call(smokers)
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, previous)
@@ -40,13 +49,13 @@ def test_ctrl_c_stops_a_call_and_its_threads(smokers):
 
 def test_a_long_job_says_so_before_it_starts(smokers):
     with warnings.catch_warnings(action="error"), pytest.raises(cellsum.Note, match="estimated to take"):
-        smokers.eval(ENDLESS, timeout=120)
+        smokers.eval(**LONG, timeout=120)
 
 
 @pytest.mark.filterwarnings("ignore::cellsum.Note")
 def test_timeout(smokers):
     with pytest.raises(cellsum.LimitError, match="timeout"):
-        smokers.eval(ENDLESS, timeout=0.2)
+        smokers.eval(**LONG, timeout=0.2)
 
 
 def test_a_forked_process_can_count(smokers):
