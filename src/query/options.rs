@@ -178,7 +178,13 @@ impl WeightSymbol {
 pub(super) fn free_weight(circuit: &Circuit, name: &str) -> Result<usize> {
     let names = || circuit.weights.iter().map(|symbol| symbol.name.as_str());
     let shown = harmless(name);
-    match names().rposition(|known| known == name) {
+    // `PRED` and `PRED1` are one predicate, and the circuit knows it by the name that the theory used first.
+    let other_name = match name.trim_start_matches('~') {
+        "PRED" => format!("{name}1"),
+        "PRED1" => name.replace('1', ""),
+        _ => name.to_owned(),
+    };
+    match names().rposition(|known| known == name || known == other_name) {
         Some(id) if circuit.weights[id].fixed => {
             Err(Error::input(format!("the weight `{shown}` was fixed when the circuit was compiled"))
                 .mend("compile it again without --fix"))

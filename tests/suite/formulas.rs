@@ -158,6 +158,15 @@ fn sequences_along_an_order() {
 }
 
 #[test]
+fn both_names_of_the_predecessor_take_a_weight() {
+    for (used, weighted) in [("PRED", "PRED1"), ("PRED1", "PRED")] {
+        let orders = circuit(&format!(r"\forall X: (~{used}(X,X))"));
+        let count = orders.eval(&Options::new().size(3).weight(weighted, "5, 2")).unwrap();
+        assert_eq!(count.to_integer(), Some(factorial(3) * power(5, 2) * power(2, 7)));
+    }
+}
+
+#[test]
 fn digits_survive_cancellation_and_huge_exponents() {
     let real = |text: &str, n: u64| {
         circuit(text).eval(&Options::new().size(n).arithmetic(Arithmetic::Real)).unwrap().to_string()
