@@ -65,4 +65,4 @@ def test_errors_and_notes_come_back(client, coins):
     with pytest.raises(cellsum.InputError, match="row 3 of the batch"):
         coins.eval_many({"heads": [1, 2, "1/0", 4]}, 3, client=client, shards=2)
     with pytest.warns(cellsum.Note, match="cannot be told from zero"):
-        coins.eval_many({"heads": ["pi"], "tails": ["-pi"]}, 1, client=client)
+        coins.eval_many({"heads": ["exp(1)*exp(1)"], "tails": ["-exp(2)"]}, 1, client=client)
