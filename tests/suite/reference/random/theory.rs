@@ -135,6 +135,10 @@ fn vocabulary(rng: &mut Rng, features: &Features, axiom: Option<&Axiom>) -> Vec<
         let reserved =
             ["LEQ", "LEQ", "LEQ", "PRED", "PRED", "PRED1", "PRED2", "PRED2", "PRED3", "CIRCULAR_PRED", "CIRCULAR_PRED"];
         built_in.extend((0..rng.usize(1..=2)).map(|_| (pick(rng, &reserved).to_string(), 2)));
+        // `PRED` is `PRED1`, and here each name would be a predicate with weights of its own.
+        if built_in.iter().any(|(name, _)| name == "PRED") {
+            built_in.retain(|(name, _)| name != "PRED1");
+        }
     }
     let binary = pick(rng, if built_in.is_empty() { &[0, 1, 1, 1, 1, 1, 2, 2] } else { &[0, 0, 0, 0, 0, 0, 1, 1] });
     let unary = if binary == 2 { rng.usize(0..=1) } else { pick(rng, &[1, 1, 1, 2, 2, 3]) };
