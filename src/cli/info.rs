@@ -131,7 +131,7 @@ fn object(circuit: &Circuit, outlook: &Outlook) -> Object {
             .field("n", n)
             .field("ring", forecast.arithmetic.to_string())
             .field("plan", &forecast.plan)
-            .field("estimated_seconds", forecast.seconds)
+            .field("estimated_seconds", forecast.elapsed_seconds())
             .field("estimated_bytes", forecast.bytes as u64),
         Err(error) => object.field("no_estimate", error.to_string()),
     }

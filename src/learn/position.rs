@@ -56,7 +56,7 @@ pub(super) fn by_polytope(problem: &Problem<'_>) -> Result<Option<Position>> {
     let (mut sum, mut seconds) = (Hull::new(&[vec![0; rules.len()]], control)?, 0.0);
     for (request, examples) in domains {
         let request = geometry::unweighted(request.clone(), columns.clone());
-        seconds += eval::forecast(circuit, &request).map_or(f64::INFINITY, |forecast| forecast.work_seconds());
+        seconds += eval::forecast(circuit, &request).map_or(f64::INFINITY, |forecast| forecast.seconds);
         if seconds > MOST_SECONDS {
             return Ok(None);
         }

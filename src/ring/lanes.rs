@@ -1,15 +1,18 @@
 //! Residues modulo sixteen primes below 2⁵⁰ at once, as whole numbers in `f64` lanes.
 //!
-//! Every lane keeps |x| ≤ p. The arithmetic is written once, on the vectors of [`pulp`], which checks at run time
+//! A lane of size s holds |x| ≤ s·p. The largest prime is 2⁵⁰ − 27, which leaves room for the roundings in the bounds
+//! below. The arithmetic is written once, on the vectors of [`pulp`], which checks at run time
 //! that the machine has them.
 
 use std::array::from_fn;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use pulp::Simd;
 
+use super::primes::non_square;
 use super::{Montgomery, Residues, Ring, not_vectorized};
 
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -34,6 +37,12 @@ pub(crate) const LANE_PRIME_LIMIT: u64 = 1 << 50;
 
 /// Adding and subtracting 1.5·2⁵² rounds a number up to 2⁵¹ to the nearest integer.
 const ROUNDER: f64 = (3u64 << 51) as f64;
+
+/// Likewise, 1.5·2¹⁰² rounds a product of two lanes to a multiple of 2⁵⁰.
+const PRODUCT_ROUNDER: f64 = ROUNDER * (1u64 << LIMB_BITS) as f64;
+const LIMB_BITS: u32 = 50;
+/// From so many terms on, a dot product is quicker in integer sums. So many more would overflow them.
+const LONG_DOTS: Range<usize> = 20..4096;
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
@@ -80,7 +89,7 @@ impl InlinedLanes {
     }
 
     /// `high − excess` is a·b exactly. Two roundings put the quotient within ½ + 2⁻⁵²·|a·b|/p of a·b/p, and every step
-    /// is an integer below 2⁵³. So the result is at most ¾·p, and still at most p if one factor is as large as 2p.
+    /// is an integer below 2⁵³. That needs |a·b| ≤ 2⁵¹·p, and gives at most p/2 + 2⁻⁵²·|a·b|.
     #[inline(always)]
     fn product(&self, a: Vector, b: Vector, index: usize) -> Vector {
         let high = self.simd.mul_f64s(a, b);
@@ -92,12 +101,76 @@ impl InlinedLanes {
         self.primes.lanes()[lane] as u64
     }
 
-    fn primitive_root(&self) -> Pack {
-        Pack::new(from_fn(|lane| {
-            let ring = Montgomery::new(&[self.prime(lane)], self.root_order);
-            ring.root_of_unity(self.root_order).map_or(1, |root| ring.residue(&root, 0)) as f64
-        }))
+    /// Raises each lane to a power below 2⁵⁰, which follows from its prime.
+    #[inline(always)]
+    fn pow_each(&self, base: &Pack, exponent: impl Fn(u64) -> u64) -> Pack {
+        let exponents: [u64; LANES] = from_fn(|lane| exponent(self.prime(lane)));
+        let (mut square, mut power) = (*base, self.one());
+        let used = exponents.iter().fold(0, |all, exponent| all | exponent);
+        for bit in 0..u64::BITS - used.leading_zeros() {
+            if used >> bit & 1 == 1 {
+                let mut factors = square.lanes();
+                for (factor, exponent) in factors.iter_mut().zip(exponents) {
+                    *factor = if exponent >> bit & 1 == 1 { *factor } else { 1.0 };
+                }
+                power = self.mul(&power, &Pack::new(factors));
+            }
+            square = self.mul(&square, &square);
+        }
+        power
     }
+
+    /// Eight products of at most ¾·p and one reduced sum stay below 2⁵³, so only every eighth sum is reduced.
+    #[inline(always)]
+    fn short_dot(&self, a: &[Pack], b: &[Pack]) -> Pack {
+        let mut sum = self.zero();
+        for (index, (a, b)) in a.iter().zip(b).enumerate() {
+            if index % 8 == 0 && index > 0 {
+                self.tighten(&mut sum);
+            }
+            sum = self.loose_add(&sum, &self.mul(a, b));
+        }
+        if a.len() > 1 {
+            self.tighten(&mut sum);
+        }
+        sum
+    }
+
+    /// Each product is h·2⁵⁰ + l exactly. With its rounder added, either part stands as an integer in the low bits of
+    /// a float. So the parts are summed as integers, and only the two sums are reduced.
+    #[inline(always)]
+    fn long_dot(&self, a: &[Pack], b: &[Pack]) -> Pack {
+        let simd = self.simd;
+        let (rounder, both_rounders) = (simd.splat_f64s(PRODUCT_ROUNDER), simd.splat_f64s(PRODUCT_ROUNDER + ROUNDER));
+        // The sums start so as to lose the rounders' own bits, and to end 2⁶³ too high, which makes them positive.
+        let start = |rounder: f64| (1u64 << 63).wrapping_sub(rounder.to_bits().wrapping_mul(a.len() as u64));
+        let mut highs = [simd.splat_u64s(start(PRODUCT_ROUNDER)); VECTORS];
+        let mut lows = [simd.splat_u64s(start(ROUNDER)); VECTORS];
+        for (a, b) in a.iter().zip(b) {
+            for index in 0..VECTORS {
+                let high = simd.mul_add_f64s(a.0[index], b.0[index], rounder);
+                let low = simd.mul_add_f64s(a.0[index], b.0[index], simd.sub_f64s(both_rounders, high));
+                highs[index] = simd.add_u64s(highs[index], simd.transmute_u64s_f64s(high));
+                lows[index] = simd.add_u64s(lows[index], simd.transmute_u64s_f64s(low));
+            }
+        }
+        let ([top, upper], [carry, bottom]) = (limbs(pulp::cast(highs)), limbs(pulp::cast(lows)));
+        let radix = self.integer(1 << LIMB_BITS);
+        let middle = self.loose_add(&self.mul(&top, &radix), &self.loose_add(&upper, &carry));
+        self.add(&self.mul(&middle, &radix), &bottom)
+    }
+}
+
+/// The quotient and the remainder of each `sum − 2⁶³` by 2⁵⁰.
+#[inline(always)]
+fn limbs(sums: [u64; LANES]) -> [Pack; 2] {
+    const UNIT: f64 = (1u64 << 52) as f64;
+    let (mut quotients, mut remainders) = ([0.0; LANES], [0.0; LANES]);
+    for (lane, sum) in sums.into_iter().enumerate() {
+        quotients[lane] = f64::from_bits(UNIT.to_bits() | sum >> LIMB_BITS) - (UNIT + f64::from(1 << (63 - LIMB_BITS)));
+        remainders[lane] = f64::from_bits(UNIT.to_bits() | sum & ((1 << LIMB_BITS) - 1)) - UNIT;
+    }
+    [Pack::new(quotients), Pack::new(remainders)]
 }
 
 impl Ring for InlinedLanes {
@@ -152,8 +225,23 @@ impl Ring for InlinedLanes {
     }
 
     #[inline(always)]
-    fn mul_difference(&self, a: &Pack, b: &Pack, factor: &Pack) -> Pack {
-        each_vector!(index => self.product(self.simd.sub_f64s(a.0[index], b.0[index]), factor.0[index], index))
+    fn loose_add(&self, a: &Pack, b: &Pack) -> Pack {
+        each_vector!(index => self.simd.add_f64s(a.0[index], b.0[index]))
+    }
+
+    #[inline(always)]
+    fn loose_sub(&self, a: &Pack, b: &Pack) -> Pack {
+        each_vector!(index => self.simd.sub_f64s(a.0[index], b.0[index]))
+    }
+
+    #[inline(always)]
+    fn tighten(&self, element: &mut Pack) {
+        *element = each_vector!(index => self.reduce(element.0[index], index));
+    }
+
+    #[inline(always)]
+    fn mul_small(&self, a: &Pack, factor: u64) -> Pack {
+        each_vector!(index => self.product(a.0[index], self.simd.splat_f64s(factor as i64 as f64), index))
     }
 
     /// Fermat's a^(p−2), with each lane's own exponent.
@@ -162,17 +250,7 @@ impl Ring for InlinedLanes {
         if a.lanes().into_iter().zip(self.primes.lanes()).any(|(a, prime)| a == 0.0 || a.abs() == prime) {
             return None;
         }
-        let exponents: [u64; LANES] = from_fn(|lane| self.prime(lane) - 2);
-        let (mut square, mut power) = (*a, self.one());
-        for bit in 0..LANE_PRIME_LIMIT.ilog2() {
-            let mut factors = square.lanes();
-            for (factor, exponent) in factors.iter_mut().zip(exponents) {
-                *factor = if exponent >> bit & 1 == 1 { *factor } else { 1.0 };
-            }
-            power = self.mul(&power, &Pack::new(factors));
-            square = self.mul(&square, &square);
-        }
-        Some(power)
+        Some(self.pow_each(a, |prime| prime - 2))
     }
 
     #[inline(always)]
@@ -180,22 +258,39 @@ impl Ring for InlinedLanes {
         if !self.root_order.is_multiple_of(order) {
             return None;
         }
-        Some(self.pow(self.root.get_or_init(|| self.primitive_root()), self.root_order / order))
+        let root = self.root.get_or_init(|| primitive_root(self));
+        Some(self.pow(root, self.root_order / order))
     }
 
-    /// Eight products of at most ¾·p and one reduced sum stay below 2⁵³, so only every eighth sum is reduced.
     #[inline(always)]
     fn dot(&self, a: &[Pack], b: &[Pack]) -> Pack {
-        let (mut sum, mut unreduced) = (self.zero(), 0);
-        for (a, b) in a.iter().zip(b) {
-            sum = each_vector!(index => self.simd.add_f64s(sum.0[index], self.product(a.0[index], b.0[index], index)));
-            unreduced += 1;
-            if unreduced == 8 {
-                (sum, unreduced) = (each_vector!(index => self.reduce(sum.0[index], index)), 0);
-            }
+        if a.len() < LONG_DOTS.start {
+            return self.short_dot(a, b);
         }
-        if a.len() > 1 { each_vector!(index => self.reduce(sum.0[index], index)) } else { sum }
+        let mut sum = self.zero();
+        for (a, b) in a.chunks(LONG_DOTS.end).zip(b.chunks(LONG_DOTS.end)) {
+            sum = self.add(&sum, &self.long_dot(a, b));
+        }
+        sum
     }
+}
+
+/// A non-square gives a root of any two-power order at once. Other orders take a search for each prime.
+#[cold]
+fn primitive_root(ring: &InlinedLanes) -> Pack {
+    let order = ring.root_order;
+    let bases = Pack::new(from_fn(|lane| non_square(ring.prime(lane)).unwrap_or(0) as f64));
+    if order.is_power_of_two() && !bases.lanes().contains(&0.0) {
+        return Simd::vectorize(
+            ring.simd,
+            #[inline(always)]
+            || ring.pow_each(&bases, |prime| (prime - 1) / order),
+        );
+    }
+    Pack::new(from_fn(|lane| {
+        let single = Montgomery::new(&[ring.prime(lane)], order);
+        single.root_of_unity(order).map_or(1, |root| single.residue(&root, 0)) as f64
+    }))
 }
 
 /// The ring for use anywhere: each operation calls a copy of [`InlinedLanes`] built for the vector instructions.
@@ -205,6 +300,14 @@ impl Lanes {
     /// Whether the machine has the instructions. Without them this ring cannot be made, and [`Montgomery`] serves.
     pub fn are_available() -> bool {
         instructions().is_some()
+    }
+
+    /// Raises each lane to a power below 2⁵⁰, which follows from its modulus. That need not be a prime.
+    pub(super) fn pow_each(&self, base: &Pack, exponent: impl Fn(u64) -> u64) -> Pack {
+        self.vectorized(
+            #[inline(always)]
+            |ring| ring.pow_each(base, exponent),
+        )
     }
 }
 
@@ -245,6 +348,7 @@ impl Ring for Lanes {
         sub(a: &Pack, b: &Pack) -> Pack;
         mul(a: &Pack, b: &Pack) -> Pack;
         mul_add(a: &Pack, b: &Pack, c: &Pack) -> Pack;
+        mul_small(a: &Pack, factor: u64) -> Pack;
         invert(a: &Pack) -> Option<Pack>;
         root_of_unity(order: u64) -> Option<Pack>;
         pow(base: &Pack, exponent: u64) -> Pack;
@@ -272,6 +376,13 @@ impl Residues for Lanes {
     }
 
     fn residue(&self, element: &Pack, lane: usize) -> u64 {
-        (element.lanes()[lane] as i64).rem_euclid(self.0.prime(lane) as i64) as u64
+        let (value, prime) = (element.lanes()[lane] as i64, self.0.prime(lane) as i64);
+        (if value < 0 {
+            value + prime
+        } else if value == prime {
+            0
+        } else {
+            value
+        }) as u64
     }
 }

@@ -34,7 +34,14 @@ fn check_laws<R: Ring>(ring: &R, has_signs: bool, is: impl Fn(&R::Element, &BigI
         assert!(is(&ring.mul_add(a, b, c), &(x * y + z)));
         assert!(is(&ring.vectorized(|ring| ring.mul(a, b)), &(x * y)));
         assert!(!has_signs || is(&ring.sub(a, b), &(x - y)));
-        assert!(!has_signs || is(&ring.vectorized(|ring| ring.mul_difference(a, b, c)), &((x - y) * z)));
+        assert!(!has_signs || is(&ring.vectorized(|ring| ring.mul(&ring.loose_sub(a, b), c)), &((x - y) * z)));
+        let tightened = ring.vectorized(|ring| {
+            let mut sum = (1..8).fold(a.clone(), |sum, _| ring.loose_add(&sum, b));
+            ring.tighten(&mut sum);
+            sum
+        });
+        assert!(is(&tightened, &(x + 7 * y)));
+        assert!(is(&ring.mul_small(a, SMALL_FACTOR_LIMIT - 1), &(x * (SMALL_FACTOR_LIMIT - 1))));
         assert!(is(&ring.pow(a, exponent), &x.pow(exponent as u32)));
         assert!(is(&powers(ring, a, 61)[exponent as usize], &x.pow(exponent as u32)));
         assert!(is(&pair_powers(ring, a, b, 6)[5], &(x.pow(5) * y.pow(10))));
@@ -44,6 +51,8 @@ fn check_laws<R: Ring>(ring: &R, has_signs: bool, is: impl Fn(&R::Element, &BigI
         let (left, right): (Vec<_>, Vec<_>) =
             terms.iter().map(|(x, y)| (ring.big_integer(x), ring.big_integer(y))).unzip();
         assert!(is(&ring.dot(&left, &right), &terms.iter().map(|(x, y)| x * y).sum()));
+        let value = terms.iter().rev().fold(BigInt::ZERO, |sum, term| sum * z + &term.0);
+        assert!(is(&polynomial_at(ring, &left, c, &mut Vec::new()), &value));
     }
     assert!(Factorials::new(ring, 20).is_none_or(|table| is(&table.binomial(ring, 20, 7), &77_520.into())));
     if let Some(root) = ring.root_of_unity(12).filter(|_| has_signs) {
@@ -65,8 +74,14 @@ fn check_residues<R: Residues>(primes: &[u64]) {
         ring.invert(&ring.integer(2)).is_some()
             && ring.invert(&ring.integer(primes[primes.len() - 1] as i64)).is_none()
     );
-    let largest = vec![ring.pack(&primes.iter().map(|prime| prime - 1).collect::<Vec<_>>()); 100];
-    assert_eq!(ring.residue(&ring.dot(&largest, &largest), 0), 100 % primes[0]);
+    let largest = ring.pack(&primes.iter().map(|prime| prime - 1).collect::<Vec<_>>());
+    let negative = ring.vectorized(|ring| ring.loose_sub(&ring.zero(), &largest));
+    for length in [19, 100, 4096, 10_000] {
+        let dot = |other: &R::Element| {
+            ring.residue(&ring.dot(&vec![largest.clone(); length], &vec![other.clone(); length]), 0)
+        };
+        assert_eq!([dot(&largest), (primes[0] - dot(&negative)) % primes[0]], [length as u64 % primes[0]; 2]);
+    }
 }
 
 fn holds<R: Certified>(ring: &R, element: &R::Element, integer: &BigInt) -> bool {
@@ -86,9 +101,16 @@ fn residues_in_lanes() {
     if !Lanes::are_available() {
         return;
     }
-    check_residues::<Lanes>(&Primes::exceeding(900.0, 12, |_| true).unwrap().list[..LANES]);
+    check_residues::<Lanes>(&Primes::any_exceeding(900.0, 12).list[..LANES]);
     check_residues::<Lanes>(&[(1 << 50) - 27]);
     check_residues::<Lanes>(&[3, 13, 1_000_000_007]);
+}
+
+#[test]
+fn loose_sums_stay_within_their_sizes() {
+    for length in 0..40 {
+        assert!(polynomial_at(&CheckedSizes, &vec![1.0; length], &1.0, &mut Vec::new()) <= 1.0);
+    }
 }
 
 #[test]

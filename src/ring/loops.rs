@@ -41,14 +41,29 @@ pub(crate) fn add_scaled<R: Ring>(
     );
 }
 
-/// `Σ coefficients[k]·x^k`. Horner's rule steps over whole chunks, so that most products do not wait for one another.
-/// `table` is room for the powers.
+/// `Σ coefficients[k]·x^k`. `table` is room for powers.
 pub(crate) fn polynomial_at<R: Ring>(
     ring: &R,
     coefficients: &[R::Element],
     x: &R::Element,
     table: &mut Vec<R::Element>,
 ) -> R::Element {
+    if R::MODULAR {
+        // Horner's rule on the even and the odd part, whose products do not wait for one another.
+        return ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                let (square, (pairs, top)) = (ring.mul(x, x), coefficients.as_chunks::<2>());
+                let (mut even, mut odd) = (top.first().unwrap_or(&ring.zero()).clone(), ring.zero());
+                for [low, high] in pairs.iter().rev() {
+                    even = ring.loose_add(&ring.mul(&even, &square), low);
+                    odd = ring.loose_add(&ring.mul(&odd, &square), high);
+                }
+                ring.mul_add(&odd, x, &even)
+            },
+        );
+    }
+    // On balls a dot product is far cheaper than its terms one by one, so Horner's rule steps over whole chunks.
     let chunk = coefficients.len().isqrt() + 1;
     table.clear();
     extend_powers(ring, x, table, chunk + 1);

@@ -1,6 +1,9 @@
 //! The rings that circuits are evaluated in. Nothing here knows of logic.
 
 pub(crate) mod ball;
+#[cfg(test)]
+mod checked_sizes;
+
 mod jets;
 mod lanes;
 #[cfg(test)]
@@ -9,23 +12,32 @@ mod loops;
 mod montgomery;
 mod primes;
 mod sizes;
+mod supply;
 mod tables;
 
+#[cfg(test)]
+pub(crate) use checked_sizes::CheckedSizes;
 pub(crate) use jets::Jets;
 pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
 pub(crate) use loops::{add_scaled, multiply, multiply_each, polynomial_at};
 pub(crate) use montgomery::Montgomery;
-pub(crate) use primes::{Primes, checked_lcm, is_prime};
+pub(crate) use primes::{checked_lcm, is_prime};
 pub(crate) use sizes::{Size, Sizes};
+pub(crate) use supply::Primes;
 pub(crate) use tables::{Factorials, extend_powers, pair_powers, powers};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::One;
 
+pub(crate) const SMALL_FACTOR_LIMIT: u64 = 1 << 50;
+
 /// A commutative ring. The value holds what its elements share: a modulus, or a precision.
 ///
 /// The provided methods are the inner loops of every kernel. A ring overrides those that it can do faster.
+///
+/// An inner loop may put off reducing its sums. An element then has a *size*, in units of the modulus, which is at
+/// most 1 anywhere else. No sum may pass size 8. Factors of sizes a and b with ab ≤ 2 give size ½ + ab/4.
 pub(crate) trait Ring: Sync {
     type Element: Clone + Send + Sync;
     /// The same ring, for use inside [`Ring::vectorized`].
@@ -72,10 +84,26 @@ pub(crate) trait Ring: Sync {
         self.add(&self.mul(a, b), c)
     }
 
-    /// `(a − b)·factor`
+    /// `a + b`, of the sum of their sizes.
     #[inline(always)]
-    fn mul_difference(&self, a: &Self::Element, b: &Self::Element, factor: &Self::Element) -> Self::Element {
-        self.mul(&self.sub(a, b), factor)
+    fn loose_add(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
+        self.add(a, b)
+    }
+
+    /// `a − b`, of the sum of their sizes.
+    #[inline(always)]
+    fn loose_sub(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
+        self.sub(a, b)
+    }
+
+    /// Brings an element to size ½.
+    #[inline(always)]
+    fn tighten(&self, _element: &mut Self::Element) {}
+
+    /// `a·factor`, for a factor below [`SMALL_FACTOR_LIMIT`], which counts as of size 1.
+    #[inline(always)]
+    fn mul_small(&self, a: &Self::Element, factor: u64) -> Self::Element {
+        self.mul(a, &self.integer(factor as i64))
     }
 
     /// `base^exponent`, with 0⁰ = 1.

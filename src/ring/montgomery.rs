@@ -78,6 +78,18 @@ impl Ring for Montgomery {
         self.reduce(u128::from(*a) * u128::from(*b))
     }
 
+    /// Four products are below p·2⁶⁴, so one subtraction from the high word keeps their sum within that.
+    #[inline(always)]
+    fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
+        let mut sum = 0u128;
+        for (a, b) in a.chunks(4).zip(b.chunks(4)) {
+            sum += a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b)).sum::<u128>();
+            let high = (sum >> 64) as u64;
+            sum = u128::from(high.min(high.wrapping_sub(self.modulus))) << 64 | u128::from(sum as u64);
+        }
+        self.reduce(sum)
+    }
+
     fn invert(&self, a: &u64) -> Option<u64> {
         (*a != 0).then(|| self.pow(a, self.modulus - 2))
     }

@@ -8,6 +8,10 @@ use crate::error::Result;
 use crate::ring::{Ring, multiply_each};
 use crate::threads::map_indices;
 
+/// Two tiles of this size, and the sums for so many degrees, fit the first-level cache.
+const TILE_BYTES: usize = 12 << 10;
+const DEGREES_AT_ONCE: usize = 32;
+
 fn direct_cost(left: f64, right: f64, length: f64) -> f64 {
     left * right - (left + right - length).max(0.0).powi(2) / 2.0
 }
@@ -52,16 +56,51 @@ pub(crate) fn convolve<R: Ring>(
             return Ok(product);
         }
     }
+    direct_sums(ring, left, right, degrees, parallel && direct > 1e5, control)
+}
+
+/// The schoolbook product, by a dot product for each degree.
+fn direct_sums<R: Ring>(
+    ring: &R,
+    left: &[R::Element],
+    right: &[R::Element],
+    degrees: Range<usize>,
+    parallel: bool,
+    control: &Control,
+) -> Result<Vec<R::Element>> {
+    // Residues multiply faster than the second-level cache delivers them, so their sums go tile by tile.
+    let tile = if R::MODULAR && degrees.len() > 1 { TILE_BYTES / size_of::<R::Element>() } else { left.len().max(1) };
     let reversed: Vec<R::Element> = right.iter().rev().cloned().collect();
-    let coefficients = map_indices(degrees.len(), parallel && direct > 1e5, |index| {
-        let degree = degrees.start + index;
-        if degree >= 1024 {
+    let stretches = map_indices(degrees.len().div_ceil(DEGREES_AT_ONCE), parallel, |index| -> Result<_> {
+        let least = degrees.start + index * DEGREES_AT_ONCE;
+        if least >= 1024 {
             control.check()?;
         }
-        let (first, end) = ((degree + 1).saturating_sub(right.len()), left.len().min(degree + 1));
-        Ok(ring.dot(&left[first..end], &reversed[right.len() + first - 1 - degree..][..end - first]))
+        let mut sums = vec![ring.zero(); DEGREES_AT_ONCE.min(degrees.end - least)];
+        ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                let all = (least + 1).saturating_sub(right.len())..left.len().min(least + sums.len());
+                for start in all.clone().step_by(tile) {
+                    for (sum, degree) in sums.iter_mut().zip(least..) {
+                        let first = start.max((degree + 1).saturating_sub(right.len()));
+                        let end = all.end.min(start + tile).min(degree + 1);
+                        if first < end {
+                            let others = &reversed[right.len() + first - 1 - degree..][..end - first];
+                            let part = ring.dot(&left[first..end], others);
+                            *sum = if start == all.start { part } else { ring.add(sum, &part) };
+                        }
+                    }
+                }
+            },
+        );
+        Ok(sums)
     });
-    coefficients.into_iter().collect()
+    let mut coefficients = Vec::with_capacity(degrees.len());
+    for stretch in stretches {
+        coefficients.append(&mut stretch?);
+    }
+    Ok(coefficients)
 }
 
 /// The product modulo x^size − 1, if the ring has the roots.
@@ -71,7 +110,7 @@ fn cyclic<R: Ring>(ring: &R, left: &[R::Element], right: &[R::Element], size: us
         let mut data = Vec::with_capacity(size);
         data.extend_from_slice(coefficients);
         data.resize(size, ring.zero());
-        fourier.evaluate(ring, &mut data, 0);
+        fourier.evaluate(ring, &mut data);
         data
     };
     let mut product = values(left);
@@ -88,6 +127,6 @@ fn cyclic<R: Ring>(ring: &R, left: &[R::Element], right: &[R::Element], size: us
         multiply_each(ring, &mut product, &values(right));
     }
     multiply_each(ring, &mut product, std::iter::repeat(&fourier.scale));
-    fourier.interpolate(ring, &mut product, 0);
+    fourier.interpolate(ring, &mut product);
     Some(product)
 }

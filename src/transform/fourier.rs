@@ -1,14 +1,18 @@
 //! The fast Fourier transform of two-power length in any ring with the roots: an NTT on residues, a DFT on balls.
 //!
-//! A block holds a polynomial modulo x^2m − t², and splits into its remainders modulo x^m − t and x^m + t.
+//! A block holds a polynomial modulo x^2m − t², and splits into its remainders modulo x^m − t and x^m + t. One pass
+//! makes two such splits.
 
 use crate::ring::Ring;
 
+/// A block of this length fits the first-level cache, and is finished at once.
+const SHORT_BLOCK: usize = 64;
+
 pub(crate) struct Fourier<E> {
     length: usize,
-    /// The t of each block, and its inverse. The halves of block k are the blocks 2k and 2k + 1.
+    /// The t of each block, of size ½. The halves of block k are the blocks 2k and 2k + 1.
     twiddles: Vec<E>,
-    inverse_twiddles: Vec<E>,
+    minus_one: E,
     /// 1/length
     pub scale: E,
 }
@@ -20,26 +24,23 @@ impl<E: Clone> Fourier<E> {
         for _ in 2..length.ilog2() {
             roots.extend(roots.last().map(|root| ring.mul(root, root)));
         }
-        let mut twiddles = Vec::with_capacity(length / 2);
-        let mut inverse_twiddles = twiddles.clone();
+        let (mut twiddles, mut minus_one) = (Vec::with_capacity(length / 2), ring.integer(-1));
         twiddles.push(ring.one());
-        inverse_twiddles.push(ring.one());
-        for root in roots.iter().rev().filter(|_| length > 2) {
-            let known = twiddles.len();
-            ring.vectorized(
-                #[inline(always)]
-                |ring| {
-                    for k in 0..known {
-                        twiddles.push(ring.mul(&twiddles[k], root));
+        ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                ring.tighten(&mut twiddles[0]);
+                ring.tighten(&mut minus_one);
+                for root in roots.iter().rev().filter(|_| length > 2) {
+                    for k in 0..twiddles.len() {
+                        let mut twiddle = ring.mul(&twiddles[k], root);
+                        ring.tighten(&mut twiddle);
+                        twiddles.push(twiddle);
                     }
-                    // Among the roots of one order, the inverses are the negatives in reverse.
-                    for twiddle in twiddles[known..].iter().rev() {
-                        inverse_twiddles.push(ring.sub(&ring.zero(), twiddle));
-                    }
-                },
-            );
-        }
-        Some(Self { length, twiddles, inverse_twiddles, scale: ring.invert(&ring.integer(length as i64))? })
+                }
+            },
+        );
+        Some(Self { length, twiddles, minus_one, scale: ring.invert(&ring.integer(length as i64))? })
     }
 
     /// The points at which [`Self::evaluate`] gives the values.
@@ -47,56 +48,110 @@ impl<E: Clone> Fourier<E> {
         self.twiddles.iter().flat_map(|t| [t.clone(), ring.sub(&ring.zero(), t)]).take(self.length).collect()
     }
 
-    /// Turns coefficients into values. The whole transform is block 0.
-    pub fn evaluate<R: Ring<Element = E>>(&self, ring: &R, data: &mut [E], block: usize) {
-        let levels = levels_at_once(data.len());
-        ring.vectorized(
-            #[inline(always)]
-            |ring| {
-                for level in 0..levels {
-                    for (part, twiddle) in data.chunks_mut(data.len() >> level).zip(&self.twiddles[block << level..]) {
-                        let (low, high) = part.split_at_mut(part.len() / 2);
-                        for (low, high) in low.iter_mut().zip(high) {
-                            let turned = ring.mul(high, twiddle);
-                            (*low, *high) = (ring.add(low, &turned), ring.sub(low, &turned));
-                        }
-                    }
-                }
-            },
-        );
-        if data.len() >> levels > 1 {
-            for (index, half) in data.chunks_mut(data.len() / 2).enumerate() {
-                self.evaluate(ring, half, 2 * block + index);
-            }
+    /// Turns coefficients into values.
+    pub fn evaluate<R: Ring<Element = E>>(&self, ring: &R, data: &mut [E]) {
+        let length = self.longest_block();
+        if length < self.length {
+            sums_and_differences(ring, data);
+        }
+        data.chunks_mut(length).zip(0..).for_each(|(part, block)| self.split(ring, part, block));
+    }
+
+    /// Turns values into coefficients times the length.
+    pub fn interpolate<R: Ring<Element = E>>(&self, ring: &R, data: &mut [E]) {
+        let length = self.longest_block();
+        data.chunks_mut(length).zip(0..).for_each(|(part, block)| self.merge(ring, part, block));
+        if length < self.length {
+            sums_and_differences(ring, data);
         }
     }
 
-    /// Turns values into coefficients times the length of `data`.
-    pub fn interpolate<R: Ring<Element = E>>(&self, ring: &R, data: &mut [E], block: usize) {
-        let levels = levels_at_once(data.len());
-        if data.len() >> levels > 1 {
-            for (index, half) in data.chunks_mut(data.len() / 2).enumerate() {
-                self.interpolate(ring, half, 2 * block + index);
-            }
+    /// The greatest power of four within the length.
+    fn longest_block(&self) -> usize {
+        1 << (self.length.ilog2() & !1)
+    }
+
+    /// From pass to pass the sizes stay below 2.2.
+    fn split<R: Ring<Element = E>>(&self, ring: &R, data: &mut [E], block: usize) {
+        let is_short = data.len() <= SHORT_BLOCK;
+        ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                for pass in 0..if is_short { data.len().ilog(4) } else { 1 } {
+                    for (part, block) in data.chunks_mut(data.len() >> (2 * pass)).zip(block << (2 * pass)..) {
+                        let [t, u, v] =
+                            [&self.twiddles[block], &self.twiddles[2 * block], &self.twiddles[2 * block + 1]];
+                        for (((a, b), c), d) in quarters(part) {
+                            ring.tighten(a);
+                            let (tc, td) = (ring.mul(c, t), ring.mul(d, t));
+                            let (low, high) = (ring.loose_add(a, &tc), ring.loose_sub(a, &tc));
+                            let (ub, vb) = (ring.mul(&ring.loose_add(b, &td), u), ring.mul(&ring.loose_sub(b, &td), v));
+                            (*a, *b) = (ring.loose_add(&low, &ub), ring.loose_sub(&low, &ub));
+                            (*c, *d) = (ring.loose_add(&high, &vb), ring.loose_sub(&high, &vb));
+                        }
+                    }
+                }
+                if is_short {
+                    for value in data.iter_mut() {
+                        ring.tighten(value);
+                    }
+                }
+            },
+        );
+        if !is_short {
+            data.chunks_mut(data.len() / 4).zip(4 * block..).for_each(|(part, block)| self.split(ring, part, block));
+        }
+    }
+
+    fn merge<R: Ring<Element = E>>(&self, ring: &R, data: &mut [E], block: usize) {
+        let is_short = data.len() <= SHORT_BLOCK;
+        if !is_short {
+            data.chunks_mut(data.len() / 4).zip(4 * block..).for_each(|(part, block)| self.merge(ring, part, block));
         }
         ring.vectorized(
             #[inline(always)]
             |ring| {
-                for level in (0..levels).rev() {
-                    let twiddles = &self.inverse_twiddles[block << level..];
-                    for (part, twiddle) in data.chunks_mut(data.len() >> level).zip(twiddles) {
-                        let (low, high) = part.split_at_mut(part.len() / 2);
-                        for (low, high) in low.iter_mut().zip(high) {
-                            (*low, *high) = (ring.add(low, high), ring.mul_difference(low, high, twiddle));
+                for pass in (0..if is_short { data.len().ilog(4) } else { 1 }).rev() {
+                    for (part, block) in data.chunks_mut(data.len() >> (2 * pass)).zip(block << (2 * pass)..) {
+                        let (t, u) = (self.negated_inverse(block), self.negated_inverse(2 * block));
+                        let v = self.negated_inverse(2 * block + 1);
+                        for (((a, b), c), d) in quarters(part) {
+                            let (low, high) = (ring.loose_add(a, b), ring.loose_add(c, d));
+                            let (ub, vd) = (ring.mul(&ring.loose_sub(b, a), u), ring.mul(&ring.loose_sub(d, c), v));
+                            (*a, *c) = (ring.add(&low, &high), ring.mul(&ring.loose_sub(&high, &low), t));
+                            (*b, *d) = (ring.add(&ub, &vd), ring.mul(&ring.loose_sub(&vd, &ub), t));
                         }
                     }
                 }
             },
         );
+    }
+
+    /// −1/t. Among the roots of one order, those are the roots in reverse.
+    #[inline(always)]
+    fn negated_inverse(&self, block: usize) -> &E {
+        block.checked_ilog2().map_or(&self.minus_one, |level| &self.twiddles[(3 << level) - 1 - block])
     }
 }
 
-/// A block that fits the first-level cache is finished at once. A larger one is halved first.
-fn levels_at_once(length: usize) -> u32 {
-    if length <= 128 { length.ilog2() } else { 1 }
+/// The elements that stand at the same place in each quarter.
+#[inline(always)]
+fn quarters<E>(block: &mut [E]) -> impl Iterator<Item = (((&mut E, &mut E), &mut E), &mut E)> {
+    let quarter = block.len() / 4;
+    let (low, high) = block.split_at_mut(2 * quarter);
+    let ((a, b), (c, d)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
+    a.iter_mut().zip(b).zip(c).zip(d)
+}
+
+/// The split of block 0, where t = 1. It is its own inverse, up to a factor of 2.
+fn sums_and_differences<R: Ring>(ring: &R, data: &mut [R::Element]) {
+    let (low, high) = data.split_at_mut(data.len() / 2);
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            for (low, high) in low.iter_mut().zip(high) {
+                (*low, *high) = (ring.add(low, high), ring.sub(low, high));
+            }
+        },
+    );
 }

@@ -49,7 +49,7 @@ impl<E: Clone> Interpolation<E> {
                 match &axis.method {
                     Method::Lagrange(lagrange) => lagrange.interpolate(ring, &mut line),
                     Method::Fourier(fourier, scales) => {
-                        fourier.interpolate(ring, &mut line, 0);
+                        fourier.interpolate(ring, &mut line);
                         line.iter_mut().zip(scales).for_each(|(value, scale)| *value = ring.mul(value, scale));
                     }
                 }

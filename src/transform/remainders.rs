@@ -2,16 +2,20 @@
 
 use dashu_int::{IBig, UBig};
 
-use crate::ring::{Montgomery, Residues, Ring};
-use crate::threads::join;
+use crate::control::Control;
+use crate::error::Result;
+use crate::ring::{LANES, Lanes, Montgomery, Residues, Ring};
+use crate::threads::{join, map_indices};
 
 /// Subtrees with fewer primes are not worth a thread.
 const PARALLEL_PRIMES: usize = 256;
+/// Up to here, multiplying each prime into every lane is quicker than dividing down the tree.
+const MOST_PRIMES_FOR_LANES: usize = 30_000;
 
 pub(crate) struct Remainders {
     tree: Tree,
-    /// For each prime p, its ring and the inverse there of the product of the others.
-    inverses: Vec<(Montgomery, u64)>,
+    /// For each prime, the inverse of the product of the others, and the ring that it lies in.
+    inverses: Vec<(u64, Montgomery)>,
 }
 
 struct Tree {
@@ -21,13 +25,17 @@ struct Tree {
 }
 
 impl Tree {
-    fn new(primes: &[u64]) -> Self {
+    fn new(primes: &[u64], control: &Control) -> Result<Self> {
         if let [prime] = primes {
-            return Self { primes: 1, product: UBig::from(*prime), halves: None };
+            return Ok(Self { primes: 1, product: UBig::from(*prime), halves: None });
         }
-        let (low, high) = primes.split_at(primes.len() / 2);
-        let (low, high) = join(primes.len() > PARALLEL_PRIMES, || Self::new(low), || Self::new(high));
-        Self { primes: primes.len(), product: &low.product * &high.product, halves: Some(Box::new((low, high))) }
+        let ((low, high), is_large) = (primes.split_at(primes.len() / 2), primes.len() > PARALLEL_PRIMES);
+        let (low, high) = join(is_large, || Self::new(low, control), || Self::new(high, control));
+        let (low, high) = (low?, high?);
+        if is_large {
+            control.check()?;
+        }
+        Ok(Self { primes: primes.len(), product: &low.product * &high.product, halves: Some(Box::new((low, high))) })
     }
 
     /// Σ factor·product/prime
@@ -41,30 +49,70 @@ impl Tree {
         left + right
     }
 
-    fn split(&self, number: &UBig, residues: &mut [u64]) {
-        let number = number % &self.product;
+    fn split(&self, number: &UBig, residues: &mut [u64], control: &Control) -> Result<()> {
+        let (number, is_large) = (number % &self.product, self.primes > PARALLEL_PRIMES);
         let Some((low, high)) = self.halves.as_deref() else {
             residues[0] = u64::try_from(&number).unwrap_or_default();
-            return;
+            return Ok(());
         };
+        if is_large {
+            control.check()?;
+        }
         let (left, right) = residues.split_at_mut(low.primes);
-        join(self.primes > PARALLEL_PRIMES, || low.split(&number, left), || high.split(&number, right));
+        let (left, right) =
+            join(is_large, || low.split(&number, left, control), || high.split(&number, right, control));
+        left.and(right)
     }
 }
 
+/// For each prime of one block of lanes, the inverse there of the product of all others.
+fn inverses_in_lanes(primes: &[u64], block: usize) -> Vec<u64> {
+    let (before, rest) = primes.split_at(block * LANES);
+    let (own, after) = rest.split_at(rest.len().min(LANES));
+    let ring = Lanes::new(own, 1);
+    let mut product = ring.one();
+    for &other in own {
+        let residues: Vec<u64> = own.iter().map(|&prime| if prime == other { 1 } else { other % prime }).collect();
+        product = ring.mul(&product, &ring.pack(&residues));
+    }
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            // Two products, so that neither waits for its last factor.
+            let mut second = ring.one();
+            for &other in before.iter().chain(after) {
+                (product, second) = (second, ring.mul_small(&product, other));
+            }
+            product = ring.mul(&product, &second);
+        },
+    );
+    let inverse = ring.invert(&product).unwrap_or(product);
+    (0..own.len()).map(|lane| ring.residue(&inverse, lane)).collect()
+}
+
 impl Remainders {
-    /// For one or more distinct odd primes.
-    pub fn new(primes: &[u64]) -> Self {
-        let tree = Tree::new(primes);
-        // Modulo one prime, Σ product/prime is the product of the others.
-        let mut cofactors = vec![1; primes.len()];
-        tree.split(&tree.combine(&cofactors), &mut cofactors);
-        let inverse = |(&prime, cofactor): (&u64, u64)| {
-            let ring = Montgomery::new(&[prime], 1);
-            let inverse = ring.invert(&ring.pack(&[cofactor])).unwrap_or_default();
-            (ring, inverse)
+    /// For one or more distinct odd primes below 2⁵⁰.
+    pub fn new(primes: &[u64], control: &Control) -> Result<Self> {
+        Self::by_method(primes, primes.len() <= MOST_PRIMES_FOR_LANES && Lanes::are_available(), control)
+    }
+
+    pub(super) fn by_method(primes: &[u64], in_lanes: bool, control: &Control) -> Result<Self> {
+        let tree = Tree::new(primes, control)?;
+        let rings = primes.iter().map(|&prime| Montgomery::new(&[prime], 1));
+        let inverses = if in_lanes {
+            let block = |block: usize| control.check().map(|()| inverses_in_lanes(primes, block));
+            let blocks = map_indices(primes.len().div_ceil(LANES), primes.len() > PARALLEL_PRIMES, block);
+            let plain = blocks.into_iter().collect::<Result<Vec<_>>>()?.concat();
+            rings.zip(plain).map(|(ring, inverse)| (ring.pack(&[inverse]), ring)).collect()
+        } else {
+            let invert =
+                |(ring, cofactor): (Montgomery, u64)| (ring.invert(&ring.pack(&[cofactor])).unwrap_or_default(), ring);
+            // Modulo one prime, Σ product/prime is the product of the others.
+            let mut cofactors = vec![1; primes.len()];
+            tree.split(&tree.combine(&cofactors), &mut cofactors, control)?;
+            rings.zip(cofactors).map(invert).collect()
         };
-        Self { tree, inverses: primes.iter().zip(cofactors).map(inverse).collect() }
+        Ok(Self { tree, inverses })
     }
 
     /// The integer of least absolute value with these residues.
@@ -72,7 +120,7 @@ impl Remainders {
         if residues.iter().all(|&residue| residue == 0) {
             return IBig::ZERO;
         }
-        let factor = |((ring, inverse), &residue): (&(Montgomery, u64), &u64)| {
+        let factor = |((inverse, ring), &residue): (&(u64, Montgomery), &u64)| {
             ring.residue(&ring.mul(&ring.pack(&[residue]), inverse), 0)
         };
         let factors: Vec<u64> = self.inverses.iter().zip(residues).map(factor).collect();

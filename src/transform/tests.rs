@@ -2,10 +2,10 @@ use dashu_int::IBig;
 use fastrand::Rng;
 
 use super::*;
-use crate::ring::{Lanes, Montgomery, Primes, Residues, Ring};
+use crate::ring::{CheckedSizes, Lanes, Montgomery, Primes, Residues, Ring};
 
 fn ring<R: Residues>() -> R {
-    let primes = Primes::exceeding(900.0, 1 << 12, |_| true).unwrap();
+    let primes = Primes::any_exceeding(900.0, 1 << 12);
     R::new(&primes.list[..R::WIDTH], primes.order)
 }
 
@@ -23,12 +23,12 @@ fn horner<R: Ring>(ring: &R, coefficients: &[R::Element], points: &[R::Element])
 
 fn check_transforms<R: Residues>(ring: &R) {
     let mut rng = Rng::with_seed(1);
-    for length in [1, 2, 4, 8, 128, 512] {
+    for length in [1, 2, 4, 8, 16, 128, 256, 512] {
         let (fourier, coefficients) = (Fourier::new(ring, length).unwrap(), random(ring, &mut rng, length));
         let mut data = coefficients.clone();
-        fourier.evaluate(ring, &mut data, 0);
+        fourier.evaluate(ring, &mut data);
         assert_eq!(plain(ring, &data), plain(ring, &horner(ring, &coefficients, &fourier.points(ring))));
-        fourier.interpolate(ring, &mut data, 0);
+        fourier.interpolate(ring, &mut data);
         let scaled: Vec<_> = data.iter().map(|value| ring.mul(value, &fourier.scale)).collect();
         assert_eq!(plain(ring, &scaled), plain(ring, &coefficients));
     }
@@ -49,22 +49,40 @@ fn transforms_agree_with_horner() {
 }
 
 #[test]
+fn transforms_stay_within_the_sizes_of_the_lanes() {
+    for length in (0..17).map(|twos| 1 << twos) {
+        let fourier = Fourier::new(&CheckedSizes, length).unwrap();
+        let (mut values, mut coefficients) = (vec![1.0; length], vec![1.0; length]);
+        fourier.evaluate(&CheckedSizes, &mut values);
+        fourier.interpolate(&CheckedSizes, &mut coefficients);
+        assert!(values.iter().chain(&coefficients).all(|&size| size <= 1.0));
+    }
+}
+
+#[test]
 fn convolution_agrees_with_the_schoolbook() {
-    let (ring, mut rng) = (ring::<Montgomery>(), Rng::with_seed(2));
+    check_convolutions(ring::<Montgomery>());
+    if Lanes::are_available() {
+        // This prime has no roots of unity to speak of, so every product is summed directly.
+        check_convolutions(Lanes::new(&[(1 << 50) - 27], 1));
+        check_convolutions(ring::<Lanes>());
+    }
+}
+
+fn check_convolutions<R: Residues>(ring: R) {
+    let mut rng = Rng::with_seed(2);
     let fixed = [(1, 1, 1), (5, 3, 7), (3, 9, 9), (256, 257, 512), (513, 513, 513), (700, 400, 900), (640, 640, 640)];
-    let drawn: Vec<_> = (0..12).map(|_| (rng.usize(200..900), rng.usize(200..900))).collect();
+    let drawn: Vec<_> = (0..6).map(|_| (rng.usize(200..900), rng.usize(200..900))).collect();
     for (a, b, length) in fixed.into_iter().chain(drawn.into_iter().map(|(a, b)| (a, b, a.max(b)))) {
         let (left, other) = (random(&ring, &mut rng, a), random(&ring, &mut rng, b));
         let right = if a == b { &left } else { &other };
-        let mut expected = vec![0; a + b];
+        let mut expected = vec![ring.zero(); a + b];
         for (i, j) in (0..a).flat_map(|i| (0..b).map(move |j| (i, j))) {
             expected[i + j] = ring.mul_add(&left[i], &right[j], &expected[i + j]);
         }
-        for degrees in [0..length, length - 1..length] {
-            assert_eq!(
-                convolve(&ring, &left, right, degrees.clone(), true, &Default::default()).unwrap(),
-                expected[degrees]
-            );
+        for degrees in [0..length, length / 2..length, length - 1..length] {
+            let sums = convolve(&ring, &left, right, degrees.clone(), true, &Default::default()).unwrap();
+            assert_eq!(plain(&ring, &sums), plain(&ring, &expected[degrees]));
         }
     }
 }
@@ -73,8 +91,11 @@ fn convolution_agrees_with_the_schoolbook() {
 fn remainders_give_back_signed_integers() {
     for exponent in [0, 1, 30, 1000, 20_001] {
         let number = IBig::from(-3).pow(exponent);
-        let primes = Primes::exceeding(1.6 * exponent as f64 + 2.0, 1, |_| true).unwrap().list;
+        let primes = Primes::any_exceeding(1.6 * exponent as f64 + 2.0, 1).list;
         let residue = |&p: &u64| u64::try_from((&number % IBig::from(p) + p) % IBig::from(p)).unwrap();
-        assert_eq!(Remainders::new(&primes).integer(&primes.iter().map(residue).collect::<Vec<_>>()), number);
+        for in_lanes in [false, Lanes::are_available()] {
+            let remainders = Remainders::by_method(&primes, in_lanes, &Default::default()).unwrap();
+            assert_eq!(remainders.integer(&primes.iter().map(residue).collect::<Vec<_>>()), number);
+        }
     }
 }

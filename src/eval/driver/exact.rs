@@ -11,14 +11,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::precision::Precision;
 use super::recovery::Recovery;
 use super::slice::Slice;
-use super::{Forecast, Table, on_all_threads, unlucky, warn_if_long};
+use super::{Forecast, Table, unlucky, warn_if_long};
 use crate::circuit::Circuit;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::bind::{Bound, Denominator};
 use crate::eval::context::{Halt, Outcome, PARALLEL_WORK};
 use crate::eval::plan::{Job, Run, Settings};
-use crate::eval::{Arithmetic, Request};
+use crate::eval::{Arithmetic, Method, Request};
 use crate::number::{Cyclotomic, Value};
 use crate::ring::ball::{Certified, Complexes, LongReals, to_dashu};
 use crate::ring::{LANES, Lanes, Montgomery, Primes, Residues, Ring, powers};
@@ -28,13 +28,14 @@ use crate::transform::Remainders;
 /// The time of one product in all lanes, and of remaindering and printing for each bit of a result.
 const PRODUCT_SECONDS: f64 = 7e-9;
 const BIT_SECONDS: f64 = 1.5e-7;
-/// With so many primes, their product tree is built beside the residues. A larger one would hold up a cancelled job.
-const OVERLAPPED_PRIMES: Range<usize> = 200..20_000;
+/// With more primes, their product tree is built beside the residues.
+const OVERLAPPED_PRIMES: usize = 200;
 
 pub(crate) struct ExactJob {
     job: Job,
     recovery: Recovery,
     uses_lanes: bool,
+    uses_dft: bool,
     control: Control,
 }
 
@@ -65,7 +66,8 @@ impl ExactJob {
         // A whole number, so that machines whose logarithms round differently agree on it.
         let bits = ((largest + denominator.log2()).max(0.0) * (1.0 + 1e-9) + margin).ceil();
         let uses_lanes = request.shortcuts.lanes && Lanes::are_available();
-        let exact = Self { job, recovery: Recovery { denominator, conjugates, bits }, uses_lanes, control };
+        let (recovery, uses_dft) = (Recovery { denominator, conjugates, bits }, request.method == Method::Dft);
+        let exact = Self { job, recovery, uses_lanes, uses_dft, control };
         exact.control.reserve(exact.shared_bytes() + exact.bytes_per_run(), "this exact result")?;
         Ok(exact)
     }
@@ -98,7 +100,7 @@ impl ExactJob {
             arithmetic: Arithmetic::Exact,
             plan: self.job.describe(),
             primes: Some(primes as usize),
-            seconds: on_all_threads(blocks * self.products_per_block() * PRODUCT_SECONDS + finishing),
+            seconds: blocks * self.products_per_block() * PRODUCT_SECONDS + finishing,
             bytes: self.shared_bytes() + self.bytes_per_run() * blocks.min(2.0),
         }
     }
@@ -110,22 +112,25 @@ impl ExactJob {
             .root_order()
             .and_then(|order| crate::ring::checked_lcm(order, 2 * self.recovery.conjugates as u64));
         let usable = |prime: u64| !self.recovery.denominator.is_multiple_of(prime);
-        order.and_then(|order| Primes::exceeding(self.recovery.modulus_bits(), order, usable)).ok_or_else(|| {
+        let supply = |order| Primes::exceeding(self.recovery.modulus_bits(), order, usable, &self.control);
+        order.map_or(Ok(None), supply)?.ok_or_else(|| {
             Error::limit("there are too few primes with the roots of unity that this exact result needs")
                 .mend("use a smaller domain, or --ring real")
         })
     }
 
+    /// The value of each row, by the request's method.
     pub(super) fn values(&self) -> Result<Vec<Cyclotomic>> {
-        let forecast = self.forecast();
-        warn_if_long(forecast.seconds, &self.control);
-        let primes = self.primes()?;
-        let (residues, remainders) = (|| self.residues(&primes.list, primes.order), || Remainders::new(&primes.list));
-        let (residues, remainders) = match OVERLAPPED_PRIMES.contains(&primes.list.len()) {
-            true => join(true, residues, remainders),
-            false => (Ok(residues()?), remainders()),
-        };
-        self.recovery.values(self.job.rows.len(), &remainders, &residues?, &self.control)
+        if self.uses_dft {
+            return self.values_by_dft();
+        }
+        warn_if_long(self.forecast().seconds, &self.control);
+        let Primes { list, order } = self.primes()?;
+        let is_long = list.len() > OVERLAPPED_PRIMES;
+        let (residues, remainders) =
+            join(is_long, || self.residues(&list, order), || Remainders::new(&list, &self.control));
+        let residues = residues?;
+        self.recovery.values(self.job.rows.len(), &remainders?, &residues, &self.control)
     }
 
     /// The residues for some of the primes. Those that share a vector stay together, in the blocks that `choose` picks
@@ -200,7 +205,7 @@ impl ExactJob {
     }
 
     /// The same values by complex arithmetic, precise enough that each coefficient's ball holds one integer.
-    pub(super) fn values_by_dft(&self) -> Result<Vec<Cyclotomic>> {
+    fn values_by_dft(&self) -> Result<Vec<Cyclotomic>> {
         let mut precision = Precision { bits: self.recovery.bits as u64 + 128, complex: true };
         for _ in 0..8 {
             precision.admit(&self.job, self.recovery.conjugates as f64, &self.control)?;

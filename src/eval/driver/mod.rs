@@ -17,7 +17,7 @@ pub(crate) use moments::{FixedPoint, MOST_MOMENT_BITS, MomentsJob};
 pub(crate) use slice::Slice;
 
 use super::bind::Bound;
-use super::{Arithmetic, Method, Request};
+use super::{Arithmetic, Request};
 use crate::circuit::Circuit;
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -36,14 +36,15 @@ pub(crate) struct Forecast {
     pub plan: Vec<String>,
     /// For an exact result, how many primes it takes.
     pub primes: Option<usize>,
+    /// On one thread. Routes are chosen by this, so that the number of threads never changes a result.
     pub seconds: f64,
     pub bytes: f64,
 }
 
 impl Forecast {
-    /// The seconds on one thread, for choices that the number of threads must not sway.
-    pub fn work_seconds(&self) -> f64 {
-        self.seconds * crate::threads::count() as f64
+    /// The seconds that the user would wait.
+    pub fn elapsed_seconds(&self) -> f64 {
+        on_all_threads(self.seconds)
     }
 }
 
@@ -79,7 +80,6 @@ pub(crate) fn forecast(circuit: &Circuit, request: &Request) -> Result<Forecast>
 
 pub(crate) fn evaluate(circuit: &Circuit, request: &Request) -> Result<Table> {
     let table = match Prepared::new(circuit, request)? {
-        Prepared::Exact(job) if request.method == Method::Dft => job.table(job.values_by_dft()?),
         Prepared::Exact(job) => job.table(job.values()?),
         Prepared::Modular(job) => job.table(request)?,
         Prepared::Certified(job) => job.table()?,
@@ -116,14 +116,14 @@ fn arithmetic_for(request: &Request, bound: &Bound) -> Result<Arithmetic> {
     }
 }
 
-/// Says so if a job is about to take more than a minute.
+/// Says so if work of this many seconds on one thread is about to take more than a minute.
 fn warn_if_long(seconds: f64, control: &Control) {
-    control.warn_if_long(seconds);
+    control.warn_if_long(on_all_threads(seconds));
 }
 
 /// The seconds for work of this many seconds on one thread. Short work does not ask, which would start the pool.
 fn on_all_threads(seconds: f64) -> f64 {
-    if seconds < 0.01 { seconds } else { seconds / crate::threads::count() as f64 }
+    if seconds < 0.1 { seconds } else { seconds / crate::threads::count() as f64 }
 }
 
 /// The error for a division that fails in a ring in which it should not.

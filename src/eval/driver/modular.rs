@@ -5,7 +5,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
-use super::{ExactJob, Forecast, Table, on_all_threads, warn_if_long};
+use super::{ExactJob, Forecast, Table, warn_if_long};
 use crate::error::{Error, Result};
 use crate::eval::bind::Bound;
 use crate::eval::context::Halt;
@@ -78,7 +78,7 @@ impl ModularJob {
             None => Way::Reduced(ExactJob::from_bound(bound, request)?.into()),
             Some(job) => {
                 // Interpolation is quadratic in its points, so a few primes with roots may be quicker than this one.
-                let seconds = on_all_threads(job.estimate.products * PRODUCT_SECONDS);
+                let seconds = job.estimate.products * PRODUCT_SECONDS;
                 let rival =
                     (job.points() > 1.0 && seconds > 0.1).then(|| ExactJob::from_bound(bound, request).ok()).flatten();
                 match rival.filter(|exact| exact.forecast().seconds < seconds) {
@@ -98,7 +98,7 @@ impl ModularJob {
                 arithmetic,
                 plan: job.describe(),
                 primes: None,
-                seconds: on_all_threads(job.estimate.products * PRODUCT_SECONDS),
+                seconds: job.estimate.products * PRODUCT_SECONDS,
                 bytes: job.estimate.bytes + 8.0 * job.estimate.elements,
             },
         }
@@ -121,7 +121,7 @@ impl ModularJob {
                 }
             }
         };
-        let values = if request.method == Method::Dft { exact.values_by_dft()? } else { exact.values()? };
+        let values = exact.values()?;
         exact
             .rows()
             .iter()

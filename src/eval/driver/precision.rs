@@ -1,6 +1,6 @@
 //! The ladder of ball rings, and what a run on each rung takes.
 
-use super::{on_all_threads, warn_if_long};
+use super::warn_if_long;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::context::{Halt, Outcome};
@@ -41,7 +41,7 @@ impl Precision {
 
     pub fn seconds(self, job: &Job) -> f64 {
         let product = if self.is_short() { 15e-9 } else { 2.3e-7 + 3e-9 * (self.bits as f64 / 64.0).powf(1.7) };
-        on_all_threads(job.estimate.products * product * if self.complex { 5.0 } else { 1.0 })
+        job.estimate.products * product * if self.complex { 5.0 } else { 1.0 }
     }
 
     pub fn bytes(self, job: &Job) -> f64 {

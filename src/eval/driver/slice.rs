@@ -59,7 +59,7 @@ impl Slice {
             "this merge",
         )?;
         let residues: Vec<u64> = slices.iter().flat_map(|slice| &slice.residues).copied().collect();
-        let values = recovery.values(rows.len(), &Remainders::new(&primes), &residues, control)?;
+        let values = recovery.values(rows.len(), &Remainders::new(&primes, control)?, &residues, control)?;
         Ok(without_zeros(rows.iter().cloned().zip(values.into_iter().map(Value::exact)).collect()))
     }
 }

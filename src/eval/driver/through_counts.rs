@@ -12,7 +12,7 @@ use super::certified::{Balls, next_bits};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::eval::plan::Job;
-use crate::eval::{Column, Request};
+use crate::eval::{Column, Method, Request};
 use crate::number::Expression;
 use crate::ring::ball::{Enclosure, bits_for_digits};
 
@@ -31,7 +31,7 @@ pub(super) struct ThroughCounts<'a> {
 impl<'a> ThroughCounts<'a> {
     /// `None` where this way has no hope against the given job on balls.
     pub fn new(circuit: &Circuit, request: &'a Request, on_balls: &Job) -> Option<Self> {
-        let mut exact = request.clone();
+        let mut exact = Request { method: Method::Ntt, ..request.clone() };
         let mut counted = Vec::new();
         if !on_balls.bound.inputs.is_empty() {
             let is_shared = |id: usize| request.weights.iter().all(|weights| weights[id] == request.weights[0][id]);

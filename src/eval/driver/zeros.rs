@@ -3,9 +3,9 @@
 use super::ExactJob;
 use crate::circuit::Circuit;
 use crate::error::Result;
-use crate::eval::Request;
 use crate::eval::context::Halt;
 use crate::eval::plan::{Job, Run};
+use crate::eval::{Method, Request};
 use crate::number::Expression;
 use crate::ring::{Montgomery, Primes, Residues, Ring};
 
@@ -27,8 +27,8 @@ pub(super) fn likely(job: &Job, request: &Request) -> Result<Vec<bool>> {
         .flatten()
         .fold(0, |seed, weight| mix(seed ^ u64::from(crc32fast::hash(weight.to_string().as_bytes()))));
     let is_chosen = |prime: u64| mix(seed ^ prime).is_multiple_of(64);
-    let Some(primes) = job.root_order().and_then(|order| Primes::exceeding(Primes::BITS + 2.0, order, is_chosen))
-    else {
+    let supply = |order| Primes::exceeding(Primes::BITS + 2.0, order, is_chosen, &request.control);
+    let Some(primes) = job.root_order().map_or(Ok(None), supply)? else {
         return Ok(vec![false; job.rows.len()]);
     };
     for &prime in &primes.list {
@@ -58,7 +58,7 @@ pub(super) fn proved(circuit: &Circuit, request: &Request, job: &Job, open: &[us
     }
     let vanishes = |id: usize| request.weights.iter().all(|weights| weights[id] == Expression::integer(0));
     let weights = vec![(0..circuit.weights.len()).map(|id| Expression::integer((!vanishes(id)).into())).collect()];
-    let models = ExactJob::new(circuit, &Request { weights, ..request.clone() }).ok();
+    let models = ExactJob::new(circuit, &Request { weights, method: Method::Ntt, ..request.clone() }).ok();
     let models = models.filter(|models| models.forecast().seconds < seconds);
     let Some((models, Ok(counts))) = models.as_ref().map(|models| (models, models.values())) else { return Vec::new() };
     let has_none =
