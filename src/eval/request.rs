@@ -116,12 +116,25 @@ pub(crate) struct Shortcuts {
     /// The two ways to keep counters, against evaluation points.
     pub counter_recurrence: bool,
     pub separable: bool,
+    /// Series for subtrees and for all graphs, against determinants and the recurrence over configurations.
+    pub generating_functions: bool,
+    /// Joins over stretches of an order, against its recurrence.
+    pub stretches: bool,
     /// Vector lanes, against one prime at a time.
     pub lanes: bool,
 }
 
 impl Default for Shortcuts {
     fn default() -> Self {
-        Self { planning: true, tally: true, series: true, counter_recurrence: true, separable: true, lanes: true }
+        Self {
+            planning: true,
+            tally: true,
+            series: true,
+            counter_recurrence: true,
+            separable: true,
+            generating_functions: true,
+            stretches: true,
+            lanes: true,
+        }
     }
 }

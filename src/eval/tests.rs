@@ -8,6 +8,10 @@ use crate::{Circuit, Options, Theory};
 
 /// Checks that turning off some shortcuts changes no table. Gives how many of the fast plans had `word` in them.
 fn compare(seeds: u64, word: &str, turn_off: fn(&mut Shortcuts), draw: impl Fn(&mut Rng) -> (String, u64)) -> usize {
+    let seeds = std::env::var("CELLSUM_SEEDS").map_or(0..seeds, |range| {
+        let (first, end) = range.split_once("..").unwrap();
+        first.parse().unwrap()..end.parse().unwrap()
+    });
     let uses_word = |&seed: &u64| {
         let mut rng = Rng::with_seed(seed);
         let (text, n) = draw(&mut rng);
@@ -23,7 +27,7 @@ fn compare(seeds: u64, word: &str, turn_off: fn(&mut Shortcuts), draw: impl Fn(&
         assert_eq!(table(&fast), table(&plain), "seed {seed}, n = {n}\n{text}");
         forecast(&circuit, &fast).unwrap().plan.concat().contains(word)
     };
-    (0..seeds).filter(uses_word).count()
+    seeds.filter(uses_word).count()
 }
 
 /// Elements of so many colours, and a symmetric `E` that some pairs of colours forbid. A few allow nothing at all.
@@ -110,4 +114,64 @@ fn independent_counters_against_their_recurrence() {
         (format!("\\forall X: ({first} & {second} & \\forall Y: ({rule}))\n{} 2 f\n3 1 C0", rng.i8(-2..4)), 5)
     };
     assert!(compare(24, "independent", |shortcuts| shortcuts.separable = false, draw) > 10);
+}
+
+/// Rules on the edges of two or three colours, a demand on each element's neighbours, and weights.
+fn edge_rules(rng: &mut Rng, colours: usize, most_witnesses: u8) -> String {
+    let names: Vec<String> = (0..colours).map(|colour| format!("C{colour}")).collect();
+    let mut rules = vec![r"(E(X,Y) -> (W(X,Y) | C0(Y)))".to_owned()];
+    for (a, b) in (0..colours * colours).map(|pair| (pair / colours, pair % colours)).filter(|_| rng.u8(..5) == 0) {
+        rules.push(format!("((C{a}(X) & C{b}(Y)) -> ~E(X,Y))"));
+    }
+    let witness = ["E(X,Y)", "E(Y,X)", "E(Y,X) & C1(Y)", "E(X,Y) & W(Y,X)"][rng.usize(..4)];
+    let quantifier = match rng.u8(..6) {
+        0 => r"\forall".to_owned(),
+        1 => r"\exists".to_owned(),
+        2 => r"\exists_{1 mod 2}".to_owned(),
+        _ => format!(r"\exists_{{{}{}}}", comparator(rng), rng.u8(1..=most_witnesses)),
+    };
+    let demand = format!(r"\forall X: ({} | {quantifier} Y: ({witness}))", ["C0(X)", "C1(X)", r"\bot"][rng.usize(..3)]);
+    let weights = ["1", "2", "-1", "3/2", "[i]"];
+    let [edge, colour, extra, rest] = [(); 4].map(|()| weights[rng.usize(..5)]);
+    let constraint = ["", "", "|C1| = 3", "|W| <= 2"][rng.usize(..4)];
+    format!(
+        "ExactlyOne[{}] & {demand} & \\forall X: (\\forall Y: ({}))\n{edge} {rest} E\n{colour} 1 C1\n{extra} 1 W\n{constraint}",
+        names.join(", "),
+        rules.join(" & ")
+    )
+}
+
+#[test]
+fn subtrees_against_determinants() {
+    let draw = |rng: &mut Rng| {
+        let axioms = ["Tree[E]", "Tree[E, C0]", "DirectedRootedTree[R, E, L]", "Forest[E]"];
+        let (axiom, colours) = (rng.usize(..4), rng.usize(2..4));
+        let rules = edge_rules(rng, if axiom == 0 { colours } else { 2 }, if axiom < 2 { 2 } else { 1 });
+        (format!("{} & {rules}", axioms[axiom]), rng.u64(3..[8, 7, 7, 6][axiom]))
+    };
+    assert!(compare(60, "subtrees", |shortcuts| shortcuts.generating_functions = false, draw) > 30);
+}
+
+#[test]
+fn logarithms_against_splitting_off_components() {
+    let draw = |rng: &mut Rng| (format!("Connected[E] & {}", edge_rules(rng, 2, 2)), rng.u64(1..6));
+    assert!(compare(40, "logarithm", |shortcuts| shortcuts.generating_functions = false, draw) > 15);
+}
+
+#[test]
+fn stretches_against_the_recurrence_along_the_order() {
+    let draw = |rng: &mut Rng| {
+        let (colours, mut rules) = (rng.usize(3..5), vec![r"LEQ(X,X)".to_owned()]);
+        for (a, b) in (0..colours).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            match rng.u8(..12) {
+                0 => rules.push(format!("((C{a}(X) & C{b}(Y)) -> LEQ(Y,X))")),
+                1 => {}
+                _ => rules.push(format!("((C{a}(X) & C{b}(Y)) -> LEQ(X,Y))")),
+            }
+        }
+        let (graph, constraint) = (coloured_graph(rng, colours), ["", "", "|C1| <= 4"][rng.usize(..3)]);
+        let order = format!(r" & \forall X: (\forall Y: ({}))", rules.join(" & "));
+        (graph + &order + &trimmings(rng, colours) + constraint, [60, 20][colours - 3])
+    };
+    assert!(compare(40, "stretches", |shortcuts| shortcuts.stretches = false, draw) > 8);
 }

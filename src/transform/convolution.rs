@@ -38,11 +38,12 @@ pub(crate) fn convolve<R: Ring>(
     let (a, b) = (left.len() as f64, right.len() as f64);
     let direct = direct_cost(a, b, degrees.end as f64).min(degrees.len() as f64 * a.min(b));
     if R::MODULAR && transform_cost(a, b) < direct {
-        // A cyclic product that is a little too short has its top added to its bottom. That top is the bottom of a
-        // smaller product, of the reversed factors.
+        // A cyclic product that is too short has its top added to its bottom, which may not be wanted. Otherwise a
+        // short top can be taken off: it is the bottom of a smaller product, of the reversed factors.
         let whole = left.len() + right.len() - 1;
-        let half = whole.next_power_of_two() / 2;
-        let wraps = 8 * whole <= 11 * half && half >= degrees.end.max(left.len()).max(right.len());
+        let least = degrees.end.max(left.len()).max(right.len());
+        let half = least.max(whole - degrees.start).next_power_of_two() / 2;
+        let wraps = 8 * whole <= 11 * half && half >= least;
         if let Some(mut product) = cyclic(ring, left, right, if wraps { half } else { 2 * half }) {
             if wraps {
                 let top = |factor: &[R::Element]| factor.iter().rev().take(whole - half).cloned().collect::<Vec<_>>();

@@ -88,6 +88,18 @@ fn check_convolutions<R: Residues>(ring: R) {
 }
 
 #[test]
+fn online_series_agree_with_their_definition() {
+    let (ring, mut rng) = (ring::<Montgomery>(), Rng::with_seed(3));
+    for length in [0, 1, 2, 128, 129, 700, 1025, 2048] {
+        let known = random(&ring, &mut rng, length);
+        let finish = |m: usize, sum: &u64| ring.mul_add(sum, sum, &ring.integer(m as i64 + 1));
+        let series = solve_online(&ring, &known, &finish, false, &Default::default()).unwrap();
+        let sum = |m: usize| (0..m).fold(0, |sum, k| ring.mul_add(&series[k], &known[m - k], &sum));
+        assert_eq!(series, (0..length).map(|m| finish(m, &sum(m))).collect::<Vec<_>>());
+    }
+}
+
+#[test]
 fn remainders_give_back_signed_integers() {
     for exponent in [0, 1, 30, 1000, 20_001] {
         let number = IBig::from(-3).pow(exponent);

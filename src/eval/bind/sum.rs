@@ -55,6 +55,19 @@ impl BoundSum {
         self.tables[table][first * self.cells.len() + second]
     }
 
+    /// The weight of a pair that may or may not have an edge from the first to the second.
+    pub fn pair_with_or_without_edge(&mut self, first: usize, second: usize) -> Weight {
+        let weight = Polynomial::sum([0, 1].map(|table| &self.weights[self.pair(table, first, second)]));
+        self.weights.add(weight)
+    }
+
+    /// The weight of every pair with no edge, if the elements are one group and only edges tell their pairs apart.
+    pub fn uniform_non_edge(&self) -> Option<Weight> {
+        let weight = *self.tables[0].first().filter(|_| self.group_sizes.len() == 1)?;
+        let is_uniform = self.tables[0].iter().all(|&other| other == weight);
+        (is_uniform && !self.weights[weight].variables().any(Variable::is_witness)).then_some(weight)
+    }
+
     pub fn has_counters(&self) -> bool {
         self.cells.iter().any(|cell| !cell.demands.is_empty())
     }

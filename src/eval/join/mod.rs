@@ -5,6 +5,7 @@
 //! that the rest of the sum can tell apart. Joining two clusters multiplies in the pair weights between them.
 
 mod cluster;
+mod coupling;
 mod pairing;
 mod planner;
 mod run;
@@ -37,6 +38,8 @@ pub(super) struct Slot {
     pub members: Vec<(usize, Weight)>,
     pub group: usize,
     pub label: usize,
+    /// Whether its k elements count in each of their k! orders. Its group must then have other slots.
+    pub is_ordered: bool,
 }
 
 /// `Σ price[label]·count[label] ≤ most`
@@ -53,6 +56,10 @@ impl Slot {
 
     fn is_folded(&self) -> bool {
         self.members.len() > 1
+    }
+
+    fn may_fold_with(&self, other: &Self) -> bool {
+        (self.group, self.label) == (other.group, other.label) && !self.is_ordered && !other.is_ordered
     }
 }
 

@@ -4,17 +4,20 @@
 //! loses one. The pair weights with a left entry then change by a fixed ratio, and the inner loop needs no `pow`.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Bound, Range};
 
 use super::Problem;
 use super::cluster::{Class, Clusters};
+use super::coupling::{Coupling, couplings, merge_alike};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::keys::{KeySet, Keys};
-use crate::eval::polynomial::{ONE, Weight, ZERO};
+use crate::eval::polynomial::{Weight, ZERO};
 
 #[derive(Debug)]
 pub(super) struct Pairing {
+    /// Empty, or for each entry of the left table, the one in `left_keys` that stands for it.
+    pub left_merges: Vec<u32>,
     pub left_keys: Keys,
     /// The right table's entries in row order, and their keys in that order.
     pub right_order: Vec<u32>,
@@ -34,22 +37,15 @@ pub(super) struct Pairing {
     pub pairs: f64,
 }
 
-/// An element of this right class weighs `Σ weight·Π pair^(count of a left class)` over the members.
-#[derive(Debug)]
-pub(super) struct Coupling {
-    pub class: usize,
-    /// Each member's weight, and its left classes with the index of their pair weight.
-    pub members: Vec<(Weight, Vec<(usize, usize)>)>,
-}
-
 /// Keyed by the totals of some groups.
 type ByTotals<T> = BTreeMap<Vec<u64>, T>;
 
 /// The total of each listed group in a key.
-fn totals(groups: &[usize], classes: &[Class], key: &[u32]) -> Vec<u64> {
-    let total =
-        |group| classes.iter().zip(key).filter(|(c, _)| c.open_group == Some(group)).map(|(_, &k)| u64::from(k)).sum();
-    groups.iter().map(|&group| total(group)).collect()
+fn totals<'a>(groups: &'a [usize], classes: &'a [Class], key: &'a [u32]) -> impl Iterator<Item = u64> + 'a {
+    let total = move |group| {
+        classes.iter().zip(key).filter(|(c, _)| c.open_group == Some(group)).map(|(_, &k)| u64::from(k)).sum()
+    };
+    groups.iter().map(move |&group| total(group))
 }
 
 impl Pairing {
@@ -85,26 +81,34 @@ impl Pairing {
         let mut buckets: ByTotals<ByTotals<Vec<Range<u32>>>> = BTreeMap::new();
         for row in rows {
             let [fixed, bounded] =
-                [&closing, &open].map(|groups| totals(groups, right, right_keys.get(row.start as usize)));
+                [&closing, &open].map(|groups| totals(groups, right, right_keys.get(row.start as usize)).collect());
             buckets.entry(fixed).or_default().entry(bounded).or_default().push(row);
         }
         let growing = open.iter().position(|&group| right[rising].open_group == Some(group));
 
         let is_single = matches!(cluster.classes[..], [Class { open_group: None, .. }]);
+        let merged = is_single.then(|| merge_alike(left, &left_keys, &couplings, pair_weights.len())).flatten();
+        let (left_merges, left_keys) = merged.unwrap_or((Vec::new(), left_keys));
+        let (mut missing, mut room, mut barred) = (Vec::new(), Vec::new(), Vec::new());
         let filter = Filter::new(problem, left, right, &cluster.classes);
         let (mut runs, mut run_starts, mut targets) = (Vec::<Range<u32>>::new(), vec![0], Vec::new());
         let (mut result, mut pairs) = (KeySet::new(cluster.classes.len()), 0.0);
         let (mut base, mut key) = (vec![0; cluster.classes.len()], vec![0; cluster.classes.len()]);
         for left_key in left_keys.iter() {
-            let [missing, room] = [&closing, &open].map(|groups| {
-                let mut totals = totals(groups, left, left_key);
-                totals.iter_mut().zip(groups).for_each(|(total, &group)| *total = problem.group_sizes[group] - *total);
-                totals
-            });
+            for (rests, groups) in [(&mut missing, &closing), (&mut room, &open)] {
+                rests.clear();
+                rests.extend(
+                    totals(groups, left, left_key)
+                        .zip(groups)
+                        .map(|(total, &group)| problem.group_sizes[group] - total),
+                );
+            }
             base.fill(0);
             left_map.iter().zip(left_key).for_each(|(&class, count)| base[class] += count);
-            let barred = filter.barred(left_key);
-            for (used, rows) in buckets.get(&missing).into_iter().flat_map(|rows| rows.range(..=room.clone())) {
+            barred.clear();
+            barred.extend(filter.barred(left_key));
+            let fitting = (Bound::Unbounded, Bound::Included(&room));
+            for (used, rows) in buckets.get(&missing).into_iter().flat_map(|rows| rows.range::<Vec<u64>, _>(fitting)) {
                 if used.iter().zip(&room).any(|(used, room)| used > room) {
                     continue;
                 }
@@ -144,6 +148,7 @@ impl Pairing {
             targets = Vec::new();
         }
         let pairing = Self {
+            left_merges,
             left_keys,
             right_order,
             right_keys,
@@ -163,38 +168,6 @@ impl Pairing {
     pub fn is_folded(&self) -> bool {
         self.couplings.iter().any(|coupling| coupling.members.len() > 1)
     }
-}
-
-fn couplings(
-    problem: &Problem,
-    left: &[Class],
-    right: &[Class],
-    left_keys: &Keys,
-    is_last: bool,
-) -> (Vec<Coupling>, Vec<(Weight, u64)>) {
-    let largest: Vec<u64> = (0..left.len()).map(|class| left_keys.largest(class).into()).collect();
-    let (mut couplings, mut pair_weights) = (Vec::new(), Vec::<(Weight, u64)>::new());
-    for (class, slot) in right.iter().map(|class| &problem.slots[class.slot]).enumerate() {
-        let (unfolds, mut members) = (is_last && slot.is_folded(), Vec::new());
-        for &(cell, weight) in if unfolds { &slot.members[..] } else { &slot.members[..1] } {
-            let mut factors = Vec::new();
-            for (other, pair) in
-                left.iter().map(|other| problem.pair(problem.slots[other.slot].cell(), cell)).enumerate()
-            {
-                if pair != ONE {
-                    let index = pair_weights.iter().position(|known| known.0 == pair).unwrap_or(pair_weights.len());
-                    pair_weights.resize(pair_weights.len().max(index + 1), (pair, 0));
-                    pair_weights[index].1 = pair_weights[index].1.max(largest[other]);
-                    factors.push((other, index));
-                }
-            }
-            members.push((if unfolds { weight } else { ONE }, factors));
-        }
-        if unfolds || !members[0].1.is_empty() {
-            couplings.push(Coupling { class, members });
-        }
-    }
-    (couplings, pair_weights)
 }
 
 /// The order of the entries, their keys in that order, and the rows. With `singly`, each entry is a row.
@@ -243,8 +216,8 @@ impl Filter {
     }
 
     /// The right classes that must be empty beside this left entry.
-    fn barred(&self, left_key: &[u32]) -> Vec<usize> {
-        self.clashes.iter().filter(|clash| left_key[clash.0] > 0).map(|clash| clash.1).collect()
+    fn barred(&self, left_key: &[u32]) -> impl Iterator<Item = usize> {
+        self.clashes.iter().filter(|clash| left_key[clash.0] > 0).map(|clash| clash.1)
     }
 
     fn allows(&self, key: &[u32]) -> bool {

@@ -150,7 +150,7 @@ fn fold_candidates(problem: &Problem) -> Vec<Vec<usize>> {
     let (slots, mut found) = (&problem.slots, BTreeSet::new());
     let pair = |a: usize, b: usize| problem.pair(slots[a].cell(), slots[b].cell());
     for (a, b) in (0..slots.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
-        let alike = |c: usize| (slots[c].group, slots[c].label) == (slots[a].group, slots[a].label);
+        let alike = |c: usize| slots[c].may_fold_with(&slots[a]);
         let twins_with = |c: usize, others: &[usize]| others.iter().chain([&c]).all(|&d| pair(c, d) == pair(a, a));
         if alike(b) && twins_with(b, &[a]) {
             let blind: Vec<usize> = (0..slots.len()).filter(|&c| pair(a, c) == pair(b, c)).collect();
@@ -179,7 +179,7 @@ fn fold(problem: &Problem, right: &[usize]) -> (Problem, usize) {
             let mut cells = right.iter().map(|&index| problem.slots[index].cell());
             cells.all(|cell| problem.pair(slot.cell(), cell) == problem.pair(other.cell(), cell))
         };
-        let is_twin = |other: &&mut Slot| (other.group, other.label) == (slot.group, slot.label) && same_row(other);
+        let is_twin = |other: &&mut Slot| other.may_fold_with(slot) && same_row(other);
         match slots[left_count..].iter_mut().find(is_twin) {
             Some(twin) => twin.members.extend(&slot.members),
             None => slots.push(slot.clone()),

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::pairing::{Coupling, Pairing};
+use super::coupling::Coupling;
+use super::pairing::Pairing;
 use super::schedule::{Schedule, SimpleStep, Step};
 use crate::eval::context::{Context, Outcome, PARALLEL_WORK, PIECES, Powers, add_pieces};
 use crate::eval::polynomial::{ONE, Weight};
@@ -22,14 +23,17 @@ impl Schedule {
         for step in &self.steps {
             context.control.check()?;
             tables.push(match *step {
-                Step::Simple(SimpleStep::Slot { weight, pair: ONE, length }) => {
+                Step::Simple(SimpleStep::Slot { weight, pair, length, is_ordered: true }) => {
+                    pair_powers(ring, &weights[weight], &weights[pair], length)
+                }
+                Step::Simple(SimpleStep::Slot { weight, pair: ONE, length, .. }) => {
                     let mut table = factorials.inverses[..length].to_vec();
                     if weight != ONE {
                         multiply_each(ring, &mut table, &powers(ring, &weights[weight], length));
                     }
                     table
                 }
-                Step::Simple(SimpleStep::Slot { weight, pair, length }) => {
+                Step::Simple(SimpleStep::Slot { weight, pair, length, .. }) => {
                     let mut table = pair_powers(ring, &weights[weight], &weights[pair], length);
                     multiply_each(ring, &mut table, &factorials.inverses);
                     table
@@ -103,6 +107,11 @@ fn twisted_convolution<R: Ring>(
 
 impl Pairing {
     fn run<R: Ring>(&self, context: &Context<'_, R>, left: &[R::Element], right: &[R::Element]) -> Outcome<Table<R>> {
+        let mut merged = vec![context.ring.zero(); if self.left_merges.is_empty() { 0 } else { self.left_keys.len() }];
+        for (value, &entry) in left.iter().zip(&self.left_merges) {
+            merged[entry as usize] = context.ring.add(&merged[entry as usize], value);
+        }
+        let left = if merged.is_empty() { left } else { &merged };
         let right: Table<R> = self.right_order.iter().map(|&entry| right[entry as usize].clone()).collect();
         let pair_powers: Vec<_> =
             self.pair_weights.iter().map(|&(weight, largest)| context.powers(weight, largest, left.len())).collect();

@@ -26,8 +26,8 @@ pub(super) enum Step {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum SimpleStep {
-    /// `weight^k·pair^C(k,2)/k!` for k below `length`.
-    Slot { weight: Weight, pair: Weight, length: usize },
+    /// `weight^k·pair^C(k,2)` for k below `length`, over k! unless the slot is ordered.
+    Slot { weight: Weight, pair: Weight, length: usize, is_ordered: bool },
     /// `weight^size·pair^C(size,2)`, for a slot that holds its whole group.
     Group { weight: Weight, pair: Weight, size: u64 },
     /// `Σ left[a]·right[b]·pair^(ab)` over a + b = k, for k below `length`: all of them, or only the last.
@@ -154,7 +154,10 @@ fn leaf(clusters: &Clusters, id: usize) -> (Step, Keys) {
     let (pair, size) = (problem.pair(slot.cell(), slot.cell()), problem.group_sizes[slot.group]);
     if class.open_group.is_some() {
         let length = class.cap as usize + 1;
-        return (Step::Simple(SimpleStep::Slot { weight, pair, length }), counting_up(0..length));
+        return (
+            Step::Simple(SimpleStep::Slot { weight, pair, length, is_ordered: slot.is_ordered }),
+            counting_up(0..length),
+        );
     }
     let mut keys = Keys::new(1);
     if size <= class.cap {

@@ -94,7 +94,8 @@ impl Census {
         let slot = |entrant: &Entrant| {
             let label = labels.intern((entrant.class, entrant.degrees.clone()));
             roots.resize(labels.len(), u64::from(sum.cells[entrant.cell].special));
-            Slot { members: vec![(entrant.cell, sum.weights.add(entrant.weight.clone()))], group: entrant.group, label }
+            let members = vec![(entrant.cell, sum.weights.add(entrant.weight.clone()))];
+            Slot { members, group: entrant.group, label, is_ordered: false }
         };
         let slots = entrants.iter().map(slot).collect();
         let labels: Vec<Label> = labels.into_values();

@@ -15,8 +15,9 @@ use crate::eval::bind::{BoundCell, BoundSum};
 use crate::eval::context::{Context, Outcome};
 use crate::eval::join::compositions;
 use crate::eval::keys::{KeySet, Keys};
-use crate::eval::polynomial::{ONE, Polynomial, Weight, ZERO};
+use crate::eval::polynomial::{ONE, Weight, ZERO};
 use crate::ring::{Ring, add_scaled, multiply, multiply_each, powers};
+use crate::transform::{online_cost, solve_online};
 
 #[derive(Debug)]
 pub(in crate::eval) struct Graphs {
@@ -37,24 +38,21 @@ pub(in crate::eval) struct Graphs {
 
 impl Graphs {
     /// The estimated products of one run, and the entries of a table.
-    pub fn estimate(sum: &BoundSum) -> (f64, f64) {
+    pub fn estimate(sum: &BoundSum, modular: bool) -> (f64, f64) {
         let room = |cell: &BoundCell| -> u64 {
             cell.weights.iter().zip(&sum.group_sizes).filter(|(weight, _)| **weight != ZERO).map(|(_, size)| size).sum()
         };
         let caps: Vec<_> = sum.cells.iter().map(|cell| (room(cell), None)).collect();
         let entries = compositions(sum.n(), caps.iter().copied(), false);
         let pairs = compositions(sum.n(), caps.iter().chain(&caps).copied(), false);
-        (3.0 * pairs + entries * 3.0 * Trees::new(sum).cost(), entries)
+        let solving = if caps.len() == 1 { online_cost(entries, modular) } else { 3.0 * pairs };
+        (solving + entries * 3.0 * Trees::new(sum).cost(), entries)
     }
 
     pub fn new(sum: &mut BoundSum, wanted: &Keys) -> Self {
         let (cells, n, trees) = (sum.cells.len(), sum.n() as u32, Trees::new(sum));
-        let mut either = |i: usize, j: usize| {
-            let weight = Polynomial::sum([0, 1].map(|table| &sum.weights[sum.pair(table, i, j)]));
-            sum.weights.add(weight)
-        };
         let pairs = || (0..cells).flat_map(|i| (0..cells).map(move |j| (i, j)));
-        let backward: Vec<Weight> = pairs().map(|(i, j)| either(j, i)).collect();
+        let backward: Vec<Weight> = pairs().map(|(i, j)| sum.pair_with_or_without_edge(j, i)).collect();
         let (within, across) = match sum.structure {
             Structure::Connected => (backward, sum.tables[0].clone()),
             Structure::Dag => (sum.tables[0].clone(), backward),
@@ -153,16 +151,21 @@ impl Graphs {
         twisted: bool,
     ) -> Outcome<Vec<R::Element>> {
         let (ring, last) = (context.ring, self.cells - 1);
+        let finish = |entry: usize, total: u32, sum: &R::Element| match self.structure {
+            Structure::Connected => ring.sub(&ring.mul_small(&known[entry], total.into()), sum),
+            _ if total == 0 => ring.one(),
+            Structure::Forest => ring.mul(sum, &context.factorials.reciprocal(ring, total as usize)),
+            _ => sum.clone(),
+        };
+        if self.cells == 1 && !twisted {
+            let finish = |entry: usize, sum: &R::Element| finish(entry, entry as u32, sum);
+            return Ok(solve_online(ring, known, &finish, context.parallel, context.control)?);
+        }
         let (mut table, mut target) = (vec![ring.zero(); known.len()], vec![0; last]);
         for (entry, counts) in self.configurations().enumerate() {
             context.control.check()?;
             let total: u32 = counts.iter().sum();
-            let value = match self.structure {
-                Structure::Connected => ring.sub(&ring.mul(&known[entry], &ring.integer(total.into())), &table[entry]),
-                _ if total == 0 => ring.one(),
-                Structure::Forest => ring.mul(&table[entry], &context.factorials.reciprocal(ring, total as usize)),
-                _ => table[entry].clone(),
-            };
+            let value = finish(entry, total, &table[entry]);
             let twists: Vec<Vec<R::Element>> = (0..if twisted { self.cells } else { 0 })
                 .map(|j| {
                     let power =

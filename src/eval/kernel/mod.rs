@@ -1,22 +1,28 @@
 //! The kernels: each evaluates one kind of configuration sum in any ring.
 //!
-//! Apart from orders, every sum is Σ census(configuration)·factor(configuration). The census is a join that keeps apart
+//! Most sums are Σ census(configuration)·factor(configuration). The census is a join that keeps apart
 //! the counts that the factor needs, and the factor depends on the structure and the counters.
 
+mod branching;
 mod census;
+mod components;
 mod counters;
 mod graphs;
 mod order;
 mod recurrence;
 mod separable;
 mod series;
+pub(super) mod stretches;
 mod trees;
+mod witness_box;
 
+pub(super) use branching::Branching;
 pub(super) use census::{Census, Entrant, Label, Tally};
+pub(super) use components::Components;
 pub(super) use counters::Counters;
 pub(super) use graphs::Graphs;
 pub(super) use order::Orders;
-pub(super) use recurrence::Recurrence;
+pub(super) use recurrence::{Budget, Recurrence};
 pub(super) use separable::Separable;
 pub(super) use series::Series;
 pub(super) use trees::Trees;
@@ -24,10 +30,15 @@ pub(super) use trees::Trees;
 use super::context::{Context, Outcome};
 use crate::ring::Ring;
 
+const ONE_ROW: &[Vec<i64>] = &[Vec::new()];
+
 #[derive(Debug)]
 pub(super) enum Kernel {
     Census(Box<Census>, Factor),
     Orders(Orders),
+    Branching(Branching),
+    /// With the kernel for all graphs.
+    Components(Components, Box<Kernel>),
 }
 
 #[derive(Debug)]
@@ -38,6 +49,7 @@ pub(super) enum Factor {
     Counters(Recurrence),
     Separable(Separable),
     Series(Series),
+    Stretches,
 }
 
 impl Kernel {
@@ -46,6 +58,7 @@ impl Kernel {
         match self {
             Self::Census(census, _) => &census.rows,
             Self::Orders(orders) => &orders.rows,
+            Self::Branching(_) | Self::Components(..) => ONE_ROW,
         }
     }
 
@@ -54,9 +67,21 @@ impl Kernel {
         if let Self::Census(_, Factor::Series(series)) = self { Some(series) } else { None }
     }
 
+    pub fn recurrence(&self) -> Option<&Recurrence> {
+        match self {
+            Self::Census(_, Factor::Counters(recurrence)) | Self::Orders(Orders { recurrence, .. }) => Some(recurrence),
+            Self::Components(_, all) => all.recurrence(),
+            _ => None,
+        }
+    }
+
     /// Whether a run divides by a weight, with no way round of its own.
     pub fn divides(&self) -> bool {
-        matches!(self, Self::Census(_, Factor::Trees(_) | Factor::Graphs(_) | Factor::Separable(_) | Factor::Series(_)))
+        matches!(
+            self,
+            Self::Census(_, Factor::Trees(_) | Factor::Graphs(_) | Factor::Separable(_) | Factor::Series(_))
+                | Self::Components(..)
+        )
     }
 
     /// The largest number whose factorial a run needs, for n elements.
@@ -75,12 +100,19 @@ impl Kernel {
     pub fn run<R: Ring>(&self, context: &Context<'_, R>, at_point: bool) -> Outcome<Vec<R::Element>> {
         let (census, factor) = match self {
             Self::Orders(orders) => return orders.run(context),
+            Self::Branching(branching) => return Ok(vec![branching.run(context)?]),
+            Self::Components(components, all) => {
+                return Ok(vec![components.connected(context, all.rows(), &all.run(context, at_point)?)?]);
+            }
             Self::Census(census, factor) => (census, factor),
         };
         let listed =
             |values: Vec<R::Element>| census.sum(context, 1, 1.0, &|index, _, out| out.push(values[index].clone()));
         match factor {
             Factor::One => census.sum(context, 1, 1.0, &|_, _, out| out.push(context.ring.one())),
+            Factor::Stretches => {
+                census.sum(context, 1, 1.0, &|_, counts, out| out.push(stretches::orders(context, counts)))
+            }
             Factor::Graphs(graphs) => listed(graphs.run(context, &census.configurations)?),
             Factor::Counters(recurrence) => listed(recurrence.run(context)?),
             Factor::Trees(trees) => {
@@ -109,9 +141,15 @@ impl Kernel {
 
     /// The method, in words.
     pub fn describe(&self) -> String {
-        let Self::Census(census, factor) = self else { return "a recurrence along the order".into() };
+        let (census, factor) = match self {
+            Self::Orders(_) => return "a recurrence along the order".into(),
+            Self::Branching(_) => return "generating functions for subtrees".into(),
+            Self::Components(_, all) => return format!("the logarithm of {}", all.describe()),
+            Self::Census(census, factor) => (census, factor),
+        };
         let then = match factor {
             Factor::One => return format!("a join tree ({})", census.describe()),
+            Factor::Stretches => return format!("a join tree over stretches of the order ({})", census.describe()),
             Factor::Trees(_) => "a cell-sized determinant",
             Factor::Graphs(_) => "a recurrence over parts of the graph",
             Factor::Counters(_) => "a recurrence over counters",

@@ -5,7 +5,7 @@
 //! that they give weight zero. Each sequence of cells and groups stands for Π (group size)! orders.
 
 use super::Tally;
-use super::recurrence::{Layer, Multiplicand, Products, Recurrence, Transition};
+use super::recurrence::{Budget, Layer, Multiplicand, Products, Recurrence, Transition};
 use crate::circuit::Structure;
 use crate::control::Control;
 use crate::error::Result;
@@ -106,8 +106,8 @@ impl<'a> Layout<'a> {
 }
 
 impl Orders {
-    /// The tallied degrees must fit 32 bits.
-    pub fn new(sum: &mut BoundSum, tally: &Tally, control: &Control) -> Result<Self> {
+    /// The tallied degrees must fit 32 bits. `None` if there are more transitions than the budget has steps.
+    pub fn new(sum: &mut BoundSum, tally: &Tally, budget: &mut Budget<'_>, control: &Control) -> Result<Option<Self>> {
         let entrants = tally.entrants(sum);
         let weights: Vec<Weight> = entrants.iter().map(|entrant| sum.weights.add(entrant.weight.clone())).collect();
         let (layout, n, tallied) = (Layout::new(sum, tally.axes.len()), sum.n(), tally.axes.len());
@@ -142,6 +142,9 @@ impl Orders {
                     ));
                 }
                 if source % 1024 == 0 {
+                    if !budget.allows((total + arrivals.len()) as f64) {
+                        return Ok(None);
+                    }
                     control.check()?;
                     // Layers rarely shrink, so a quarter of those to come is a low guess.
                     let expected = total + (arrivals.len() + 4) * (2 + (n - position) as usize / 4);
@@ -166,7 +169,7 @@ impl Orders {
             }
         }
         let rows = states.keys.iter().map(|key| key[..tallied].iter().map(|&degree| degree.into()).collect()).collect();
-        Ok(Self { recurrence: Recurrence::new(layers, products), rows, group_sizes: sum.group_sizes.clone() })
+        Ok(Some(Self { recurrence: Recurrence::new(layers, products), rows, group_sizes: sum.group_sizes.clone() }))
     }
 
     pub fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {

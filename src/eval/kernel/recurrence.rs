@@ -5,6 +5,28 @@ use hashbrown::HashMap;
 use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::Weight;
 use crate::ring::{Ring, multiply};
+use crate::threads::join;
+
+/// Fewer transitions are not worth a thread.
+const PARALLEL_TRANSITIONS: usize = 4096;
+
+/// The steps that the search for a recurrence may take.
+pub(in crate::eval) struct Budget<'a> {
+    pub steps: f64,
+    /// Gives a larger number. That takes time, so it is asked only when the first runs out.
+    pub extension: Option<&'a dyn Fn() -> f64>,
+}
+
+impl Budget<'_> {
+    pub const UNLIMITED: Self = Self { steps: f64::INFINITY, extension: None };
+
+    pub fn allows(&mut self, steps: f64) -> bool {
+        if let Some(extension) = self.extension.take_if(|_| steps > self.steps) {
+            self.steps = self.steps.max(extension());
+        }
+        steps <= self.steps
+    }
+}
 
 /// A factor of a transition's weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -19,6 +41,7 @@ pub(super) struct Transition {
     pub source: u32,
     /// An index into [`Products`].
     pub product: u32,
+    /// Below [`crate::ring::SMALL_FACTOR_LIMIT`].
     pub multiple: u64,
 }
 
@@ -51,6 +74,13 @@ impl Products {
         });
         let next = self.known.len() as u32 + 1;
         *self.known.entry_ref(&factors[..]).or_insert(next)
+    }
+
+    /// Takes in the products of another search, and gives the number here of each.
+    pub fn absorb(&mut self, other: Self) -> Vec<u32> {
+        let mut listed: Vec<_> = other.known.into_iter().collect();
+        listed.sort_unstable_by_key(|product| product.1);
+        std::iter::once(0).chain(listed.iter_mut().map(|product| self.number(&mut product.0))).collect()
     }
 
     /// The bytes that a recurrence with these products and so many transitions takes while it is built.
@@ -133,41 +163,59 @@ impl Recurrence {
         };
         let products: Vec<R::Element> = self.products.iter().map(product).collect();
         let (mut values, mut next) = (vec![ring.one()], Vec::new());
-        for layers in self.layers.chunks(16) {
-            context.control.check()?;
-            ring.vectorized(
-                #[inline(always)]
-                |ring| {
-                    for layer in layers {
-                        layer.apply(ring, &products, &values, &mut next);
-                        std::mem::swap(&mut values, &mut next);
-                    }
-                },
-            );
+        for (layer, depth) in self.layers.iter().zip(0..) {
+            if depth % 16 == 0 {
+                context.control.check()?;
+            }
+            next.resize(layer.ends.len(), ring.zero());
+            layer.apply(ring, &products, &values, 0, &mut next, context.parallel);
+            std::mem::swap(&mut values, &mut next);
         }
         Ok(values)
     }
 }
 
 impl Layer {
-    #[inline(always)]
-    fn apply<R: Ring>(&self, ring: &R, products: &[R::Element], values: &[R::Element], next: &mut Vec<R::Element>) {
-        next.clear();
-        let mut start = 0;
-        for &end in &self.ends {
-            let mut sum = ring.zero();
-            for (index, transition) in self.transitions[start..end as usize].iter().enumerate() {
-                let mut term = values[transition.source as usize].clone();
-                if transition.product != 0 {
-                    term = ring.mul(&term, &products[transition.product as usize]);
-                }
-                if transition.multiple != 1 {
-                    term = ring.mul(&term, &ring.integer(transition.multiple as i64));
-                }
-                sum = if index == 0 { term } else { ring.add(&sum, &term) };
-            }
-            next.push(sum);
-            start = end as usize;
+    /// Fills `next` with the values of the states from `first` on.
+    fn apply<R: Ring>(
+        &self,
+        ring: &R,
+        products: &[R::Element],
+        values: &[R::Element],
+        first: usize,
+        next: &mut [R::Element],
+        parallel: bool,
+    ) {
+        let start_of = |state: usize| state.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
+        let mut start = start_of(first);
+        if parallel && next.len() > 1 && start_of(first + next.len()) - start > PARALLEL_TRANSITIONS {
+            let (low, high) = next.split_at_mut(next.len() / 2);
+            let middle = first + low.len();
+            let half = |first, next| self.apply(ring, products, values, first, next, true);
+            join(true, || half(first, low), || half(middle, high));
+            return;
         }
+        ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                for (value, &end) in next.iter_mut().zip(&self.ends[first..]) {
+                    let (mut sum, transitions) = (ring.zero(), &self.transitions[start..end as usize]);
+                    for (index, transition) in transitions.iter().enumerate() {
+                        let mut term = values[transition.source as usize].clone();
+                        if transition.product != 0 {
+                            term = ring.mul(&term, &products[transition.product as usize]);
+                        }
+                        if transition.multiple != 1 {
+                            term = ring.mul_small(&term, transition.multiple);
+                        }
+                        sum = if index == 0 { term } else { ring.loose_add(&sum, &term) };
+                        if index % 4 == 3 || index > 0 && index + 1 == transitions.len() {
+                            ring.tighten(&mut sum);
+                        }
+                    }
+                    (*value, start) = (sum, end as usize);
+                }
+            },
+        );
     }
 }

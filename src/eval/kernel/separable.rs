@@ -7,13 +7,11 @@
 use num_traits::Signed;
 
 use super::Entrant;
-use crate::circuit::Demand;
+use super::witness_box::WitnessBox;
 use crate::eval::bind::BoundSum;
 use crate::eval::context::{Context, Outcome};
-use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, Weights, ZERO, exponent};
+use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, Weights, ZERO};
 use crate::ring::{Ring, add_scaled, multiply};
-
-const LARGEST_BOX: u64 = 1024;
 
 #[derive(Clone, Debug)]
 pub(in crate::eval) struct Separable {
@@ -26,53 +24,8 @@ pub(in crate::eval) struct Separable {
     classes: Vec<(usize, Vec<(usize, Weight)>)>,
 }
 
-/// The vectors of witness counts within a cell's demands, numbered so that places add as vectors do.
-#[derive(Clone, Debug)]
-struct WitnessBox {
-    demands: Vec<(u32, Demand)>,
-    /// For each place, those that can be added to it without leaving the box.
-    addends: Vec<Vec<usize>>,
-    meets_demands: Vec<bool>,
-    most_witnesses: usize,
-}
-
 /// The powers of each q_ij, from the first.
 pub(in crate::eval) type RatioPowers<E> = Vec<Vec<Vec<E>>>;
-
-impl WitnessBox {
-    fn new(demands: &[(u32, Demand)]) -> Option<Self> {
-        let limits: Vec<u64> = demands.iter().map(|demand| demand.1.limit()).collect::<Option<_>>()?;
-        let size =
-            limits.iter().try_fold(1u64, |size, limit| size.checked_mul(limit + 1).filter(|&s| s <= LARGEST_BOX))?;
-        let vector = |place: u64| {
-            limits.iter().scan(place, |rest, limit| Some(std::mem::replace(rest, *rest / (limit + 1)) % (limit + 1)))
-        };
-        let fits = |a: u64, b: u64| vector(a).zip(vector(b)).zip(&limits).all(|((a, b), limit)| a + b <= *limit);
-        let meets =
-            |place| vector(place).zip(demands).all(|(count, d)| !matches!(d.1, Demand::Exactly(k) if k != count));
-        Some(Self {
-            demands: demands.to_vec(),
-            addends: (0..size).map(|a| (0..size - a).filter(|&b| fits(a, b)).map(|b| b as usize).collect()).collect(),
-            meets_demands: (0..size).map(meets).collect(),
-            most_witnesses: limits.iter().sum::<u64>() as usize,
-        })
-    }
-
-    fn place(&self, monomial: &Monomial) -> Option<usize> {
-        self.demands.iter().rev().try_fold(0, |place, (counter, demand)| {
-            let (count, limit) = (exponent(monomial, Variable::OwnWitness(*counter)) as u64, demand.limit()?);
-            (count <= limit).then_some(place * (limit as usize + 1) + count as usize)
-        })
-    }
-
-    fn times<R: Ring>(&self, ring: &R, a: &[R::Element], b: &[R::Element]) -> Vec<R::Element> {
-        let mut product = vec![ring.zero(); a.len()];
-        for (place, addends) in self.addends.iter().enumerate() {
-            addends.iter().for_each(|&k| product[place + k] = ring.mul_add(&a[place], &b[k], &product[place + k]));
-        }
-        product
-    }
-}
 
 /// The constant term and the terms in the first element's witnesses alone, if the weight factors.
 fn factors(weight: &Polynomial) -> Option<(Polynomial, Vec<(Monomial, Polynomial)>)> {
@@ -97,7 +50,7 @@ impl Separable {
         let placed = |weights: &mut Weights, cell: usize, terms: Vec<(Monomial, Polynomial)>| -> Vec<_> {
             terms
                 .into_iter()
-                .filter_map(|(key, weight)| Some((boxes[cell].place(&key)?, weights.add(weight))))
+                .filter_map(|(key, weight)| Some((boxes[cell].place(&key, Variable::OwnWitness)?, weights.add(weight))))
                 .collect()
         };
         let (mut constants, mut witnesses, mut classes) = (Vec::new(), Vec::new(), Vec::new());

@@ -128,6 +128,7 @@ impl Series {
             product = times(&product, &factor);
         }
         let reciprocals = (1..=self.last_degree()).map(|k| context.factorials.reciprocal(ring, k)).collect();
+        product.resize(product.len().max(2), ring.zero());
         Ok(Equation { product: product.split_off(1), derivatives, reciprocals })
     }
 
@@ -142,6 +143,10 @@ impl Series {
         let (ring, exponents) = (context.ring, self.exponents(counts));
         let valuation: u128 = exponents.clone().map(|(_, f, power)| u128::from(f.valuation) * u128::from(power)).sum();
         let Some(steps) = (self.last_degree() as u128).checked_sub(valuation) else { return };
+        let spread = |(_, f, power): (_, &SeriesFactor, u64)| (f.coefficients.len() as u128 - 1) * u128::from(power);
+        if valuation + exponents.clone().map(spread).sum::<u128>() < self.wanted.0 as u128 {
+            return;
+        }
         let (mut first, mut multipliers) = (ring.one(), vec![ring.zero(); equation.product.len()]);
         for (index, factor, power) in exponents {
             first = ring.mul(&first, &ring.pow(&context.weights[factor.coefficients[0]], power));
@@ -151,19 +156,26 @@ impl Series {
         for (i, (multiplier, step)) in multipliers.iter_mut().zip(&equation.product).enumerate() {
             *multiplier = ring.mul_add(step, &ring.integer(i as i64), multiplier);
         }
-        multipliers.reverse();
-        out.resize(multipliers.len().max(valuation as usize), ring.zero());
-        out.push(first);
+        let (mut newest, older) = (multipliers[0].clone(), &mut multipliers[1..]);
+        older.reverse();
+        out.resize(older.len().max(valuation as usize), ring.zero());
         ring.vectorized(
             #[inline(always)]
             |ring| {
+                // Each coefficient waits for only one product with the one before it.
+                let mut last = first;
                 for reciprocal in &equation.reciprocals[..steps as usize] {
-                    let sum = ring.dot(&multipliers, &out[out.len() - multipliers.len()..]);
-                    out.push(ring.mul(&sum, reciprocal));
-                    for (multiplier, step) in multipliers.iter_mut().zip(equation.product.iter().rev()) {
-                        *multiplier = ring.sub(multiplier, step);
+                    let mut next = ring.mul(&last, &ring.mul(&newest, reciprocal));
+                    newest = ring.sub(&newest, &equation.product[0]);
+                    if !older.is_empty() {
+                        next = ring.mul_add(&ring.dot(older, &out[out.len() - older.len()..]), reciprocal, &next);
+                        for (multiplier, step) in older.iter_mut().zip(equation.product.iter().rev()) {
+                            *multiplier = ring.sub(multiplier, step);
+                        }
                     }
+                    out.push(std::mem::replace(&mut last, next));
                 }
+                out.push(last);
             },
         );
         out.drain(..out.len() - self.width());

@@ -1,6 +1,8 @@
 //! A job: a bound circuit with a plan for each term. It is made once, and run in any ring.
 
 mod axes;
+mod census_draft;
+mod draft;
 mod environment;
 mod part;
 mod route;

@@ -255,6 +255,7 @@ impl Part {
         } else {
             String::new()
         };
-        format!("{} cells after merging: {}{points}", self.cells, self.kernel.describe())
+        let plural = if self.cells == 1 { "" } else { "s" };
+        format!("{} cell{plural} after merging: {}{points}", self.cells, self.kernel.describe())
     }
 }

@@ -3,58 +3,84 @@
 use super::{Bond, Counters, Kind};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::kernel::recurrence::{Layer, Multiplicand, Products, Recurrence, Transition};
+use crate::eval::kernel::recurrence::{Budget, Layer, Multiplicand, Products, Recurrence, Transition};
 use crate::eval::keys::{KeySet, Keys};
 use crate::eval::polynomial::ONE;
+use crate::ring::SMALL_FACTOR_LIMIT;
+use crate::threads::{self, map_indices};
 
-/// A multiple stays a plain integer up to here, where every ring takes it in at once.
-const LARGEST_MULTIPLE: u64 = 1 << 50;
+const SUBJECT: &str = "the recurrence for the counting quantifiers";
+/// A layer with fewer transitions is not worth a thread.
+const PARALLEL_TRANSITIONS: usize = 2000;
 
 impl Counters {
-    /// The recurrence that ends in the given states of n elements. `None` if finding it takes more than `budget` steps.
-    pub fn recurrence(&self, states: &Keys, n: u64, budget: f64, control: &Control) -> Result<Option<Recurrence>> {
-        control.reserve(n as f64 * 128.0, "the recurrence for the counting quantifiers")?;
-        let width = self.kinds.len();
-        let mut search = Search {
-            counters: self,
-            exact: &[],
-            lacks: Vec::new(),
-            present: Vec::new(),
-            moves: Vec::new(),
-            result: vec![0; width],
-            factors: Vec::new(),
-            scratch: Vec::new(),
-            next: KeySet::new(width),
-            products: Products::default(),
-            layer: Layer::default(),
-            steps_left: budget.min(1e18) as i64,
-        };
-        let (mut current, mut layers, mut total) = (states.clone(), Vec::new(), 0);
-        for remaining in (0..n).rev() {
-            for (state, index) in current.iter().zip(1..) {
-                search.list_transitions(state);
-                if search.steps_left < 0 {
-                    return Ok(None);
+    /// The recurrence that ends in the given states of n elements. `None` if finding it passes the budget.
+    pub fn recurrence(
+        &self,
+        states: &Keys,
+        n: u64,
+        budget: &mut Budget<'_>,
+        control: &Control,
+    ) -> Result<Option<Recurrence>> {
+        control.reserve(n as f64 * 128.0, SUBJECT)?;
+        let (mut current, mut layers, mut products) = (states.clone(), Vec::<Layer>::new(), Products::default());
+        let (mut total, mut steps) = (0, 0);
+        while (layers.len() as u64) < n && current.len() > 0 {
+            let is_large = layers.last().is_some_and(|layer| layer.transitions.len() > PARALLEL_TRANSITIONS);
+            let pieces = if is_large && threads::count() > 1 { 2 * threads::count() } else { 1 };
+            // Layers swell and then shrink, so a sixteenth of those to come is a low guess.
+            let (repeats, steps_left) = (1 + (n as usize - layers.len()) / 16, budget.steps.min(1e18) as i64 - steps);
+            let piece = |index: usize| {
+                let mut search = Search::new(self, steps_left);
+                for (state, done) in (current.len() * index / pieces..current.len() * (index + 1) / pieces).zip(1..) {
+                    search.list_transitions(current.get(state));
+                    if search.steps_left < 0 {
+                        break;
+                    }
+                    if done % 1024 == 0 {
+                        control.check()?;
+                        control.reserve(products.bytes(total) + search.bytes(repeats), SUBJECT)?;
+                    }
                 }
-                if index % 1024 == 0 || index == current.len() {
-                    control.check()?;
-                    // Layers swell and then shrink, so a sixteenth of those to come is a low guess.
-                    let expected = total + search.layer.transitions.len() * (1 + remaining as usize / 16);
-                    let bytes = search.products.bytes(expected) + (8 * width * search.next.keys.len()) as f64;
-                    control.reserve(bytes, "the recurrence for the counting quantifiers")?;
+                Ok(search)
+            };
+            let searches: Vec<Search<'_>> = map_indices(pieces, true, piece).into_iter().collect::<Result<_>>()?;
+            let taken: i64 = searches.iter().map(|search| steps_left - search.steps_left).sum();
+            if taken > steps_left {
+                if budget.allows(budget.steps + 1.0) {
+                    continue;
                 }
+                return Ok(None);
             }
-            total += search.layer.transitions.len();
-            layers.push(std::mem::take(&mut search.layer));
-            std::mem::swap(&mut current, &mut search.next.keys);
-            search.next.clear();
-            if current.len() == 0 {
-                break;
-            }
+            control.check()?;
+            let bytes: f64 = searches.iter().map(|search| search.bytes(repeats)).sum();
+            control.reserve(products.bytes(total) + bytes, SUBJECT)?;
+            let layer;
+            (layer, current) = merge(searches, &mut products);
+            (total, steps) = (total + layer.transitions.len(), steps + taken);
+            layers.push(layer);
         }
         layers.reverse();
-        Ok(Some(Recurrence::new(layers, search.products)))
+        Ok(Some(Recurrence::new(layers, products)))
     }
+}
+
+/// One layer from its pieces, and the states that it leads to. They are numbered as a single search would have.
+fn merge(searches: Vec<Search<'_>>, products: &mut Products) -> (Layer, Keys) {
+    let (mut layer, mut states) = (Layer::default(), None::<KeySet>);
+    layer.transitions.reserve_exact(searches.iter().map(|search| search.layer.transitions.len()).sum());
+    for search in searches {
+        let sources: Vec<u32> = match &mut states {
+            Some(states) => search.next.keys.iter().map(|state| states.intern(state)).collect(),
+            None => (0..states.insert(search.next).keys.len() as u32).collect(),
+        };
+        let (numbers, offset) = (products.absorb(search.products), layer.transitions.len() as u32);
+        layer.ends.extend(search.layer.ends.iter().map(|end| offset + end));
+        layer.transitions.extend(search.layer.transitions.iter().map(|&Transition { source, product, multiple }| {
+            Transition { source: sources[source as usize], product: numbers[product as usize], multiple }
+        }));
+    }
+    (layer, states.unwrap_or_default().keys)
 }
 
 /// The search for the transitions out of one state.
@@ -88,7 +114,30 @@ struct Present<'a> {
     end: usize,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(counters: &'a Counters, steps_left: i64) -> Self {
+        Self {
+            counters,
+            exact: &[],
+            lacks: Vec::new(),
+            present: Vec::new(),
+            moves: Vec::new(),
+            result: vec![0; counters.kinds.len()],
+            factors: Vec::new(),
+            scratch: Vec::new(),
+            next: KeySet::new(counters.kinds.len()),
+            products: Products::default(),
+            layer: Layer::default(),
+            steps_left,
+        }
+    }
+
+    /// The memory for what has been found, if so many layers have as many transitions.
+    fn bytes(&self, layers: usize) -> f64 {
+        self.products.bytes(self.layer.transitions.len() * layers)
+            + (8 * self.result.len() * self.next.keys.len()) as f64
+    }
+
     fn list_transitions(&mut self, state: &[u32]) {
         let Counters { priority, is_ordered, .. } = self.counters;
         for &kind in priority.iter().filter(|&&kind| state[kind] > 0).take(if *is_ordered { usize::MAX } else { 1 }) {
@@ -143,7 +192,7 @@ impl Search<'_> {
                 plain.into_iter().for_each(|plain| self.result[plain.kind] -= 1);
 
                 let product =
-                    binomial.and_then(|known| known.checked_mul(multiple)).filter(|&all| all < LARGEST_MULTIPLE);
+                    binomial.and_then(|known| known.checked_mul(multiple)).filter(|&all| all < SMALL_FACTOR_LIMIT);
                 self.factors.extend(product.is_none().then_some(Multiplicand::Binomial(available, count)));
                 self.factors.extend((bond.weight != ONE).then_some(Multiplicand::Power(bond.weight, count.into())));
                 self.extend(position + 1, product.unwrap_or(multiple));

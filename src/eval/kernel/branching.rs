@@ -1,0 +1,181 @@
+//! Trees and forests in which only the edges tell pairs apart, by generating functions over the number of elements.
+//!
+//! A *subtree* is an element of some cell with its *brood*, the set of subtrees below it. A brood's series is the
+//! exponential of the series for one *child*: a subtree with its edge. Both are polynomials in the witnesses that they
+//! give the parent, so counters need no evaluation points. The work is quadratic in n, however many cells there are.
+
+use super::witness_box::WitnessBox;
+use crate::circuit::{Demand, Structure};
+use crate::eval::bind::BoundSum;
+use crate::eval::context::{Context, Outcome};
+use crate::eval::polynomial::{Monomial, Variable, Weight};
+use crate::interner::Interner;
+use crate::ring::Ring;
+use crate::transform::solve_online;
+
+/// The counter for the edges of an element that must have degree 1.
+const DEGREE: u32 = u32::MAX;
+
+/// Σ weight·series, with each series given by its index.
+type Combination = Vec<(Weight, usize)>;
+
+#[derive(Debug)]
+pub(in crate::eval) struct Branching {
+    structure: Structure,
+    n: usize,
+    non_edge: Weight,
+    /// One for each cell and place in its box.
+    broods: Vec<Brood>,
+    /// Over the broods: one for each cell and the witnesses that it has from its parent.
+    subtrees: Vec<Combination>,
+    /// Over the subtrees: one for each cell and the witnesses that a child gives it.
+    children: Vec<Combination>,
+    /// Over the broods.
+    roots: Combination,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Brood {
+    may_be_empty: bool,
+    /// The ways to split off a child: its index, and that of the brood that remains.
+    splits: Vec<(usize, usize)>,
+}
+
+impl Branching {
+    /// Whether the sum is of this kind. With fewer than three elements, the weight of no edge would be a divisor.
+    pub fn serves(sum: &BoundSum) -> bool {
+        (sum.is_tree() || sum.structure == Structure::Forest) && sum.n() >= 3 && sum.uniform_non_edge().is_some()
+    }
+
+    /// For a sum that it serves. `None` if the demands are too large.
+    pub fn new(sum: &mut BoundSum) -> Option<Self> {
+        let (cells, is_rooted) = (sum.cells.clone(), sum.structure == Structure::RootedTree);
+        let mut boxes = Vec::new();
+        for cell in &cells {
+            let degree = (cell.special && sum.structure == Structure::Tree).then_some((DEGREE, Demand::Exactly(1)));
+            boxes.push(WitnessBox::new(&cell.demands.iter().copied().chain(degree).collect::<Vec<_>>())?);
+        }
+        let (mut broods, mut starts) = (Vec::new(), Vec::new());
+        for shape in &boxes {
+            starts.push(broods.len());
+            broods.extend((0..shape.addends.len()).map(|place| Brood { may_be_empty: place == 0, splits: Vec::new() }));
+        }
+        let terms = |sum: &mut BoundSum, weight: Weight| -> Vec<(Monomial, Weight)> {
+            let parts = sum.weights[weight].split(Variable::is_witness);
+            parts.into_iter().map(|(witnesses, part)| (witnesses, sum.weights.add(part))).collect()
+        };
+
+        let (mut subtrees, mut children) = (Interner::default(), Vec::<Combination>::new());
+        for (parent, shape) in boxes.iter().enumerate() {
+            let mut by_place = vec![Combination::new(); shape.addends.len()];
+            for child in (0..cells.len()).filter(|&child| !(is_rooted && cells[child].special)) {
+                for (mut witnesses, weight) in terms(sum, sum.pair(1, child, parent)) {
+                    witnesses
+                        .extend([Variable::OwnWitness(DEGREE), Variable::OtherWitness(DEGREE)].map(|end| (end, 1)));
+                    if let Some(own) = boxes[child].place(&witnesses, Variable::OwnWitness)
+                        && let Some(place) = shape.place(&witnesses, Variable::OtherWitness)
+                    {
+                        by_place[place].push((weight, subtrees.intern((child, own))));
+                    }
+                }
+            }
+            for (place, child) in by_place.into_iter().enumerate().filter(|(_, child)| !child.is_empty()) {
+                for &rest in &shape.addends[place] {
+                    broods[starts[parent] + place + rest].splits.push((children.len(), starts[parent] + rest));
+                }
+                children.push(child);
+            }
+        }
+
+        let non_edge = sum.uniform_non_edge()?;
+        let mut subtree = |(cell, given): (usize, usize)| {
+            let (shape, mut combination) = (&boxes[cell], Combination::new());
+            for (witnesses, weight) in terms(sum, cells[cell].weights[0]) {
+                let own =
+                    shape.place(&witnesses, Variable::OwnWitness).filter(|own| shape.addends[given].contains(own));
+                let Some(known) = own.map(|own| own + given) else { continue };
+                let completions = shape.addends[known].iter().filter(|&&rest| shape.meets_demands[known + rest]);
+                combination.extend(completions.map(|rest| (weight, starts[cell] + rest)));
+            }
+            combination
+        };
+        let subtrees = subtrees.iter().copied().map(&mut subtree).collect();
+        let may_be_root = |cell: &usize| !is_rooted || cells[*cell].special;
+        let roots = (0..cells.len()).filter(may_be_root).flat_map(|cell| subtree((cell, 0))).collect();
+        Some(Self {
+            structure: sum.structure.clone(),
+            n: sum.n() as usize,
+            non_edge,
+            broods,
+            subtrees,
+            children,
+            roots,
+        })
+    }
+
+    /// The estimated products of one run.
+    pub fn cost(&self) -> f64 {
+        let splits: usize = self.broods.iter().map(|brood| brood.splits.len()).sum();
+        let terms: usize = self.subtrees.iter().chain(&self.children).map(Vec::len).sum();
+        let (n, convolutions) = (self.n as f64, splits + usize::from(self.structure == Structure::Forest));
+        n * (convolutions as f64 * (n / 2.0 + 10.0) + 3.0 * (terms + self.roots.len() + self.broods.len()) as f64)
+    }
+
+    /// The ring elements that one run holds.
+    pub fn entries(&self) -> f64 {
+        self.n as f64 * (self.broods.len() + self.children.len() + 3) as f64
+    }
+
+    pub fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<R::Element> {
+        let (&Context { ring, weights, factorials, .. }, n) = (context, self.n);
+        let rooted = self.rooted_trees(context)?;
+        let (pairs, non_edge) = (n as u64 * (n as u64 - 1) / 2, &weights[self.non_edge]);
+        // A tree without direction has n choices of root. A forest has one edge fewer for each of its trees.
+        let (series, labellings, edges) = match self.structure {
+            Structure::RootedTree => (rooted, n, n - 1),
+            Structure::Tree => (rooted, n - 1, n - 1),
+            _ => {
+                let finish = |size: usize, sum: &R::Element| match size {
+                    0 => ring.one(),
+                    _ => ring.mul(&ring.mul(sum, non_edge), &factorials.reciprocal(ring, size)),
+                };
+                (solve_online(ring, &rooted, &finish, context.parallel, context.control)?, n, n)
+            }
+        };
+        Ok(ring.mul(&ring.mul(&series[n], &factorials.values[labellings]), &ring.pow(non_edge, pairs - edges as u64)))
+    }
+
+    /// The exponential generating function, up to degree n. For brood = exp(child), brood′ = child′·brood.
+    fn rooted_trees<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
+        let (ring, n) = (context.ring, self.n);
+        let combine = |combination: &Combination, values: &[R::Element]| {
+            let add =
+                |sum, &(weight, index): &(Weight, usize)| ring.mul_add(&context.weights[weight], &values[index], &sum);
+            combination.iter().fold(ring.zero(), add)
+        };
+        let mut latest: Vec<_> = self.broods.iter().map(|brood| ring.integer(brood.may_be_empty.into())).collect();
+        let mut broods = vec![Vec::new(); self.broods.len()];
+        // Degree k of a child's series, times k, stands at n − k.
+        let mut derivatives = vec![vec![ring.zero(); n]; self.children.len()];
+        let mut rooted = vec![ring.zero(), combine(&self.roots, &latest)];
+        for size in 1..n {
+            if size % 16 == 0 {
+                context.control.check()?;
+            }
+            let subtrees: Vec<_> = self.subtrees.iter().map(|subtree| combine(subtree, &latest)).collect();
+            for (derivative, child) in derivatives.iter_mut().zip(&self.children) {
+                derivative[n - size] = ring.mul_small(&combine(child, &subtrees), size as u64);
+            }
+            broods.iter_mut().zip(latest.drain(..)).for_each(|(series, value)| series.push(value));
+            let reciprocal = context.factorials.reciprocal(ring, size);
+            for brood in &self.broods {
+                let parts =
+                    brood.splits.iter().map(|&(child, rest)| ring.dot(&broods[rest], &derivatives[child][n - size..]));
+                let sum = parts.reduce(|a, b| ring.add(&a, &b));
+                latest.push(sum.map_or_else(|| ring.zero(), |sum| ring.mul(&sum, &reciprocal)));
+            }
+            rooted.push(combine(&self.roots, &latest));
+        }
+        Ok(rooted)
+    }
+}
