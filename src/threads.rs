@@ -32,6 +32,17 @@ pub(crate) fn map_indices<T: Send>(count: usize, parallel: bool, work: impl Fn(u
     if parallel && count > 1 && self::count() > 1 { in_parallel(count, &work) } else { (0..count).map(work).collect() }
 }
 
+/// Gives each item and its index to `work`, in parallel if there are several.
+pub(crate) fn try_for_each<T: Send, E: Send>(
+    items: &mut [T],
+    work: &(dyn Fn(usize, &mut T) -> Result<(), E> + Sync),
+) -> Result<(), E> {
+    if items.len() > 1 && count() > 1 {
+        return items.par_iter_mut().enumerate().try_for_each(|(index, item)| work(index, item));
+    }
+    items.iter_mut().enumerate().try_for_each(|(index, item)| work(index, item))
+}
+
 pub(crate) fn join<A: Send, B: Send>(
     parallel: bool,
     first: impl FnOnce() -> A + Send,

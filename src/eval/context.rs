@@ -56,6 +56,7 @@ pub(super) struct Powers<E> {
 
 impl<E: Clone> Powers<E> {
     /// Multiplies a power into a product, of which `None` is the empty one.
+    #[inline(always)]
     pub fn multiply<R: Ring<Element = E>>(&self, ring: &R, exponent: u64, product: &mut Option<E>) {
         match self.table.get(exponent as usize) {
             _ if exponent == 0 => {}

@@ -98,12 +98,17 @@ fn residues_one_at_a_time() {
 
 #[test]
 fn residues_in_lanes() {
-    if !Lanes::are_available() {
-        return;
+    fn check<R: Residues>() {
+        check_residues::<R>(&Primes::any_exceeding(900.0, 12).list[..LANES]);
+        check_residues::<R>(&[(1 << 50) - 27]);
+        check_residues::<R>(&[3, 13, 1_000_000_007]);
     }
-    check_residues::<Lanes>(&Primes::any_exceeding(900.0, 12).list[..LANES]);
-    check_residues::<Lanes>(&[(1 << 50) - 27]);
-    check_residues::<Lanes>(&[3, 13, 1_000_000_007]);
+    if Lanes::are_available() {
+        check::<Lanes>();
+    }
+    if WideLanes::are_available() {
+        check::<WideLanes>();
+    }
 }
 
 #[test]

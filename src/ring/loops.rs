@@ -3,8 +3,12 @@
 use super::{Ring, extend_powers};
 
 /// Multiplies a factor into a product, of which `None` is the empty one.
+#[inline(always)]
 pub(crate) fn multiply<R: Ring>(ring: &R, factor: &R::Element, product: &mut Option<R::Element>) {
-    *product = Some(product.as_ref().map_or_else(|| factor.clone(), |product| ring.mul(product, factor)));
+    match product {
+        Some(product) => *product = ring.mul(product, factor),
+        None => *product = Some(factor.clone()),
+    }
 }
 
 /// `a[k] ← a[k]·b[k]`

@@ -18,7 +18,7 @@ mod tables;
 #[cfg(test)]
 pub(crate) use checked_sizes::CheckedSizes;
 pub(crate) use jets::Jets;
-pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
+pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes, WideLanes};
 pub(crate) use loops::{add_scaled, multiply, multiply_each, polynomial_at};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primes::{checked_lcm, is_prime};

@@ -1,6 +1,6 @@
 //! Tables of powers and factorials, stepped by multiplication.
 
-use super::Ring;
+use super::{Ring, multiply_each};
 
 /// `base⁰, …, base^(length − 1)`
 pub(crate) fn powers<R: Ring>(ring: &R, base: &R::Element, length: usize) -> Vec<R::Element> {
@@ -31,18 +31,24 @@ pub(crate) fn pair_powers<R: Ring>(
     pair: &R::Element,
     length: usize,
 ) -> Vec<R::Element> {
-    let mut table = Vec::with_capacity(length);
-    let (mut value, mut step) = (ring.one(), element.clone());
+    let mut table = Vec::with_capacity(length + 1);
     ring.vectorized(
         #[inline(always)]
         |ring| {
-            for _ in 0..length {
-                let next = ring.mul(&value, &step);
-                step = ring.mul(&step, pair);
-                table.push(std::mem::replace(&mut value, next));
+            // The even and the odd k step apart, so that their products do not wait for one another.
+            let square = ring.mul(pair, pair);
+            let (mut even, mut odd, growth) = (ring.one(), element.clone(), ring.mul(&square, &square));
+            let mut even_step = ring.mul(&ring.mul(element, element), pair);
+            let mut odd_step = ring.mul(&even_step, &square);
+            while table.len() < length {
+                let next = (ring.mul(&even, &even_step), ring.mul(&odd, &odd_step));
+                (even_step, odd_step) = (ring.mul(&even_step, &growth), ring.mul(&odd_step, &growth));
+                table.extend([even, odd]);
+                (even, odd) = next;
             }
         },
     );
+    table.truncate(length);
     table
 }
 
@@ -55,24 +61,23 @@ pub(crate) struct Factorials<E> {
 impl<E: Clone> Factorials<E> {
     /// `None` if the ring cannot divide by every number up to `last`.
     pub fn new<R: Ring<Element = E>>(ring: &R, last: usize) -> Option<Self> {
-        let mut values = vec![ring.one(); last + 1];
+        let (mut values, mut inverses) = (vec![ring.one(); last + 1], vec![ring.one(); last + 1]);
         ring.vectorized(
             #[inline(always)]
             |ring| {
-                for k in 2..=last {
-                    values[k] = ring.mul(&values[k - 1], &ring.integer(k as i64));
+                // k! and last!/k! grow side by side, from opposite ends.
+                let (mut rising, mut falling) = (ring.one(), ring.one());
+                for k in 1..=last {
+                    (rising, falling) =
+                        (ring.mul_small(&rising, k as u64), ring.mul_small(&falling, (last + 1 - k) as u64));
+                    (values[k], inverses[last - k]) = (rising.clone(), falling.clone());
                 }
             },
         );
-        let mut inverses = vec![if last < 2 { ring.one() } else { ring.invert(&values[last])? }; last + 1];
-        ring.vectorized(
-            #[inline(always)]
-            |ring| {
-                for k in (1..=last).rev() {
-                    inverses[k - 1] = ring.mul(&inverses[k], &ring.integer(k as i64));
-                }
-            },
-        );
+        if last >= 2 {
+            multiply_each(ring, &mut inverses[2..], std::iter::repeat(&ring.invert(&values[last])?));
+            inverses[..2].fill(ring.one());
+        }
         Some(Self { values, inverses })
     }
 

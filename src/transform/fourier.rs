@@ -82,9 +82,9 @@ impl<E: Clone> Fourier<E> {
                         let [t, u, v] =
                             [&self.twiddles[block], &self.twiddles[2 * block], &self.twiddles[2 * block + 1]];
                         for (((a, b), c), d) in quarters(part) {
-                            ring.tighten(a);
-                            let (tc, td) = (ring.mul(c, t), ring.mul(d, t));
-                            let (low, high) = (ring.loose_add(a, &tc), ring.loose_sub(a, &tc));
+                            let (mut first, tc, td) = (a.clone(), ring.mul(c, t), ring.mul(d, t));
+                            ring.tighten(&mut first);
+                            let (low, high) = (ring.loose_add(&first, &tc), ring.loose_sub(&first, &tc));
                             let (ub, vb) = (ring.mul(&ring.loose_add(b, &td), u), ring.mul(&ring.loose_sub(b, &td), v));
                             (*a, *b) = (ring.loose_add(&low, &ub), ring.loose_sub(&low, &ub));
                             (*c, *d) = (ring.loose_add(&high, &vb), ring.loose_sub(&high, &vb));

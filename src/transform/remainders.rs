@@ -4,13 +4,13 @@ use dashu_int::{IBig, UBig};
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::ring::{LANES, Lanes, Montgomery, Residues, Ring};
+use crate::ring::{LANES, Lanes, Montgomery, Residues, Ring, WideLanes};
 use crate::threads::{join, map_indices};
 
 /// Subtrees with fewer primes are not worth a thread.
 const PARALLEL_PRIMES: usize = 256;
 /// Up to here, multiplying each prime into every lane is quicker than dividing down the tree.
-const MOST_PRIMES_FOR_LANES: usize = 30_000;
+const MOST_PRIMES_FOR_LANES: usize = 20_000;
 
 pub(crate) struct Remainders {
     tree: Tree,
@@ -66,10 +66,10 @@ impl Tree {
 }
 
 /// For each prime of one block of lanes, the inverse there of the product of all others.
-fn inverses_in_lanes(primes: &[u64], block: usize) -> Vec<u64> {
+fn inverses_in_lanes<R: Residues>(primes: &[u64], block: usize) -> Vec<u64> {
     let (before, rest) = primes.split_at(block * LANES);
     let (own, after) = rest.split_at(rest.len().min(LANES));
-    let ring = Lanes::new(own, 1);
+    let ring = R::new(own, 1);
     let mut product = ring.one();
     for &other in own {
         let residues: Vec<u64> = own.iter().map(|&prime| if prime == other { 1 } else { other % prime }).collect();
@@ -78,12 +78,20 @@ fn inverses_in_lanes(primes: &[u64], block: usize) -> Vec<u64> {
     ring.vectorized(
         #[inline(always)]
         |ring| {
-            // Two products, so that neither waits for its last factor.
-            let mut second = ring.one();
-            for &other in before.iter().chain(after) {
-                (product, second) = (second, ring.mul_small(&product, other));
+            // Several products, so that none waits for its last factor.
+            let mut strands = [product.clone(), ring.one(), ring.one(), ring.one()];
+            for others in [before, after] {
+                let (fours, rest) = others.as_chunks::<4>();
+                for four in fours {
+                    for (strand, &other) in strands.iter_mut().zip(four) {
+                        *strand = ring.mul_small(strand, other);
+                    }
+                }
+                for &other in rest {
+                    strands[0] = ring.mul_small(&strands[0], other);
+                }
             }
-            product = ring.mul(&product, &second);
+            product = ring.mul(&ring.mul(&strands[0], &strands[1]), &ring.mul(&strands[2], &strands[3]));
         },
     );
     let inverse = ring.invert(&product).unwrap_or(product);
@@ -100,7 +108,9 @@ impl Remainders {
         let tree = Tree::new(primes, control)?;
         let rings = primes.iter().map(|&prime| Montgomery::new(&[prime], 1));
         let inverses = if in_lanes {
-            let block = |block: usize| control.check().map(|()| inverses_in_lanes(primes, block));
+            let of_block =
+                if WideLanes::are_available() { inverses_in_lanes::<WideLanes> } else { inverses_in_lanes::<Lanes> };
+            let block = |block: usize| control.check().map(|()| of_block(primes, block));
             let blocks = map_indices(primes.len().div_ceil(LANES), primes.len() > PARALLEL_PRIMES, block);
             let plain = blocks.into_iter().collect::<Result<Vec<_>>>()?.concat();
             rings.zip(plain).map(|(ring, inverse)| (ring.pack(&[inverse]), ring)).collect()

@@ -11,7 +11,7 @@ use crate::eval::plan::{Job, Run, Settings};
 use crate::eval::{Arithmetic, Request};
 use crate::number::{Expression, Value};
 use crate::ring::ball::bits_for_digits;
-use crate::ring::{LANE_PRIME_LIMIT, LANES, Lanes, Montgomery, Residues};
+use crate::ring::{LANE_PRIME_LIMIT, LANES, Lanes, Montgomery, Residues, WideLanes};
 use crate::threads::map_indices;
 
 /// The plan is made for this many runs, since the number of rows is not known.
@@ -66,8 +66,11 @@ impl<'a> Batch<'a> {
             return vec![Err(error); rows.len()];
         }
         let shared = match self.request.arithmetic {
-            Some(Arithmetic::Modular(prime)) if self.block_length() > 1 => self.modulo::<Lanes>(rows, prime),
-            Some(Arithmetic::Modular(prime)) => self.modulo::<Montgomery>(rows, prime),
+            Some(Arithmetic::Modular(prime)) => match self.block_length() {
+                1 => self.modulo::<Montgomery>(rows, prime),
+                _ if WideLanes::are_available() => self.modulo::<WideLanes>(rows, prime),
+                _ => self.modulo::<Lanes>(rows, prime),
+            },
             _ => self.on_balls(&rows[0]).map(|value| vec![value]),
         };
         shared.map_or_else(

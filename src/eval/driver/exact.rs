@@ -21,7 +21,7 @@ use crate::eval::plan::{Job, Run, Settings};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::{Cyclotomic, Value};
 use crate::ring::ball::{Certified, Complexes, LongReals, to_dashu};
-use crate::ring::{LANES, Lanes, Montgomery, Primes, Residues, Ring, powers};
+use crate::ring::{LANES, Lanes, Montgomery, Primes, Residues, Ring, WideLanes, powers};
 use crate::threads::{join, map_indices};
 use crate::transform::Remainders;
 
@@ -146,10 +146,10 @@ impl ExactJob {
 
     /// For each prime in turn, the residue of each coefficient of each row.
     fn residues(&self, primes: &[u64], order: u64) -> Result<Vec<u64>> {
-        if self.uses_lanes {
-            self.in_blocks::<Lanes>(primes, order)
-        } else {
-            self.in_blocks::<Montgomery>(primes, order)
+        match self.uses_lanes {
+            true if WideLanes::are_available() => self.in_blocks::<WideLanes>(primes, order),
+            true => self.in_blocks::<Lanes>(primes, order),
+            false => self.in_blocks::<Montgomery>(primes, order),
         }
     }
 

@@ -118,14 +118,20 @@ impl Pairing {
         let pieces = if self.size == 1 && self.pairs > PARALLEL_WORK { PIECES } else { 1 };
         let piece = |index: usize| {
             let entries = left.len() * index / pieces..left.len() * (index + 1) / pieces;
-            self.run_entries(context, entries, left, &right, &pair_powers)
+            context.ring.vectorized(
+                #[inline(always)]
+                |inlined| self.run_entries(context, inlined, entries, left, &right, &pair_powers),
+            )
         };
         add_pieces(context.ring, map_indices(pieces, context.parallel, piece))
     }
 
+    /// Single products are done in line. Loops go through the context's ring, and bring their own instructions.
+    #[inline(always)]
     fn run_entries<R: Ring>(
         &self,
         context: &Context<'_, R>,
+        inlined: &R::Inlined,
         entries: Range<usize>,
         left: &[R::Element],
         right: &[R::Element],
@@ -142,7 +148,7 @@ impl Pairing {
             }
             let runs = &self.runs[self.run_starts[entry] as usize..self.run_starts[entry + 1] as usize];
             for (base, coupling) in bases.iter_mut().zip(&self.couplings).filter(|_| !runs.is_empty()) {
-                base.base = coupling.element_weight(context, self.left_keys.get(entry), pair_powers);
+                base.base = coupling.element_weight(inlined, context.weights, self.left_keys.get(entry), pair_powers);
                 base.table.clear();
             }
             for run in runs {
@@ -152,7 +158,7 @@ impl Pairing {
                     let count = key[coupling.class] as usize;
                     if length > 1 && coupling.class == self.rising && self.size == 1 && runs.len() == 1 {
                         if count > 0 {
-                            multiply(ring, &ring.pow(base, count as u64), &mut factor);
+                            multiply(inlined, &inlined.pow(base, count as u64), &mut factor);
                         }
                         point = Some(&*base);
                     } else if length > 1 && coupling.class == self.rising {
@@ -162,10 +168,10 @@ impl Pairing {
                         extend_powers(ring, base, table, count + 1);
                         fall = Some(&table[count + 1 - length..=count]);
                     } else if count > table.len().max(4 * runs.len()) {
-                        multiply(ring, &ring.pow(base, count as u64), &mut factor);
+                        multiply(inlined, &inlined.pow(base, count as u64), &mut factor);
                     } else if count > 0 {
                         extend_powers(ring, base, table, count + 1);
-                        multiply(ring, &table[count], &mut factor);
+                        multiply(inlined, &table[count], &mut factor);
                     }
                 }
                 let factor = factor.unwrap_or_else(|| ring.one());
@@ -182,7 +188,7 @@ impl Pairing {
                     .map(|point| polynomial_at(ring, terms, point, &mut steps))
                     .or_else(|| Some(ring.dot(terms, dotted?)));
                 match total {
-                    Some(total) => sums[0] = ring.mul_add(&total, &factor, &sums[0]),
+                    Some(total) => sums[0] = inlined.mul_add(&total, &factor, &sums[0]),
                     None if self.size == 1 => add_scaled(ring, &mut sums, std::iter::repeat(0), terms, &factor),
                     None => add_scaled(ring, &mut sums, &mut targets, terms, &factor),
                 }
@@ -193,20 +199,23 @@ impl Pairing {
 }
 
 impl Coupling {
+    #[inline(always)]
     fn element_weight<R: Ring>(
         &self,
-        context: &Context<'_, R>,
+        ring: &R,
+        weights: &[R::Element],
         left_key: &[u32],
         pair_powers: &[Powers<R::Element>],
     ) -> R::Element {
-        let ring = context.ring;
-        let member = |(weight, factors): &(Weight, Vec<(usize, usize)>)| {
-            let mut product = (*weight != ONE).then(|| context.weights[*weight].clone());
-            factors
-                .iter()
-                .for_each(|&(class, pair)| pair_powers[pair].multiply(ring, left_key[class].into(), &mut product));
-            product.unwrap_or_else(|| ring.one())
-        };
-        self.members.iter().map(member).reduce(|a, b| ring.add(&a, &b)).unwrap_or_else(|| ring.zero())
+        let mut sum = ring.zero();
+        for (index, (weight, factors)) in self.members.iter().enumerate() {
+            let mut product = (*weight != ONE).then(|| weights[*weight].clone());
+            for &(class, pair) in factors {
+                pair_powers[pair].multiply(ring, left_key[class].into(), &mut product);
+            }
+            let product = product.unwrap_or_else(|| ring.one());
+            sum = if index == 0 { product } else { ring.add(&sum, &product) };
+        }
+        sum
     }
 }

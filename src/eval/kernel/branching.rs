@@ -8,7 +8,7 @@ use super::witness_box::WitnessBox;
 use crate::circuit::{Demand, Structure};
 use crate::eval::bind::BoundSum;
 use crate::eval::context::{Context, Outcome};
-use crate::eval::polynomial::{Monomial, Variable, Weight};
+use crate::eval::polynomial::{Monomial, ONE, Variable, Weight};
 use crate::interner::Interner;
 use crate::ring::Ring;
 use crate::transform::solve_online;
@@ -147,35 +147,54 @@ impl Branching {
 
     /// The exponential generating function, up to degree n. For brood = exp(child), brood′ = child′·brood.
     fn rooted_trees<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
-        let (ring, n) = (context.ring, self.n);
-        let combine = |combination: &Combination, values: &[R::Element]| {
-            let add =
-                |sum, &(weight, index): &(Weight, usize)| ring.mul_add(&context.weights[weight], &values[index], &sum);
-            combination.iter().fold(ring.zero(), add)
-        };
+        let (&Context { ring, weights, factorials, control, .. }, n) = (context, self.n);
+        let zeros = |length: usize| vec![ring.zero(); length];
         let mut latest: Vec<_> = self.broods.iter().map(|brood| ring.integer(brood.may_be_empty.into())).collect();
-        let mut broods = vec![Vec::new(); self.broods.len()];
-        // Degree k of a child's series, times k, stands at n − k.
-        let mut derivatives = vec![vec![ring.zero(); n]; self.children.len()];
-        let mut rooted = vec![ring.zero(), combine(&self.roots, &latest)];
-        for size in 1..n {
-            if size % 16 == 0 {
-                context.control.check()?;
-            }
-            let subtrees: Vec<_> = self.subtrees.iter().map(|subtree| combine(subtree, &latest)).collect();
-            for (derivative, child) in derivatives.iter_mut().zip(&self.children) {
-                derivative[n - size] = ring.mul_small(&combine(child, &subtrees), size as u64);
-            }
-            broods.iter_mut().zip(latest.drain(..)).for_each(|(series, value)| series.push(value));
-            let reciprocal = context.factorials.reciprocal(ring, size);
-            for brood in &self.broods {
-                let parts =
-                    brood.splits.iter().map(|&(child, rest)| ring.dot(&broods[rest], &derivatives[child][n - size..]));
-                let sum = parts.reduce(|a, b| ring.add(&a, &b));
-                latest.push(sum.map_or_else(|| ring.zero(), |sum| ring.mul(&sum, &reciprocal)));
-            }
-            rooted.push(combine(&self.roots, &latest));
-        }
-        Ok(rooted)
+        // Each series has n places. Degree k of a child's series, times k, stands at n − k.
+        let (mut broods, mut derivatives) = (zeros(self.broods.len() * n), zeros(self.children.len() * n));
+        let (mut subtrees, mut rooted) = (zeros(self.subtrees.len()), zeros(n + 1));
+        ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                rooted[1] = combine(ring, weights, &self.roots, &latest);
+                for size in 1..n {
+                    if size % 64 == 0 {
+                        control.check()?;
+                    }
+                    for (value, subtree) in subtrees.iter_mut().zip(&self.subtrees) {
+                        *value = combine(ring, weights, subtree, &latest);
+                    }
+                    for (derivative, child) in derivatives.chunks_mut(n).zip(&self.children) {
+                        derivative[n - size] = ring.mul_small(&combine(ring, weights, child, &subtrees), size as u64);
+                    }
+                    for (series, value) in broods.chunks_mut(n).zip(&latest) {
+                        series[size - 1] = value.clone();
+                    }
+                    let reciprocal = ring.mul(&factorials.inverses[size], &factorials.values[size - 1]);
+                    for (value, brood) in latest.iter_mut().zip(&self.broods) {
+                        *value = ring.zero();
+                        for &(child, rest) in &brood.splits {
+                            let sum = ring.dot(&broods[rest * n..][..size], &derivatives[child * n..][n - size..n]);
+                            *value = ring.mul_add(&sum, &reciprocal, value);
+                        }
+                    }
+                    rooted[size + 1] = combine(ring, weights, &self.roots, &latest);
+                }
+                Ok(rooted)
+            },
+        )
     }
+}
+
+#[inline(always)]
+fn combine<R: Ring>(ring: &R, weights: &[R::Element], combination: &Combination, values: &[R::Element]) -> R::Element {
+    let mut sum = ring.zero();
+    for &(weight, index) in combination {
+        sum = if weight == ONE {
+            ring.add(&sum, &values[index])
+        } else {
+            ring.mul_add(&weights[weight], &values[index], &sum)
+        };
+    }
+    sum
 }

@@ -156,7 +156,8 @@ impl Kernel {
             Factor::Separable(_) => "independent counters",
             Factor::Series(_) => "a recurrence for series coefficients",
         };
-        format!("{then}, over {} configurations", census.configurations.len())
+        let count = census.configurations.len();
+        format!("{then}, over {count} configuration{}", if count == 1 { "" } else { "s" })
     }
 }
 

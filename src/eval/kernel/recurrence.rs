@@ -46,7 +46,7 @@ pub(super) struct Transition {
 }
 
 /// The transitions into state k end at `ends[k]`.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Layer {
     pub transitions: Vec<Transition>,
     pub ends: Vec<u32>,
@@ -76,9 +76,9 @@ impl Products {
         *self.known.entry_ref(&factors[..]).or_insert(next)
     }
 
-    /// Takes in the products of another search, and gives the number here of each.
-    pub fn absorb(&mut self, other: Self) -> Vec<u32> {
-        let mut listed: Vec<_> = other.known.into_iter().collect();
+    /// Takes over the products of another search, and gives the number here of each.
+    pub fn absorb(&mut self, other: &mut Self) -> Vec<u32> {
+        let mut listed: Vec<_> = other.known.drain().collect();
         listed.sort_unstable_by_key(|product| product.1);
         std::iter::once(0).chain(listed.iter_mut().map(|product| self.number(&mut product.0))).collect()
     }
@@ -163,20 +163,37 @@ impl Recurrence {
         };
         let products: Vec<R::Element> = self.products.iter().map(product).collect();
         let (mut values, mut next) = (vec![ring.one()], Vec::new());
-        for (layer, depth) in self.layers.iter().zip(0..) {
-            if depth % 16 == 0 {
-                context.control.check()?;
-            }
-            next.resize(layer.ends.len(), ring.zero());
-            layer.apply(ring, &products, &values, 0, &mut next, context.parallel);
-            std::mem::swap(&mut values, &mut next);
+        for layers in self.layers.chunks(16) {
+            context.control.check()?;
+            ring.vectorized(
+                #[inline(always)]
+                |inlined| {
+                    for layer in layers {
+                        if next.len() < layer.ends.len() {
+                            next.resize(layer.ends.len(), ring.zero());
+                        }
+                        if context.parallel && layer.transitions.len() > PARALLEL_TRANSITIONS {
+                            layer.apply_in_parallel(ring, &products, &values, 0, &mut next[..layer.ends.len()]);
+                        } else {
+                            layer.apply(inlined, &products, &values, 0, &mut next);
+                        }
+                        std::mem::swap(&mut values, &mut next);
+                    }
+                },
+            );
         }
+        values.truncate(self.layers.last().map_or(1, |layer| layer.ends.len()));
         Ok(values)
     }
 }
 
 impl Layer {
+    fn start_of(&self, state: usize) -> usize {
+        state.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+    }
+
     /// Fills `next` with the values of the states from `first` on.
+    #[inline(always)]
     fn apply<R: Ring>(
         &self,
         ring: &R,
@@ -184,38 +201,57 @@ impl Layer {
         values: &[R::Element],
         first: usize,
         next: &mut [R::Element],
-        parallel: bool,
     ) {
-        let start_of = |state: usize| state.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
-        let mut start = start_of(first);
-        if parallel && next.len() > 1 && start_of(first + next.len()) - start > PARALLEL_TRANSITIONS {
-            let (low, high) = next.split_at_mut(next.len() / 2);
-            let middle = first + low.len();
-            let half = |first, next| self.apply(ring, products, values, first, next, true);
-            join(true, || half(first, low), || half(middle, high));
-            return;
-        }
-        ring.vectorized(
-            #[inline(always)]
-            |ring| {
-                for (value, &end) in next.iter_mut().zip(&self.ends[first..]) {
-                    let (mut sum, transitions) = (ring.zero(), &self.transitions[start..end as usize]);
-                    for (index, transition) in transitions.iter().enumerate() {
-                        let mut term = values[transition.source as usize].clone();
-                        if transition.product != 0 {
-                            term = ring.mul(&term, &products[transition.product as usize]);
-                        }
-                        if transition.multiple != 1 {
-                            term = ring.mul_small(&term, transition.multiple);
-                        }
-                        sum = if index == 0 { term } else { ring.loose_add(&sum, &term) };
-                        if index % 4 == 3 || index > 0 && index + 1 == transitions.len() {
-                            ring.tighten(&mut sum);
-                        }
-                    }
-                    (*value, start) = (sum, end as usize);
+        let mut start = self.start_of(first);
+        for (value, &end) in next.iter_mut().zip(&self.ends[first..]) {
+            let (mut sum, transitions) = (ring.zero(), &self.transitions[start..end as usize]);
+            for (index, transition) in transitions.iter().enumerate() {
+                let mut term = values[transition.source as usize].clone();
+                if transition.product != 0 {
+                    term = ring.mul(&term, &products[transition.product as usize]);
                 }
-            },
-        );
+                if transition.multiple != 1 {
+                    term = ring.mul_small(&term, transition.multiple);
+                }
+                sum = if index == 0 { term } else { ring.loose_add(&sum, &term) };
+                if index % 7 == 6 {
+                    ring.tighten(&mut sum);
+                }
+            }
+            if transitions.len() > 1 {
+                ring.tighten(&mut sum);
+            }
+            (*value, start) = (sum, end as usize);
+        }
+    }
+
+    fn apply_in_parallel<R: Ring>(
+        &self,
+        ring: &R,
+        products: &[R::Element],
+        values: &[R::Element],
+        first: usize,
+        next: &mut [R::Element],
+    ) {
+        if next.len() < 2 || self.start_of(first + next.len()) - self.start_of(first) <= PARALLEL_TRANSITIONS {
+            return ring.vectorized(
+                #[inline(always)]
+                |ring| self.apply(ring, products, values, first, next),
+            );
+        }
+        let (low, high) = next.split_at_mut(next.len() / 2);
+        let (middle, half) =
+            (first + low.len(), |first, next| self.apply_in_parallel(ring, products, values, first, next));
+        join(true, || half(first, low), || half(middle, high));
+    }
+}
+
+#[test]
+fn a_layer_stays_within_the_sizes_of_the_lanes() {
+    for count in 0..40 {
+        let copy = Transition { source: 0, product: 0, multiple: 1 };
+        let (layer, mut next) = (Layer { transitions: vec![copy; count], ends: vec![count as u32] }, [0.0]);
+        layer.apply(&crate::ring::CheckedSizes, &[], &[1.0], 0, &mut next);
+        assert!(next[0] <= 1.0);
     }
 }

@@ -90,6 +90,14 @@ impl Trees {
 
     /// Leaves the weight of the trees, over that of no edges at all, in an empty vector. Leaves nothing if it is zero.
     pub fn push_weight<R: Ring>(&self, ring: &R, ratios: &[R::Element], counts: &[u32], out: &mut Vec<R::Element>) {
+        ring.vectorized(
+            #[inline(always)]
+            |ring| self.push_weight_inlined(ring, ratios, counts, out),
+        );
+    }
+
+    #[inline(always)]
+    fn push_weight_inlined<R: Ring>(&self, ring: &R, ratios: &[R::Element], counts: &[u32], out: &mut Vec<R::Element>) {
         let cells = counts.len();
         let present = || (0..cells).filter(|&cell| counts[cell] > 0);
         let specials: u32 = present().filter(|&cell| self.special[cell]).map(|cell| counts[cell]).sum();
@@ -120,7 +128,7 @@ impl Trees {
             let mut degree = ring.zero();
             for &to in targets.iter().filter(|&&to| counts[to] > 0) {
                 let ratio = &ratios[from * cells + to];
-                let term = ring.mul(ratio, &ring.integer((counts[to] - u32::from(to == root)).into()));
+                let term = ring.mul_small(ratio, (counts[to] - u32::from(to == root)).into());
                 if let (Some(row), Some(column)) = (place, rows[self.row_of[to]].1) {
                     out[column * size + row] = ring.sub(&out[column * size + row], &term);
                 }
@@ -143,6 +151,7 @@ impl Trees {
 /// Bird's method, which never divides: X ← μ(X)·A, size − 1 times from X = A, leaves ±det A in the corner. μ keeps what
 /// lies above the diagonal, and puts on it the negated sum of the later diagonal entries. Each round zeroes one more
 /// last row. `space` holds A by columns, and then room for X and for one row.
+#[inline(always)]
 fn determinant<R: Ring>(ring: &R, space: &mut [R::Element], size: usize) -> R::Element {
     if size == 0 {
         return ring.one();

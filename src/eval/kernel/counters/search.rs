@@ -7,11 +7,11 @@ use crate::eval::kernel::recurrence::{Budget, Layer, Multiplicand, Products, Rec
 use crate::eval::keys::{KeySet, Keys};
 use crate::eval::polynomial::ONE;
 use crate::ring::SMALL_FACTOR_LIMIT;
-use crate::threads::{self, map_indices};
+use crate::threads;
 
 const SUBJECT: &str = "the recurrence for the counting quantifiers";
 /// A layer with fewer transitions is not worth a thread.
-const PARALLEL_TRANSITIONS: usize = 2000;
+const PARALLEL_TRANSITIONS: usize = 4000;
 
 impl Counters {
     /// The recurrence that ends in the given states of n elements. `None` if finding it passes the budget.
@@ -23,70 +23,61 @@ impl Counters {
         control: &Control,
     ) -> Result<Option<Recurrence>> {
         control.reserve(n as f64 * 128.0, SUBJECT)?;
-        let (mut current, mut layers, mut products) = (states.clone(), Vec::<Layer>::new(), Products::default());
-        let (mut total, mut steps) = (0, 0);
+        let (mut current, mut layers, mut total, mut steps) = (states.clone(), Vec::<Layer>::new(), 0, 0);
+        // The first search also gathers what the others find.
+        let mut searches = vec![Search::new(self)];
         while (layers.len() as u64) < n && current.len() > 0 {
             let is_large = layers.last().is_some_and(|layer| layer.transitions.len() > PARALLEL_TRANSITIONS);
             let pieces = if is_large && threads::count() > 1 { 2 * threads::count() } else { 1 };
+            searches.resize_with(pieces.max(searches.len()), || Search::new(self));
             // Layers swell and then shrink, so a sixteenth of those to come is a low guess.
             let (repeats, steps_left) = (1 + (n as usize - layers.len()) / 16, budget.steps.min(1e18) as i64 - steps);
-            let piece = |index: usize| {
-                let mut search = Search::new(self, steps_left);
+            let admit = |search: &Search<'_>| {
+                let transitions = total + search.layer.transitions.len() * repeats;
+                control.check()?;
+                control.reserve(
+                    search.products.bytes(transitions) + (8 * states.width() * search.next.keys.len()) as f64,
+                    SUBJECT,
+                )
+            };
+            threads::try_for_each(&mut searches[..pieces], &|index, search| {
+                search.restart(steps_left);
                 for (state, done) in (current.len() * index / pieces..current.len() * (index + 1) / pieces).zip(1..) {
                     search.list_transitions(current.get(state));
                     if search.steps_left < 0 {
                         break;
                     }
                     if done % 1024 == 0 {
-                        control.check()?;
-                        control.reserve(products.bytes(total) + search.bytes(repeats), SUBJECT)?;
+                        admit(search)?;
                     }
                 }
-                Ok(search)
-            };
-            let searches: Vec<Search<'_>> = map_indices(pieces, true, piece).into_iter().collect::<Result<_>>()?;
-            let taken: i64 = searches.iter().map(|search| steps_left - search.steps_left).sum();
+                Ok(())
+            })?;
+            let taken: i64 = searches[..pieces].iter().map(|search| steps_left - search.steps_left).sum();
             if taken > steps_left {
                 if budget.allows(budget.steps + 1.0) {
                     continue;
                 }
                 return Ok(None);
             }
-            control.check()?;
-            let bytes: f64 = searches.iter().map(|search| search.bytes(repeats)).sum();
-            control.reserve(products.bytes(total) + bytes, SUBJECT)?;
-            let layer;
-            (layer, current) = merge(searches, &mut products);
-            (total, steps) = (total + layer.transitions.len(), steps + taken);
-            layers.push(layer);
+            let (whole, others) = searches[..pieces].split_at_mut(1);
+            let whole = &mut whole[0];
+            others.iter_mut().for_each(|other| whole.absorb(other));
+            admit(whole)?;
+            (total, steps) = (total + whole.layer.transitions.len(), steps + taken);
+            layers.push(whole.layer.clone());
+            std::mem::swap(&mut current, &mut whole.next.keys);
         }
         layers.reverse();
-        Ok(Some(Recurrence::new(layers, products)))
+        Ok(Some(Recurrence::new(layers, searches.swap_remove(0).products)))
     }
-}
-
-/// One layer from its pieces, and the states that it leads to. They are numbered as a single search would have.
-fn merge(searches: Vec<Search<'_>>, products: &mut Products) -> (Layer, Keys) {
-    let (mut layer, mut states) = (Layer::default(), None::<KeySet>);
-    layer.transitions.reserve_exact(searches.iter().map(|search| search.layer.transitions.len()).sum());
-    for search in searches {
-        let sources: Vec<u32> = match &mut states {
-            Some(states) => search.next.keys.iter().map(|state| states.intern(state)).collect(),
-            None => (0..states.insert(search.next).keys.len() as u32).collect(),
-        };
-        let (numbers, offset) = (products.absorb(search.products), layer.transitions.len() as u32);
-        layer.ends.extend(search.layer.ends.iter().map(|end| offset + end));
-        layer.transitions.extend(search.layer.transitions.iter().map(|&Transition { source, product, multiple }| {
-            Transition { source: sources[source as usize], product: numbers[product as usize], multiple }
-        }));
-    }
-    (layer, states.unwrap_or_default().keys)
 }
 
 /// The search for the transitions out of one state.
 ///
 /// The elements of each kind start out with its plain bond, the one without gains. The search moves some of them to
 /// other bonds, so its steps are few when the demands are small.
+#[repr(align(128))] // Threads must not share a cache line.
 struct Search<'a> {
     counters: &'a Counters,
     /// Whether each demand of the removed element is exact, and what it still lacks.
@@ -115,7 +106,7 @@ struct Present<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(counters: &'a Counters, steps_left: i64) -> Self {
+    fn new(counters: &'a Counters) -> Self {
         Self {
             counters,
             exact: &[],
@@ -128,14 +119,29 @@ impl<'a> Search<'a> {
             next: KeySet::new(counters.kinds.len()),
             products: Products::default(),
             layer: Layer::default(),
-            steps_left,
+            steps_left: 0,
         }
     }
 
-    /// The memory for what has been found, if so many layers have as many transitions.
-    fn bytes(&self, layers: usize) -> f64 {
-        self.products.bytes(self.layer.transitions.len() * layers)
-            + (8 * self.result.len() * self.next.keys.len()) as f64
+    fn restart(&mut self, steps_left: i64) {
+        self.next.clear();
+        self.layer.transitions.clear();
+        self.layer.ends.clear();
+        self.steps_left = steps_left;
+    }
+
+    /// Appends the search of the following states. The numbers are those that a single search would have given.
+    fn absorb(&mut self, other: &mut Self) {
+        let sources: Vec<u32> = other.next.keys.iter().map(|state| self.next.intern(state)).collect();
+        let (products, offset) = (self.products.absorb(&mut other.products), self.layer.transitions.len() as u32);
+        self.layer.ends.extend(other.layer.ends.iter().map(|end| offset + end));
+        self.layer.transitions.extend(other.layer.transitions.iter().map(
+            |&Transition { source, product, multiple }| Transition {
+                source: sources[source as usize],
+                product: products[product as usize],
+                multiple,
+            },
+        ));
     }
 
     fn list_transitions(&mut self, state: &[u32]) {
