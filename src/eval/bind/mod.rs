@@ -1,15 +1,15 @@
 //! Binding: a circuit, sizes and weights become a list of configuration sums with the coefficients to read off each.
 
-mod denominator;
 mod leaves;
 mod points;
+mod scale;
 mod sum;
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-pub(super) use denominator::Denominator;
+pub(super) use scale::Scale;
 pub(super) use sum::{Band, BoundCell, BoundSum};
 
 pub(super) use self::leaves::LARGEST_ROOT_ORDER;

@@ -1,6 +1,6 @@
 //! Exact values, from their residues modulo many primes.
 //!
-//! The result times a known denominator is a polynomial with integer coefficients in the user's root of unity ζ, modulo
+//! The result over a known fraction is a polynomial with integer coefficients in the user's root of unity ζ, modulo
 //! ζ^h + 1. Its values at the h odd powers of a root give the coefficients, and a proved bound on those decides how
 //! many primes it takes. One more is taken: a wrong residue would then give a number past the bound.
 
@@ -15,18 +15,18 @@ use super::{Forecast, Table, unlucky, warn_if_long};
 use crate::circuit::Circuit;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::bind::{Bound, Denominator};
+use crate::eval::bind::{Bound, Scale};
 use crate::eval::context::{Halt, Outcome, PARALLEL_WORK};
 use crate::eval::plan::{Job, Run, Settings};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::{Cyclotomic, Value};
 use crate::ring::ball::{Certified, Complexes, LongReals, to_dashu};
-use crate::ring::{LANES, Lanes, Montgomery, Primes, Residues, Ring, WideLanes, powers};
+use crate::ring::{LANES, Lanes, Montgomery, Primes, Residues, Ring, Sizes, WideLanes, powers};
 use crate::threads::{join, map_indices};
 use crate::transform::Remainders;
 
 /// The time of one product in all lanes, and of remaindering and printing for each bit of a result.
-const PRODUCT_SECONDS: f64 = 7e-9;
+const PRODUCT_SECONDS: f64 = 5e-9;
 const BIT_SECONDS: f64 = 1.5e-7;
 /// With more primes, their product tree is built beside the residues.
 const OVERLAPPED_PRIMES: usize = 200;
@@ -54,7 +54,7 @@ impl ExactJob {
     }
 
     pub(super) fn from_bound(bound: Bound, request: &Request) -> Result<Self> {
-        let (denominator, conjugates, n) = (Denominator::of(&bound), bound.root_order as usize / 2, bound.n as f64);
+        let (scale, conjugates, n) = (Scale::of(&bound), bound.root_order as usize / 2, bound.n as f64);
         let mut settings = Settings::new(request, &bound);
         (settings.modular, settings.exact) = (true, true);
         let job = Job::new(bound, settings)?;
@@ -64,9 +64,10 @@ impl ExactJob {
         // The margin covers the roundings of the bound: fewer than 2¹⁰ for each pair, and one for each product.
         let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.estimate.products) * f64::EPSILON * 2.0;
         // A whole number, so that machines whose logarithms round differently agree on it.
-        let bits = ((largest + denominator.log2()).max(0.0) * (1.0 + 1e-9) + margin).ceil();
+        let whole = largest + scale.inverse(&Sizes).ok_or_else(unlucky)?.log2();
+        let bits = (whole.max(0.0) + 1e-9 * (whole.max(0.0) + scale.bits()) + margin).ceil();
         let uses_lanes = request.shortcuts.lanes && Lanes::are_available();
-        let (recovery, uses_dft) = (Recovery { denominator, conjugates, bits }, request.method == Method::Dft);
+        let (recovery, uses_dft) = (Recovery { scale, conjugates, bits }, request.method == Method::Dft);
         let exact = Self { job, recovery, uses_lanes, uses_dft, control };
         exact.control.reserve(exact.shared_bytes() + exact.bytes_per_run(), "this exact result")?;
         Ok(exact)
@@ -92,10 +93,9 @@ impl ExactJob {
     pub(super) fn forecast(&self) -> Forecast {
         let primes = (self.recovery.bits / 50.0).ceil() + 2.0;
         let blocks = (primes / LANES as f64).ceil();
-        let finishing = self.recovery.bits
-            * BIT_SECONDS
-            * (3.0 + self.residues_per_prime() as f64)
-            * (self.recovery.bits / 1e6).clamp(0.1, 1.0);
+        let length = self.recovery.bits + self.recovery.scale.bits();
+        let finishing =
+            length * BIT_SECONDS * (3.0 + self.residues_per_prime() as f64) * (length / 1e6).clamp(0.1, 1.0);
         Forecast {
             arithmetic: Arithmetic::Exact,
             plan: self.job.describe(),
@@ -111,7 +111,7 @@ impl ExactJob {
             .job
             .root_order()
             .and_then(|order| crate::ring::checked_lcm(order, 2 * self.recovery.conjugates as u64));
-        let usable = |prime: u64| !self.recovery.denominator.is_multiple_of(prime);
+        let usable = |prime: u64| !self.recovery.scale.has_factor(prime);
         let supply = |order| Primes::exceeding(self.recovery.modulus_bits(), order, usable, &self.control);
         order.map_or(Ok(None), supply)?.ok_or_else(|| {
             Error::limit("there are too few primes with the roots of unity that this exact result needs")
@@ -186,14 +186,14 @@ impl ExactJob {
 
     /// The h integer coefficients of each row: c_k = Σ_j value_j·ω^(−(2j+1)k)/h, for ω of order 2h.
     fn coefficients<R: Ring>(&self, ring: &R, run: &Run<'_>) -> Outcome<Vec<R::Element>> {
-        let (h, denominator) = (self.recovery.conjugates, self.recovery.denominator.value(ring));
+        let (h, to_whole) = (self.recovery.conjugates, self.recovery.scale.inverse(ring).ok_or(Halt::Lacking)?);
         let by_conjugate =
             (0..h as u64).map(|j| self.job.run(ring, &[], 2 * j + 1, run)).collect::<Outcome<Vec<_>>>()?;
         if let [values] = &by_conjugate[..] {
-            return Ok(values.iter().map(|value| ring.mul(value, &denominator)).collect());
+            return Ok(values.iter().map(|value| ring.mul(value, &to_whole)).collect());
         }
         let roots = powers(ring, &ring.root_of_unity(2 * h as u64).ok_or(Halt::Lacking)?, 2 * h);
-        let scale = ring.mul(&denominator, &ring.invert(&ring.integer(h as i64)).ok_or(Halt::Lacking)?);
+        let scale = ring.mul(&to_whole, &ring.invert(&ring.integer(h as i64)).ok_or(Halt::Lacking)?);
         let coefficient = |index: usize| {
             let term = |(j, values): (usize, &Vec<_>)| {
                 ring.mul(&values[index / h], &roots[(2 * j + 1) * (2 * h - index % h) % (2 * h)])

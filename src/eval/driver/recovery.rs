@@ -7,16 +7,16 @@ use serde::{Deserialize, Serialize};
 
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::bind::Denominator;
+use crate::eval::bind::Scale;
 use crate::number::Cyclotomic;
 use crate::ring::Primes;
 use crate::threads::map_indices;
 use crate::transform::Remainders;
 
-/// Each row's value is Σ c_k·ζ^k over the denominator, with integers c_k for k below h, and ζ of order 2h.
+/// Each row's value is Σ c_k·ζ^k times the scale, with integers c_k for k below h, and ζ of order 2h.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Recovery {
-    pub denominator: Denominator,
+    pub scale: Scale,
     /// The h above.
     pub conjugates: usize,
     /// No coefficient's absolute value passes 2 to this power.
@@ -31,7 +31,8 @@ impl Recovery {
 
     /// The memory for the residues and the values of so many rows.
     pub fn bytes(&self, rows: usize) -> f64 {
-        (self.bits + 800.0) * (8.0 + 0.8 * (rows * self.conjugates) as f64) + self.denominator.log2()
+        (self.bits + 800.0) * (8.0 + 0.8 * (rows * self.conjugates) as f64)
+            + self.scale.bits() * (1.0 + rows as f64 / 8.0)
     }
 
     /// `residues` has for each prime in turn the residue of each coefficient of each row.
@@ -61,15 +62,17 @@ impl Recovery {
         control: &Control,
         coefficient: impl Fn(usize) -> Result<IBig> + Sync,
     ) -> Result<Vec<Cyclotomic>> {
-        let (h, divide) = (self.conjugates, self.denominator.divider());
+        let h = self.conjugates;
         let row = |row: usize| {
             control.check()?;
             if h == 1 {
-                return Ok(divide(coefficient(row)?).into());
+                return Ok(self.scale.times(coefficient(row)?).into());
             }
-            let term = |k: usize| Ok((BigRational::new(k.into(), (2 * h).into()), divide(coefficient(row * h + k)?)));
+            let term = |k: usize| {
+                Ok((BigRational::new(k.into(), (2 * h).into()), self.scale.times(coefficient(row * h + k)?)))
+            };
             Ok(Cyclotomic::from_terms((0..h).map(term).collect::<Result<Vec<_>>>()?))
         };
-        map_indices(rows, self.bits * rows as f64 > 1e5, row).into_iter().collect()
+        map_indices(rows, (self.bits + self.scale.bits()) * rows as f64 > 1e5, row).into_iter().collect()
     }
 }

@@ -26,10 +26,10 @@ pub(crate) struct Slice {
 impl Slice {
     /// Whether one that came from a file has the shape of a table with so many columns.
     pub fn is_sound(&self, columns: usize) -> bool {
-        let Recovery { denominator, conjugates, bits } = &self.recovery;
+        let Recovery { scale, conjugates, bits } = &self.recovery;
         let width = self.rows.len().saturating_mul(*conjugates);
         let fits = |(residues, &prime): (&[u64], &u64)| residues.iter().all(|&residue| residue < prime);
-        denominator.is_sound()
+        scale.is_sound()
             && *bits >= 0.0
             && (1..=LARGEST_ROOT_ORDER / 2).contains(&(*conjugates as u64))
             && (columns > 0 || self.rows.len() == 1)
@@ -54,10 +54,7 @@ impl Slice {
         if bits < recovery.modulus_bits() || !primes.is_sorted_by(|a, b| a > b) {
             return Err(Error::input("the parts are damaged: their primes are not those that the result needs"));
         }
-        control.reserve(
-            recovery.bytes(rows.len()) + recovery.denominator.log2() * rows.len() as f64 / 8.0,
-            "this merge",
-        )?;
+        control.reserve(recovery.bytes(rows.len()), "this merge")?;
         let residues: Vec<u64> = slices.iter().flat_map(|slice| &slice.residues).copied().collect();
         let values = recovery.values(rows.len(), &Remainders::new(&primes, control)?, &residues, control)?;
         Ok(without_zeros(rows.iter().cloned().zip(values.into_iter().map(Value::exact)).collect()))
