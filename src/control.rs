@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::source::harmless;
+use crate::text::{duration_text, memory_text};
 
 /// What a running job reports.
 #[derive(Clone, Copy, Debug)]
@@ -113,31 +113,5 @@ impl Control {
 impl fmt::Debug for Control {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Control").field("max_memory", &self.max_memory).finish_non_exhaustive()
-    }
-}
-
-/// Refuses to read a file whose content would not fit in memory. Reading comes before any job and its [`Control`].
-pub(crate) fn admit_file(name: &str, bytes: f64) -> Result<()> {
-    if bytes <= memory::available() {
-        return Ok(());
-    }
-    let (needed, available) = (memory_text(bytes), memory_text(memory::available()));
-    Err(Error::limit(format!("reading {} needs about {needed}, and {available} is available", harmless(name))))
-}
-
-pub(crate) fn memory_text(bytes: f64) -> String {
-    let units = ["KiB", "MiB", "GiB", "TiB", "PiB"];
-    match units.iter().zip(1..).map(|(unit, power)| (bytes / 1024f64.powi(power), unit)).find(|(size, _)| *size < 1e3) {
-        Some((size, unit)) => format!("{size:.1} {unit}"),
-        None => format!("{:.0e} bytes", bytes.min(f64::MAX)),
-    }
-}
-
-pub(crate) fn duration_text(seconds: f64) -> String {
-    let units = [(3.156e7, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes"), (1.0, "s")];
-    match units.iter().find(|(length, _)| seconds >= *length) {
-        Some((length, unit)) if seconds / length < 1e4 => format!("{:.1} {unit}", seconds / length),
-        Some((length, unit)) => format!("{:.0e} {unit}", seconds.min(f64::MAX) / length),
-        None => format!("{:.0} ms", (seconds * 1e3).ceil()),
     }
 }

@@ -1,11 +1,12 @@
-//! Writing a file whole or not at all.
+//! Files: their names in errors, whether one fits in memory, and writing one whole or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::source::harmless;
+use crate::memory;
+use crate::text::{harmless, memory_text};
 
 pub(crate) fn name_of(path: &Path) -> String {
     harmless(&path.display().to_string())
@@ -13,6 +14,15 @@ pub(crate) fn name_of(path: &Path) -> String {
 
 pub(crate) fn cannot_read(path: &Path, cause: &io::Error) -> Error {
     Error::input(format!("cannot read {}: {cause}", name_of(path)))
+}
+
+/// Refuses to read a file whose content would not fit in memory. Reading comes before any job and its limits.
+pub(crate) fn admit_file(name: &str, bytes: f64) -> Result<()> {
+    if bytes <= memory::available() {
+        return Ok(());
+    }
+    let (needed, available) = (memory_text(bytes), memory_text(memory::available()));
+    Err(Error::limit(format!("reading {} needs about {needed}, and {available} is available", harmless(name))))
 }
 
 /// Whether both paths lead to one regular file, through links of either kind.

@@ -33,7 +33,6 @@ mod eval;
 mod files;
 mod geometry;
 mod interner;
-mod label;
 mod learn;
 mod logic;
 mod memory;
@@ -44,6 +43,7 @@ mod ring;
 mod source;
 mod stack;
 mod syntax;
+mod text;
 mod threads;
 mod transform;
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::text::harmless;
 
 /// How many characters of a long line are quoted on each side of the fault.
 const CONTEXT: usize = 60;
@@ -100,17 +101,6 @@ pub(crate) fn point_at(error: Error, name: &str, text: &str, first_line: usize, 
     let indent = " ".repeat(before.chars().count());
     let excerpt = format!("  {}\n  {indent}{}", harmless(&(before + &after)).trim_end(), "^".repeat(width));
     error.at(format!("{}:{line}:{}", harmless(name), column + 1), excerpt)
-}
-
-/// Replaces, one for one, the characters that would move a terminal's cursor or reorder its text.
-pub(crate) fn harmless(text: &str) -> String {
-    let replace = |character: char| match character {
-        _ if character.is_whitespace() => ' ',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
-        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => character,
-    };
-    text.chars().map(replace).collect()
 }
 
 #[cfg(test)]

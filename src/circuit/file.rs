@@ -4,12 +4,12 @@ use std::io::Read;
 use std::path::Path;
 
 use super::Circuit;
-use crate::control::admit_file;
 use crate::envelope::Envelope;
 use crate::error::{Error, Result};
+use crate::files::admit_file;
 use crate::files::{cannot_read, name_of};
 use crate::memory;
-use crate::source::harmless;
+use crate::text::harmless;
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
 /// The most memory that a byte of the file takes once it is decoded.

@@ -6,9 +6,9 @@ use super::arguments::{Input, Sizes, Weighting};
 use super::eval::total_size;
 use super::output::{Failure, Object, Output};
 use crate::circuit::{Circuit, ConfigurationSum, FORMAT_VERSION, Node, WeightSymbol};
-use crate::control::{Control, duration_text, memory_text};
+use crate::control::Control;
 use crate::eval::{Forecast, forecast};
-use crate::source::harmless;
+use crate::text::{duration_text, harmless, memory_text};
 
 /// Describe a circuit, its plan, and the estimated cost at the given size
 #[derive(clap::Args)]

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::control::Event;
 use crate::error::{Error, ErrorKind};
-use crate::source::harmless;
+use crate::text::harmless;
 
 /// Shorter work shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);

@@ -11,8 +11,8 @@ use super::rules;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::logic::{Predicate, Theory};
-use crate::source::harmless;
 use crate::syntax::Example;
+use crate::text::harmless;
 
 pub(crate) struct Observations {
     /// For each vector of sizes, the number of examples.

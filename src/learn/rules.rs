@@ -6,7 +6,8 @@ use super::axioms;
 use super::groundings::World;
 use crate::error::{Error, Result};
 use crate::logic::{Formula, PredicateId, Term, Variable};
-use crate::source::{Span, harmless};
+use crate::source::Span;
+use crate::text::harmless;
 
 const MOST_ATOMS_SHOWN: usize = 4;
 

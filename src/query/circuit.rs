@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::files::{cannot_read, write_whole};
 use crate::logic::Formula;
 use crate::number::Value;
-use crate::source::harmless;
+use crate::text::harmless;
 use crate::{circuit, eval, logic, syntax};
 
 /// A theory compiled for every domain size and every weight. Clones are cheap.

@@ -10,7 +10,8 @@ use crate::control::Event;
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::learn::{self, Fit, Observations, Problem};
-use crate::source::{FileRole, Source, harmless};
+use crate::source::{FileRole, Source};
+use crate::text::harmless;
 use crate::{logic, syntax};
 
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;

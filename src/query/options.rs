@@ -5,8 +5,8 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::Expression;
-use crate::source::harmless;
 use crate::syntax::{parse_weight_pair, suggest};
+use crate::text::harmless;
 
 pub(super) const MOST_DIGITS: u32 = 1_000_000;
 

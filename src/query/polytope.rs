@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::geometry::{self, Constraints, Hull, Hyperplane, Point};
 use crate::number::Value;
 use crate::plot;
-use crate::source::harmless;
 use crate::syntax::{parse_formula, parse_weight};
+use crate::text::harmless;
 
 /// The convex hull of the vectors of numbers of true groundings that the models have. All of it is exact.
 #[derive(Clone, Debug)]

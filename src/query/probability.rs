@@ -11,8 +11,8 @@ use crate::eval::Arithmetic;
 use crate::interner::Interner;
 use crate::logic::{Formula, PredicateId, Rule, Term, Theory};
 use crate::number::{Cyclotomic, Value};
-use crate::source::harmless;
 use crate::syntax::{parse_formula, suggest};
+use crate::text::harmless;
 
 /// The probability of each ground atom of a predicate.
 #[derive(Clone, Debug)]

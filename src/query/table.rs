@@ -7,8 +7,8 @@ use super::{Circuit, Evaluator, Options};
 use crate::control::Control;
 use crate::error::Result;
 use crate::number::{Expression, Value};
-use crate::source::harmless;
 use crate::syntax::WeightTable;
+use crate::text::harmless;
 
 /// Rows are taken in blocks that double until they fill lanes and threads, and further as long as a block is quick.
 const FULL_BLOCK: usize = 64;

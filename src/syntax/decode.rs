@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
-use crate::source::harmless;
+use crate::text::harmless;
 
 /// The most bytes of a theory, its includes counted in.
 pub(super) const THEORY_LIMIT: usize = 16 << 20;

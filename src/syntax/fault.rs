@@ -1,7 +1,8 @@
 //! An error that knows its span but not yet its line, and the wording that the readers share.
 
 use crate::error::Error;
-use crate::source::{Source, Span, harmless, point_at};
+use crate::source::{Source, Span, point_at};
+use crate::text::harmless;
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
@@ -57,9 +58,4 @@ pub(super) fn quoted(text: &str) -> String {
         Some((cut, _)) => format!("`{}…`", harmless(&text[..cut])),
         None => format!("`{}`", harmless(text)),
     }
-}
-
-/// `1 cell`, `2 cells`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

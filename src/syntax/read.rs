@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use super::alchemy::includes;
 use super::decode::{THEORY_LIMIT, decode, too_large, unify_line_ends};
 use super::dialect::guess_dialect;
-use crate::control::admit_file;
 use crate::error::{Error, Result};
-use crate::files::cannot_read;
-use crate::source::{Dialect, FileRole, Source, SourceFile, harmless};
+use crate::files::{admit_file, cannot_read};
+use crate::source::{Dialect, FileRole, Source, SourceFile};
+use crate::text::harmless;
 
 const DATABASE_LIMIT: usize = 256 << 20;
 const INCLUDE_LIMIT: usize = 1000;

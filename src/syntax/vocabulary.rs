@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::fault::{Fault, Parsed, counted, quoted};
+use super::fault::{Fault, Parsed, quoted};
 use super::tree::Word;
 use crate::logic::{ElementId, OrderRelation, Predicate, PredicateId, Roster, Sort, SortId, Theory};
 use crate::number::Expression;
 use crate::source::{Dialect, Span};
+use crate::text::counted;
 
 /// The most nodes that rewriting may add to a theory's formulas.
 const GROWTH_LIMIT: usize = 4_000_000;

@@ -7,7 +7,7 @@ use num_traits::Zero;
 use super::formula::joined;
 use super::html::LONGEST;
 use crate::circuit::{Cell, Circuit, ConfigurationSum, Node, NodeId, Structure};
-use crate::label::shortened;
+use crate::text::shortened;
 
 /// An entry of a pair table. It stands for its mirror image too, unless that differs.
 pub(super) struct Pair {

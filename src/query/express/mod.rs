@@ -17,13 +17,14 @@ use self::powers::{Component, Grid};
 use self::target::Target;
 use super::distribution::Counted;
 use super::{Circuit, Options};
-use crate::control::{Control, Event, memory_text};
+use crate::control::{Control, Event};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Arithmetic, Column};
 use crate::logic::{Formula, Theory};
 use crate::number::{Expression, Value};
 use crate::source::{Dialect, FileRole};
 use crate::syntax::{self, parse_weight, rewrite_weights};
+use crate::text::memory_text;
 
 /// What is not rational is rounded to so many digits.
 const DIGITS: u32 = 40;

@@ -7,15 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use super::Shard;
 use super::job::{Job, Key, Question};
-use crate::control::admit_file;
 use crate::envelope::Envelope;
 use crate::error::{Error, Result};
 use crate::eval::Slice;
+use crate::files::admit_file;
 use crate::files::{cannot_read, name_of, write_whole};
 use crate::memory;
 use crate::number::Printed;
 use crate::query::options::MOST_DIGITS;
-use crate::source::harmless;
+use crate::text::harmless;
 
 const PART: Envelope = Envelope { magic: *b"\x89PART\r\n\x1a", version: 1, kind: "part" };
 /// The most memory that a byte of the file takes once it is decoded.

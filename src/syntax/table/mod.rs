@@ -14,9 +14,9 @@ pub(crate) use distribution::read_distribution;
 use lines::Lines;
 pub(crate) use weights::WeightTable;
 
-use super::fault::counted;
 use crate::error::{Error, Result};
 use crate::number::Expression;
+use crate::text::counted;
 
 /// The rows under a header, which all have the same number of cells.
 struct Body<R> {
