@@ -1,13 +1,24 @@
 //! The frame around a binary file: a magic number, a version, a length and a checksum. Only this file uses bincode.
 
 use std::io::{self, Read};
+use std::path::Path;
 
 use bincode::config::standard;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::error::{Error, Result};
+use crate::files::{admit_file, cannot_read, name_of};
+use crate::memory;
+use crate::text::harmless;
+
 /// The magic number, the version (u32), the payload's length (u64) and its CRC-32, all little-endian.
 const HEADER: usize = 24;
+/// The most memory that a byte of the file takes once it is decoded.
+const BYTES_PER_BYTE: f64 = 32.0;
+
+/// Tells what is wrong with content that decoded, since a valid checksum does not make it sound.
+type Validator<T> = fn(&T) -> Result<(), String>;
 
 pub(crate) struct Envelope {
     pub magic: [u8; 8],
@@ -28,6 +39,21 @@ impl Envelope {
             .concat()
     }
 
+    /// The content of the file at `path`, which is open as `stream`.
+    pub fn read<T: DeserializeOwned>(&self, stream: impl Read, path: &Path, validate: Validator<T>) -> Result<T> {
+        let bytes = self.take(stream).map_err(|cause| cannot_read(path, &cause))?;
+        self.open(&bytes, &name_of(path), validate)
+    }
+
+    /// The content of untrusted bytes, which an error calls `name`.
+    pub fn open<T: DeserializeOwned>(&self, bytes: &[u8], name: &str, validate: Validator<T>) -> Result<T> {
+        admit_file(name, bytes.len() as f64 * BYTES_PER_BYTE)?;
+        let refusal = |fault: String| Error::input(format!("{} {fault}", harmless(name)));
+        let content = self.decode(bytes).map_err(refusal)?;
+        validate(&content).map_err(|fault| refusal(format!("is damaged: {fault}")))?;
+        Ok(content)
+    }
+
     /// The length of a file that starts so, by its header. It is 0 if there is no such header.
     fn claimed_length(&self, start: &[u8]) -> u64 {
         let header = start.get(..HEADER).filter(|header| header.starts_with(&self.magic));
@@ -35,8 +61,8 @@ impl Envelope {
     }
 
     /// Reads no further than the header announces, and one byte to show an excess, so that an endless stream ends.
-    pub fn read(&self, mut stream: impl Read, most: u64) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+    fn take(&self, mut stream: impl Read) -> io::Result<Vec<u8>> {
+        let (mut bytes, most) = (Vec::new(), (memory::available() / BYTES_PER_BYTE) as u64 + 1);
         stream.by_ref().take(HEADER as u64).read_to_end(&mut bytes)?;
         let rest = self.claimed_length(&bytes).min(most).saturating_sub(HEADER as u64);
         stream.take(rest + 1).read_to_end(&mut bytes)?;
@@ -44,7 +70,7 @@ impl Envelope {
     }
 
     /// The error says what is wrong, in words that follow the file's name.
-    pub fn open<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, String> {
+    fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, String> {
         let kind = self.kind;
         if bytes.is_empty() || !self.magic.starts_with(&bytes[..bytes.len().min(8)]) {
             return Err(format!("is not a {kind}: it lacks the magic number"));

@@ -5,15 +5,9 @@ use std::path::Path;
 
 use super::Circuit;
 use crate::envelope::Envelope;
-use crate::error::{Error, Result};
-use crate::files::admit_file;
-use crate::files::{cannot_read, name_of};
-use crate::memory;
-use crate::text::harmless;
+use crate::error::Result;
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
-/// The most memory that a byte of the file takes once it is decoded.
-const BYTES_PER_BYTE: f64 = 32.0;
 
 /// As in PNG, the first byte is not text, and the rest shows a change of line ends.
 const CIRC: Envelope = Envelope { magic: *b"\x89CIRC\r\n\x1a", version: FORMAT_VERSION, kind: "circuit" };
@@ -34,15 +28,11 @@ impl Circuit {
     }
 
     pub fn read(stream: impl Read, path: &Path) -> Result<Self> {
-        let most = (memory::available() / BYTES_PER_BYTE) as u64 + 1;
-        Self::from_bytes(&CIRC.read(stream, most).map_err(|cause| cannot_read(path, &cause))?, &name_of(path))
+        CIRC.read(stream, path, Self::validate)
     }
 
     /// An error calls the bytes by `name`.
     pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
-        admit_file(name, bytes.len() as f64 * BYTES_PER_BYTE)?;
-        let checked =
-            |circuit: Self| circuit.validate().map(|()| circuit).map_err(|fault| format!("is damaged: {fault}"));
-        CIRC.open(bytes).and_then(checked).map_err(|fault| Error::input(format!("{} {fault}", harmless(name))))
+        CIRC.open(bytes, name, Self::validate)
     }
 }

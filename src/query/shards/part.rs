@@ -8,18 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::Shard;
 use super::job::{Job, Key, Question};
 use crate::envelope::Envelope;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::eval::Slice;
-use crate::files::admit_file;
 use crate::files::{cannot_read, name_of, write_whole};
-use crate::memory;
 use crate::number::Printed;
 use crate::query::options::MOST_DIGITS;
 use crate::text::harmless;
 
 const PART: Envelope = Envelope { magic: *b"\x89PART\r\n\x1a", version: 1, kind: "part" };
-/// The most memory that a byte of the file takes once it is decoded.
-const BYTES_PER_BYTE: f64 = 32.0;
 
 /// The result of one [`Shard`] of a job. It holds all that [`Part::merge`] needs.
 #[derive(Clone, Debug)]
@@ -44,7 +40,7 @@ pub(super) enum Share {
 }
 
 impl Content {
-    fn is_sound(&self) -> bool {
+    fn validate(&self) -> Result<(), String> {
         let Self { shard, job, share } = self;
         let is_shaped = || match (&job.question, share) {
             (Question::Count, Share::Primes(slice)) => slice.is_sound(0),
@@ -58,7 +54,8 @@ impl Content {
             }
             _ => false,
         };
-        Shard::new(shard.number, shard.count).is_ok() && (1..=MOST_DIGITS).contains(&job.digits) && is_shaped()
+        let is_in_range = Shard::new(shard.number, shard.count).is_ok() && (1..=MOST_DIGITS).contains(&job.digits);
+        if is_in_range && is_shaped() { Ok(()) } else { Err("its content does not fit its job".into()) }
     }
 }
 
@@ -69,9 +66,9 @@ impl Part {
 
     /// Reads a part's file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, most) = (path.as_ref(), (memory::available() / BYTES_PER_BYTE) as u64 + 1);
-        let bytes = File::open(path).and_then(|file| PART.read(file, most));
-        Self::from_bytes(&bytes.map_err(|cause| cannot_read(path, &cause))?, &name_of(path))
+        let path = path.as_ref();
+        let file = File::open(path).map_err(|cause| cannot_read(path, &cause))?;
+        Ok(Self { name: name_of(path), content: PART.read(file, path, Content::validate)? })
     }
 
     /// Writes the part to a file, whole or not at all.
@@ -81,13 +78,7 @@ impl Part {
 
     /// Reads the content of a part's file, which errors will call `name`. The bytes need not be trusted.
     pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
-        admit_file(name, bytes.len() as f64 * BYTES_PER_BYTE)?;
-        let name = harmless(name);
-        match PART.open::<Content>(bytes) {
-            Ok(content) if content.is_sound() => Ok(Self { name, content }),
-            Ok(_) => Err(Error::input(format!("{name} is damaged: its content does not fit its job"))),
-            Err(fault) => Err(Error::input(format!("{name} {fault}"))),
-        }
+        Ok(Self { name: harmless(name), content: PART.open(bytes, name, Content::validate)? })
     }
 
     /// The content of the part's file. The same shard of the same job always gives the same bytes.
