@@ -38,6 +38,7 @@ mod logic;
 mod memory;
 mod number;
 mod plot;
+mod powers;
 mod query;
 mod ring;
 mod source;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::{Input, Sizes, Weighting};
-use super::output::{Failure, Object, Output};
+use super::output::{Failure, Object, Output, list};
 use super::shards::Sharding;
 use crate::control::Control;
 use crate::files::write_whole;
@@ -71,7 +71,7 @@ pub(super) fn print_distribution(output: &mut Output, distribution: &Distributio
         if output.json {
             output.line(Object::default().field("counts", counts).value(last, value))?;
         } else {
-            output.line(format_args!("{},{value}", counts.iter().map(u64::to_string).collect::<Vec<_>>().join(",")))?;
+            output.line(format_args!("{},{value}", list(counts)))?;
         }
     }
     output.end_header()

@@ -7,8 +7,7 @@ impl Theory {
     /// A class for each of [`Theory::elements`]. Class 0 is that of the elements which nothing is said of.
     pub fn element_classes(&self) -> Vec<usize> {
         let (mut singled_out, mut facts) = (vec![None; self.elements.len()], vec![Vec::new(); self.elements.len()]);
-        let rules = self.rules.iter().map(|rule| &rule.formula);
-        let mut pending: Vec<&Formula> = rules.chain(self.soft_rules.iter().map(|rule| &rule.formula)).collect();
+        let mut pending: Vec<&Formula> = self.formulas().collect();
         while let Some(formula) = pending.pop() {
             let terms = match formula {
                 Formula::Atom(_, terms) => terms.clone(),

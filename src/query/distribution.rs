@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::options::MOST_DIGITS;
 use super::probability::{note_if_improper, shares};
 use super::{Circuit, Options};
 use crate::circuit;
@@ -78,14 +79,14 @@ impl Circuit {
     ) -> Result<Value> {
         let (counted, mut working) = (self.counted(formulas, options)?, options.clone());
         loop {
-            working.digits = working.digits.saturating_mul(2).min(working.digits + 1000).min(1_000_000);
+            working.digits = working.digits.saturating_mul(2).min(working.digits + 1000).min(MOST_DIGITS);
             let term = |(counts, value): (Vec<u64>, Value)| match &parse_weight(&weight(&counts).to_string())?[..] {
                 [factor] => Ok(value.mul(&eval::weight_value(factor, options.arithmetic, working.digits)?)),
                 _ => Err(Error::input("the function must give one weight, not a vector")),
             };
             let terms: Vec<Value> = counted.table(&working)?.into_iter().map(term).collect::<Result<_>>()?;
             let sum = total(&terms).with_digits(options.digits);
-            if sum.is_proved() || working.digits >= (options.digits + 1000).min(1_000_000) {
+            if sum.is_proved() || working.digits >= (options.digits + 1000).min(MOST_DIGITS) {
                 super::circuit::note_shortfall(&sum, options);
                 return Ok(sum);
             }

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::circuit::{count, note_shortfall};
+use super::options::MOST_DIGITS;
 use super::{Circuit, Options};
 use crate::circuit;
 use crate::control::Event;
@@ -131,7 +132,7 @@ pub(super) fn shares(
         let digits = if options.digits == 0 {
             0
         } else {
-            options.digits.saturating_add(extra).min(options.digits.max(1_000_000))
+            options.digits.saturating_add(extra).min(options.digits.max(MOST_DIGITS))
         };
         let ((total, parts), is_last) = (weights(&options.clone().digits(digits))?, extra > 1000);
         let share = |part: &Value| Some(part.div(&total)?.with_digits(options.digits).real_if_it_may_be());

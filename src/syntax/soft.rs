@@ -137,10 +137,6 @@ fn size(weight: &Expression) -> usize {
         Expression::Rational(value) | Expression::Root(value) => {
             (value.numer().bits() + value.denom().bits()) as usize / 8
         }
-        Expression::Sum(parts) | Expression::Product(parts) => parts.iter().map(size).sum(),
-        Expression::Negative(part) | Expression::Reciprocal(part) | Expression::Exp(part) | Expression::Ln(part) => {
-            size(part)
-        }
-        Expression::I | Expression::Pi => 0,
+        _ => weight.operands().iter().map(size).sum(),
     }
 }

@@ -3,7 +3,6 @@
 //! A world with the counts n must weigh p(n)/m(n), where m(n) is the weight of all such worlds without the soft rules.
 //! Written as Σ c·Π rᵢ^nᵢ, that has a component for each term, with the log-weight ln rᵢ on rule i and ln c on ⊤.
 
-mod powers;
 mod target;
 
 use std::collections::BTreeMap;
@@ -13,7 +12,6 @@ use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, Sign};
 use num_rational::BigRational;
 
-use self::powers::{Component, Grid};
 use self::target::Target;
 use super::distribution::Counted;
 use super::{Circuit, Options};
@@ -22,6 +20,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Arithmetic, Column};
 use crate::logic::{Formula, Theory};
 use crate::number::{Expression, Value};
+use crate::powers::{Component, Grid, too_large};
 use crate::source::{Dialect, FileRole};
 use crate::syntax::{self, parse_weight, rewrite_weights};
 use crate::text::memory_text;
@@ -80,11 +79,6 @@ fn admit(theory: &Theory) -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-fn too_large(size: &str) -> Error {
-    Error::limit(format!("the network would have {size}, which is more than a theory may hold"))
-        .mend("use a smaller domain, or fewer soft rules")
 }
 
 /// A real value, rounded if it is not rational.

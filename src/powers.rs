@@ -11,7 +11,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::ring::ball::to_dashu;
 
 /// The bits whose decimal digits fill the 16 MiB that a theory may have.
@@ -25,10 +25,10 @@ struct Axis {
 }
 
 /// A grid that holds the support, with one axis for each formula.
-pub(super) struct Grid(Vec<Axis>);
+pub(crate) struct Grid(Vec<Axis>);
 
 /// The c and the r of one term.
-pub(super) struct Component {
+pub(crate) struct Component {
     pub coefficient: IBig,
     pub bases: Vec<i64>,
 }
@@ -58,7 +58,7 @@ impl Grid {
             return Ok(());
         }
         let digits = bits / std::f64::consts::LOG2_10;
-        Err(super::too_large(&format!("up to {points:.0} components of about {digits:.0} digits")))
+        Err(too_large(&format!("up to {points:.0} components of about {digits:.0} digits")))
     }
 
     /// The terms of a positive multiple of the function with these values, not all zero, and with 0 elsewhere.
@@ -106,6 +106,12 @@ impl Grid {
             self.admit(multiple.bit_len() as f64).map(|()| multiple)
         })
     }
+}
+
+/// Refuses a network of this size.
+pub(crate) fn too_large(size: &str) -> Error {
+    Error::limit(format!("the network would have {size}, which is more than a theory may hold"))
+        .mend("use a smaller domain, or fewer soft rules")
 }
 
 /// The series Σ fₜ·zᵗ is to be Σ c/(1 − q·z). Multiplying it by each 1 − q·z leaves the numerator of that sum.
