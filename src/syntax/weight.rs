@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::cursor::{Cursor, with_stack};
-use super::fault::{Fault, Parsed};
+use super::fault::{Fault, Parsed, quoted};
 use super::lexer::{Kind, Lexis};
 use super::literal::{decimal_or_pointed, is_negative, signed_fraction};
 use crate::error::Result;
@@ -35,8 +35,16 @@ pub(crate) fn parse_weight_pair(text: &str) -> Result<(Vec<Expression>, Option<V
 
 fn read_argument<T: Send>(text: &str, read: fn(&mut Cursor) -> Parsed<T>) -> Result<T> {
     with_stack(|nesting| {
-        read(&mut Cursor::new(text, 0, Lexis::Native, nesting)).map_err(|fault| fault.in_text(ARGUMENT, text))
+        let mut cursor = Cursor::new(text, 0, Lexis::Native, nesting);
+        refuse_comment(text).and_then(|()| read(&mut cursor)).map_err(|fault| fault.in_text(ARGUMENT, text))
     })
+}
+
+/// For a weight that stands alone. The lexer would skip the end of `1//2` or `1#x`, and leave 1.
+pub(super) fn refuse_comment(text: &str) -> Parsed<()> {
+    let Some(start) = ["#", "//", "/*"].into_iter().filter_map(|mark| text.find(mark)).min() else { return Ok(()) };
+    Err(Fault::input(Span { file: 0, start, end: text.len() }, format!("{} is not a number", quoted(text)))
+        .mend("a weight holds no comment, and a fraction has one slash"))
 }
 
 /// A weight that nothing follows, so that its brackets are optional.
@@ -237,6 +245,14 @@ mod tests {
         assert_eq!(parse_weight_pair("5,-3").unwrap(), (vec![rational("5")], Some(vec![rational("-3")])));
         assert_eq!(parse_weight_pair("[1,i]").unwrap(), (vec![rational("1"), I], None));
         assert_refused(parse_weight_pair("1,2,3"), "1:4", "expected the end");
+    }
+
+    #[test]
+    fn a_comment_does_not_cut_a_weight_short() {
+        for text in ["1//2", "1#x", "1/*2*/+3", "1//2\n+3"] {
+            assert_refused(parse_weight(text), "1:2", "not a number");
+        }
+        assert_refused(parse_weight_pair("3,1//2"), "1:4", "not a number");
     }
 
     #[test]

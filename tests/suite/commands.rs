@@ -158,3 +158,13 @@ fn threads_never_change_a_result() {
     let with = |threads| scratch.output(&["eval", &theory, "-n", "1000", "--threads", threads]);
     assert_eq!([with("1"), with("2")], ["1.26855695747e258938"; 2]);
 }
+
+#[test]
+fn a_number_is_not_cut_at_a_comment() {
+    let scratch = scratch();
+    for weight in ["heads=1//2", "heads=1#x"] {
+        scratch.refuses(&["eval", "coins.wfomcs", "-w", weight], 1, &["<weight>:1:2", "not a number"]);
+    }
+    scratch.refuses(&["learn", "friends.mln", "--target", "1//2,3"], 2, &["`1//2` is not"]);
+    assert_eq!(scratch.output(&["eval", "coins.wfomcs", "-w", "heads=1/2"]), "9/4");
+}

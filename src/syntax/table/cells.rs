@@ -9,7 +9,7 @@ use crate::syntax::cursor::{Cursor, with_stack};
 use crate::syntax::fault::quoted;
 use crate::syntax::lexer::{Kind, Lexis};
 use crate::syntax::literal::short_decimal;
-use crate::syntax::weight::free_standing;
+use crate::syntax::weight::{free_standing, refuse_comment};
 
 /// The comma comes last, because tables with the others may hold decimal commas.
 pub(super) const DELIMITERS: [char; 3] = [';', '\t', ','];
@@ -76,9 +76,9 @@ impl Notation {
         }
         let mut components = with_stack(|nesting| {
             let mut cursor = Cursor::new(&text, 0, Lexis::Native, nesting);
-            let components = free_standing(&mut cursor).map_err(|fault| fault.error)?;
-            // The lexer would skip `#N/A` or `//2` as a comment.
-            if cursor.kind() != Kind::End || !cursor.gap().is_empty() {
+            let components =
+                refuse_comment(&text).and_then(|()| free_standing(&mut cursor)).map_err(|fault| fault.error)?;
+            if cursor.kind() != Kind::End {
                 return Err(Error::input(format!("{} is not a number", quoted(cell))));
             }
             Ok(components)
