@@ -56,7 +56,7 @@ impl Limits {
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
-    /// The theory's language [default: told from its content]
+    /// The theory's language [default: told from its extension and content]
     #[arg(long, value_name = "native|alchemy", value_parser = parse_dialect)]
     dialect: Option<Dialect>,
     /// Divide each soft formula's weight among its clauses, as Alchemy does

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::alchemy::includes;
 use super::decode::{THEORY_LIMIT, decode, too_large, unify_line_ends};
-use super::dialect::guess_dialect;
+use super::dialect::dialect_of;
 use crate::error::{Error, Result};
 use crate::files::{admit_file, cannot_read};
 use crate::source::{Dialect, FileRole, Source, SourceFile};
@@ -20,7 +20,7 @@ const BYTES_PER_BYTE: f64 = 48.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReadOptions {
-    /// Guessed from the content if absent.
+    /// Told from the name and the content if absent.
     pub dialect: Option<Dialect>,
     pub databases: Vec<PathBuf>,
     /// Databases that were given as text.
@@ -76,7 +76,7 @@ pub(crate) fn file_from_text(name: &str, text: &str, role: FileRole) -> SourceFi
 
 fn gather(theory: SourceFile, path: &Path, options: &ReadOptions) -> Result<Source> {
     let mut source = Source {
-        dialect: options.dialect.unwrap_or_else(|| guess_dialect(&theory.text)),
+        dialect: options.dialect.unwrap_or_else(|| dialect_of(&theory)),
         files: vec![theory],
         closed: options.closed.clone(),
         split_clauses: options.split_clauses,

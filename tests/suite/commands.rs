@@ -168,3 +168,15 @@ fn a_number_is_not_cut_at_a_comment() {
     scratch.refuses(&["learn", "friends.mln", "--target", "1//2,3"], 2, &["`1//2` is not"]);
     assert_eq!(scratch.output(&["eval", "coins.wfomcs", "-w", "heads=1/2"]), "9/4");
 }
+
+#[test]
+fn a_ground_atom_is_not_taken_for_a_declaration() {
+    let scratch = Scratch::new();
+    for name in ["p.wfomcs", "p.WFOMCS", "p.wfomc"] {
+        assert_eq!(scratch.write(name, "P(ann)").output(&["eval", name, "-n", "3"]), "4");
+    }
+    assert_eq!(scratch.output(&["eval", "p.wfomcs", "-n", "3", "--dialect", "alchemy"]), "8");
+    for network in ["sm(ann).\n[ln(2)] sm(X)", "sm(ann)\n[ln(2)] sm(X)"] {
+        assert_eq!(scratch.write("p.mln", network).output(&["eval", "p.mln", "-n", "3"]), "18");
+    }
+}

@@ -8,13 +8,13 @@ mod statement;
 mod tests;
 
 use std::collections::HashMap;
-use std::path::Path;
 
 pub(super) use formula::Native;
 use statement::{Statement, statements};
 
 use super::builder::Builder;
 use super::cursor::{Cursor, Nesting};
+use super::dialect::{has_extension, is_named_as_sentence};
 use super::fault::{Fault, Parsed};
 use super::lexer::Lexis;
 use super::resolve::resolve;
@@ -131,12 +131,12 @@ fn is_network(builder: &Builder, statements: &[Statement]) -> bool {
             _ => {}
         }
     }
-    let extension = Path::new(&builder.source.files[0].name).extension().unwrap_or_default().to_ascii_lowercase();
+    let name = &builder.source.files[0].name;
     let is_open = |node: &&Node| !free_variables(&builder.vocabulary, node).is_empty();
-    match extension.to_str() {
-        Some("wfomcs" | "wfomc") => false,
-        Some("mln") => bare.len() > 1 || bare.iter().any(is_open),
-        _ => bare.len() > 1 && bare.first().is_some_and(is_open),
+    if has_extension(name, "mln") {
+        bare.len() > 1 || bare.iter().any(is_open)
+    } else {
+        !is_named_as_sentence(name) && bare.len() > 1 && bare.first().is_some_and(is_open)
     }
 }
 
