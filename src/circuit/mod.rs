@@ -5,6 +5,7 @@
 mod builder;
 mod dot;
 mod file;
+mod names;
 mod node;
 mod postfix;
 mod validate;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::Builder;
 pub(crate) use file::{FORMAT_VERSION, looks_like_circuit};
+pub(crate) use names::{WeightNames, predecessor_distance, soft_rule_name};
 pub(crate) use node::*;
 
 use crate::number::Expression;

@@ -23,7 +23,7 @@ impl Prob {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?);
         let (circuit, query) = (self.input.open(control)?, self.query.trim());
-        if circuit.compiled.predicates.iter().all(|(name, _)| name != query) {
+        if circuit.compiled.predicate_named(query).is_none() {
             let probability = circuit.prob(query, &options)?;
             let object = Object::default().field("query", query).value("probability", &probability);
             return if output.json { output.line(object) } else { output.line(probability) };

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{ElementId, Formula, PredicateId, SortId};
+use crate::circuit::predecessor_distance;
 use crate::number::Expression;
 use crate::source::{Source, Span};
 
@@ -141,9 +142,8 @@ impl OrderRelation {
     pub fn named(name: &str) -> Option<Self> {
         match name {
             "LEQ" => Some(Self::AtOrBefore),
-            "PRED" => Some(Self::Before(1)),
             "CIRCULAR_PRED" => Some(Self::CircularlyBefore),
-            _ => name.strip_prefix("PRED")?.parse().ok().filter(|&places| places > 0).map(Self::Before),
+            _ => predecessor_distance(name).map(Self::Before),
         }
     }
 }

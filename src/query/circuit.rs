@@ -31,13 +31,7 @@ impl Circuit {
 
     /// Compiles a theory within limits. The weights of the predicates and soft rules in `fixed` become constants.
     pub fn compile_with(theory: &Theory, fixed: &[impl AsRef<str>], control: &Control) -> Result<Self> {
-        let fixed: Vec<String> = fixed.iter().map(|name| name.as_ref().to_owned()).collect();
-        let soft_rules = (1..=theory.0.soft_rules.len()).map(|number| format!("w{number}"));
-        let names = || theory.0.predicates.iter().map(|predicate| predicate.name.clone()).chain(soft_rules.clone());
-        if let Some(unknown) = fixed.iter().find(|&name| names().all(|known| known != *name)) {
-            let error = Error::input(format!("there is no predicate or soft rule `{}` to fix", harmless(unknown)));
-            return Err(syntax::suggest(error, unknown, names()));
-        }
+        let fixed: Vec<String> = fixed.iter().map(|name| own_name(&theory.0, name.as_ref())).collect::<Result<_>>()?;
         Ok(Self { compiled: Arc::new(compile(&theory.0, &fixed, &[], control)?.0), theory: Some(theory.clone()) })
     }
 
@@ -106,7 +100,7 @@ impl Circuit {
         };
         let sizes = options.sizes(&self.compiled)?;
         let names = theory.sorts.iter().map(|sort| &sort.name).eq(self.compiled.sorts.iter().map(|sort| &sort.name));
-        if !names || 2 * theory.predicates.len() + theory.soft_rules.len() != self.compiled.weights.len() {
+        if !names || theory.soft_rules.len() != self.compiled.soft_rule_weights().len() {
             return Err(Error::input("the circuit is damaged: it was not compiled from the source that it holds"));
         }
         theory.sorts.iter_mut().zip(sizes).for_each(|(sort, size)| sort.size = Some(size));
@@ -134,6 +128,16 @@ impl Circuit {
     fn fixed(&self) -> Vec<String> {
         self.compiled.weights.iter().filter(|symbol| symbol.fixed).map(|symbol| symbol.name.clone()).collect()
     }
+}
+
+/// The name that the circuit will have for a predicate or soft rule that is to be fixed.
+fn own_name(theory: &logic::Theory, name: &str) -> Result<String> {
+    let soft_rules = || (0..theory.soft_rules.len()).map(circuit::soft_rule_name);
+    let predicate = theory.predicate_named(name).map(|id| theory.predicates[id].name.clone());
+    predicate.or_else(|| soft_rules().find(|known| known == name)).ok_or_else(|| {
+        let error = Error::input(format!("there is no predicate or soft rule `{}` to fix", harmless(name)));
+        syntax::suggest(error, name, theory.predicates.iter().map(|known| known.name.clone()).chain(soft_rules()))
+    })
 }
 
 /// The start of a file, and the file from there on.

@@ -107,16 +107,18 @@ impl Circuit {
             Some(Counted { circuit: self.compiled.clone(), columns })
         };
         let by_name =
-            |text: &str| self.compiled.predicates.iter().position(|(name, _)| name == text.trim()).map(|id| 2 * id);
+            |text: &str| self.compiled.predicate_named(text.trim()).map(|id| self.compiled.predicate_weight(id));
         if let Some(counted) = stored(formulas.iter().map(|text| by_name(text.as_ref())).collect()) {
             return Ok(counted);
         }
         let mut theory = self.theory_at(options)?;
         let parsed: Vec<Formula> =
             formulas.iter().map(|text| parse_formula(&mut theory, text.as_ref())).collect::<Result<_>>()?;
-        if let Some(counted) = stored(
-            formulas.iter().zip(&parsed).map(|(text, formula)| symbol_of(&theory, text.as_ref(), formula)).collect(),
-        ) {
+        let symbols = formulas
+            .iter()
+            .zip(&parsed)
+            .map(|(text, formula)| symbol_of(&self.compiled, &theory, text.as_ref(), formula));
+        if let Some(counted) = stored(symbols.collect()) {
             return Ok(counted);
         }
         self.announce_recompiling("a count of each formula", &options.control);
@@ -126,14 +128,14 @@ impl Circuit {
 }
 
 /// The weight symbol that each true grounding of the formula already carries: a predicate's w, or a soft rule's.
-fn symbol_of(theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
+fn symbol_of(circuit: &circuit::Circuit, theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
     if let Formula::Atom(predicate, terms) = formula
         && terms.iter().all(|term| matches!(term, Term::Variable(_)))
         && formula.free_variables().len() == terms.len()
     {
-        return Some(2 * predicate);
+        return Some(circuit.predicate_weight(*predicate));
     }
-    soft_rule_of(theory, text, formula).map(|index| 2 * theory.predicates.len() + index)
+    circuit.soft_rule_weights().nth(soft_rule_of(theory, text, formula)?)
 }
 
 /// The soft rule that a formula, with this text, repeats.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::polytope::read_point;
 use super::{Options, ReadOptions, Theory};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, soft_rule_name};
 use crate::compile::compile;
 use crate::control::Event;
 use crate::error::{Error, Result};
@@ -118,7 +118,7 @@ impl Learner {
             }
             None => observe(&mut theory, &circuit, options)?,
         };
-        let rules: Vec<usize> = (2 * theory.predicates.len()..circuit.weights.len()).collect();
+        let rules: Vec<usize> = circuit.soft_rule_weights().collect();
         let request = |sizes: &[u64]| {
             let sized = |options: Options, (sort, &size): (&logic::Sort, _)| options.type_size(&sort.name, size);
             let unsized_options = Options::new().control(options.control.without_progress());
@@ -156,7 +156,7 @@ impl Learner {
     }
 
     fn boundary_note(&self, theory: &logic::Theory, fit: &Fit) -> String {
-        let name = |&rule: &usize| format!("\n  w{}: {}", rule + 1, harmless(&theory.soft_rules[rule].text));
+        let name = |&rule: &usize| format!("\n  {}: {}", soft_rule_name(rule), harmless(&theory.soft_rules[rule].text));
         format!(
             "the counts {} on the boundary of the marginal polytope, {}. These formulas are extreme:{}",
             if fit.is_proved { "lie" } else { "seem to lie" },

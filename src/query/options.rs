@@ -1,6 +1,6 @@
 //! The sizes, weights and ring of an evaluation.
 
-use crate::circuit::{Circuit, WeightSymbol};
+use crate::circuit::{Circuit, WeightNames, WeightSymbol};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::{Arithmetic, Method, Request};
@@ -132,15 +132,16 @@ impl Options {
             return Err(Error::usage(format!("the number of digits must be from 1 to {MOST_DIGITS}")));
         }
         let mut given: Vec<Vec<Expression>> = circuit.weights.iter().map(|symbol| symbol.defaults.clone()).collect();
+        let names = circuit.weight_names();
         for (name, text) in &self.weights {
-            let (id, (value, when_false)) = (free_weight(circuit, name)?, parse_weight_pair(text)?);
+            let (id, (value, when_false)) = (free_weight(&names, name)?, parse_weight_pair(text)?);
             given[id] = value;
             if let Some(value) = when_false {
                 if circuit.weights[id].soft_rule.is_some() || name.starts_with('~') {
                     return Err(Error::input(format!("`{name}` takes one weight"))
                         .mend("write a vector of components as [a, b]"));
                 }
-                given[free_weight(circuit, &format!("~{name}"))?] = value;
+                given[free_weight(&names, &format!("~{name}"))?] = value;
             }
         }
         let components = given.iter().map(Vec::len).max().unwrap_or(1).max(1);
@@ -174,24 +175,18 @@ impl WeightSymbol {
     }
 }
 
-/// The index of the weight with this name, which must not be fixed. A soft rule goes before a predicate called `w1`.
-pub(super) fn free_weight(circuit: &Circuit, name: &str) -> Result<usize> {
-    let names = || circuit.weights.iter().map(|symbol| symbol.name.as_str());
+/// The index of the weight with this name, which must not be fixed.
+pub(super) fn free_weight(names: &WeightNames, name: &str) -> Result<usize> {
     let shown = harmless(name);
-    // `PRED` and `PRED1` are one predicate, and the circuit knows it by the name that the theory used first.
-    let other_name = match name.trim_start_matches('~') {
-        "PRED" => format!("{name}1"),
-        "PRED1" => name.replace('1', ""),
-        _ => name.to_owned(),
-    };
-    match names().rposition(|known| known == name || known == other_name) {
-        Some(id) if circuit.weights[id].fixed => {
+    match names.find(name) {
+        Some((_, symbol)) if symbol.fixed => {
             Err(Error::input(format!("the weight `{shown}` was fixed when the circuit was compiled"))
                 .mend("compile it again without --fix"))
         }
-        Some(id) => Ok(id),
+        Some((id, _)) => Ok(id),
         None => {
-            Err(suggest(Error::input(format!("the weight `{shown}` names no predicate or soft rule")), name, names()))
+            let error = Error::input(format!("the weight `{shown}` names no predicate or soft rule"));
+            Err(suggest(error, name, names.all()))
         }
     }
 }

@@ -31,8 +31,9 @@ pub struct Evaluator<'a> {
 impl Circuit {
     /// Prepares for rows that give these weights, which are named as in [`Options::weight`].
     pub fn evaluator(&self, weights: &[impl AsRef<str>], options: &Options) -> Result<Evaluator<'_>> {
+        let names = self.compiled.weight_names();
         let columns: Vec<usize> =
-            weights.iter().map(|name| free_weight(&self.compiled, name.as_ref())).collect::<Result<_>>()?;
+            weights.iter().map(|name| free_weight(&names, name.as_ref())).collect::<Result<_>>()?;
         if let Some(twice) = (1..columns.len()).find(|&index| columns[..index].contains(&columns[index])) {
             return Err(Error::input(format!("the weight `{}` is given twice", weights[twice].as_ref())));
         }

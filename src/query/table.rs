@@ -40,9 +40,8 @@ pub struct TableCounts<'a, R> {
 impl Circuit {
     /// Evaluates each row of a table whose header names weights as [`Options::weight`] does. Errors call it `name`.
     pub fn eval_table<R: Read>(&self, table: R, name: &str, options: &Options) -> Result<TableCounts<'_, R>> {
-        let names: Vec<&str> = self.compiled.weights.iter().map(|symbol| symbol.name.as_str()).collect();
-        let table = WeightTable::new(table, name, &names)?;
-        let columns: Vec<&str> = table.columns().iter().map(|&index| names[index]).collect();
+        let table = WeightTable::new(table, name, &self.compiled.weight_names())?;
+        let columns: Vec<&str> = table.columns().iter().map(|&id| self.compiled.weights[id].name.as_str()).collect();
         let (evaluator, control) = (self.evaluator(&columns, options)?, options.control.clone());
         Ok(TableCounts { table, name: harmless(name), evaluator, control, rows_done: 0, block_length: 1 })
     }

@@ -180,3 +180,22 @@ fn a_ground_atom_is_not_taken_for_a_declaration() {
         assert_eq!(scratch.write("p.mln", network).output(&["eval", "p.mln", "-n", "3"]), "18");
     }
 }
+
+/// Each of the 6 orders has 2 true atoms of the predecessor.
+#[test]
+fn the_predecessor_has_both_its_names_everywhere() {
+    let scratch = Scratch::new();
+    for (own, other) in [("PRED", "PRED1"), ("PRED1", "PRED")] {
+        scratch.write("t.wfomcs", format!("\\forall X: (~{own}(X,X))\nV = 3"));
+        scratch.write("rows.csv", format!("{other},~{other}\n5,1")).write("twice.csv", "PRED,PRED1\n1,2");
+        assert_eq!(scratch.output(&["eval", "t.wfomcs", "--weights", "rows.csv"]), "row,value\n1,150");
+        scratch.refuses(&["eval", "t.wfomcs", "--weights", "twice.csv"], 1, &["twice"]);
+        let marginals = scratch.output(&["prob", "t.wfomcs", "--query", other]);
+        assert!(marginals.contains(&format!("\"{other}(V0,V1)\",1/3")), "{marginals}");
+        scratch.output(&["compile", "t.wfomcs", "--fix", other]);
+        scratch.refuses(&["eval", "t.circ", "-w", &format!("{own}=2")], 1, &["was fixed"]);
+    }
+    // In Alchemy's dialect they are two plain predicates.
+    scratch.write("a.mln", "t = {A}\nPRED(t)\nPRED1(t)\nPRED(x).");
+    assert_eq!(scratch.output(&["eval", "a.mln", "-w", "PRED=5"]), "10");
+}

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::{Arguments, Matrix, Rewriter};
-use crate::circuit::{Symbol, WeightSymbol};
+use crate::circuit::{Symbol, WeightSymbol, soft_rule_name};
 use crate::error::{Error, Result};
 use crate::logic::PredicateId;
 use crate::number::Expression;
@@ -33,8 +33,8 @@ impl Rewriter<'_> {
                 }
             }
         }
-        for (rule, number) in theory.soft_rules.iter().zip(1..) {
-            let name = format!("w{number}");
+        for (index, rule) in theory.soft_rules.iter().enumerate() {
+            let name = soft_rule_name(index);
             let is_fixed = fixed.contains(name.as_str());
             if is_fixed && rule.log_weights.is_empty() {
                 return Err(theory.source.locate(Error::input("this rule has no weight to fix"), rule.span));

@@ -15,6 +15,7 @@ use num_rational::BigRational;
 use self::target::Target;
 use super::distribution::Counted;
 use super::{Circuit, Options};
+use crate::circuit::soft_rule_name;
 use crate::control::{Control, Event};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Arithmetic, Column};
@@ -42,10 +43,10 @@ impl Circuit {
         let target = Target::read(target.as_ref(), &theory, control)?;
         let (size, rules) = (theory.sorts[0].size.unwrap_or(0), theory.soft_rules.len());
 
-        let columns = (0..rules).map(|rule| Column::Weight((2 * theory.predicates.len() + rule) as u32)).collect();
+        let columns = self.compiled.soft_rule_weights().map(|id| Column::Weight(id as u32)).collect();
         let counted = Counted { circuit: self.compiled.clone(), columns };
         let plain = Options::new().size(size).digits(DIGITS).control(control.clone());
-        let plain = (1..=rules).fold(plain, |options, rule| options.weight(format!("w{rule}"), 0));
+        let plain = (0..rules).fold(plain, |options, rule| options.weight(soft_rule_name(rule), 0));
         let grid =
             |table: &[(Vec<u64>, Value)]| Grid::around(&Vec::from_iter(table.iter().map(|row| &row.0[..])), rules);
         // One prime shows a support that is too large long before the exact counts would.

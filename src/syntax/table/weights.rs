@@ -1,11 +1,12 @@
 //! A table with a column for each weight and a row for each evaluation.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::io::Read;
 
 use super::Body;
 use super::cells::{Cell, DELIMITERS, is_number, split};
 use super::lines::{Line, Lines};
+use crate::circuit::WeightNames;
 use crate::error::{Error, Result};
 use crate::number::Expression;
 use crate::syntax::fault::{quoted, suggest};
@@ -34,14 +35,13 @@ struct Header {
 
 impl<R: Read> WeightTable<R> {
     /// Reads up to the first row. `names` are those that a column may have.
-    pub fn new(reader: R, file: &str, names: &[impl AsRef<str>]) -> Result<Self> {
-        let indices = names.iter().enumerate().map(|(index, name)| (name.as_ref(), index)).collect();
+    pub fn new(reader: R, file: &str, names: &WeightNames) -> Result<Self> {
         let mut lines = Lines::new(reader, file)?;
         // The header is the last line before the numbers. What stands above it is a title.
         let mut header: Option<Header> = None;
         let mut has_row = false;
         while !has_row && lines.advance()? {
-            let next = Header::new(&lines.current, &indices);
+            let next = Header::new(&lines.current, names);
             has_row = header.as_ref().is_some_and(|header| {
                 if header.is_valid() { !next.is_valid() || next.has_number() } else { next.has_only_numbers() }
             });
@@ -112,11 +112,11 @@ impl<R: Read> Iterator for WeightTable<R> {
 }
 
 impl Header {
-    fn new(line: &Line, indices: &HashMap<&str, usize>) -> Self {
+    fn new(line: &Line, names: &WeightNames) -> Self {
         let index = |cell: &Cell| {
             let name = &line.text[cell.clone()];
             let negated = name.strip_prefix(['~', '¬']).map(|name| format!("~{}", name.trim_start()));
-            indices.get(negated.as_deref().unwrap_or(name)).copied()
+            names.find(negated.as_deref().unwrap_or(name)).map(|(index, _)| index)
         };
         let reading = |delimiter: char| {
             let mut cells = Vec::new();
@@ -149,7 +149,7 @@ impl Header {
         !self.is_valid() && self.filled().all(|(text, ..)| is_number(text))
     }
 
-    fn check(&self, file: &str, names: &[impl AsRef<str>]) -> Result<()> {
+    fn check(&self, file: &str, names: &WeightNames) -> Result<()> {
         if self.has_only_numbers() {
             let error = Error::input("this table has no header row").mend("name each column's weight above it");
             return Err(self.line.locate(error, file, 0..self.line.text.len()));
@@ -157,7 +157,9 @@ impl Header {
         let mut seen = HashSet::new();
         for (name, cell, index) in self.filled() {
             let error = match index {
-                None => suggest(Error::input(format!("the column {} names no weight", quoted(name))), name, names),
+                None => {
+                    suggest(Error::input(format!("the column {} names no weight", quoted(name))), name, names.all())
+                }
                 Some(index) if !seen.insert(index) => Error::input(format!("the column {} comes twice", quoted(name))),
                 Some(_) => continue,
             };
