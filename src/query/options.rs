@@ -135,11 +135,20 @@ impl Options {
         let names = circuit.weight_names();
         for (name, text) in &self.weights {
             let (id, (value, when_false)) = (free_weight(&names, name)?, parse_weight_pair(text)?);
+            let is_soft = circuit.weights[id].soft_rule.is_some();
+            if !is_soft && when_false.iter().chain([&value]).any(|components| components.len() > 1) {
+                let predicate = harmless(name.trim_start_matches('~'));
+                return Err(Error::input(format!(
+                    "`{}` takes no vector: only a soft rule has components",
+                    harmless(name)
+                ))
+                .mend(format!("give both weights as -w {predicate}=W,WBAR")));
+            }
             given[id] = value;
             if let Some(value) = when_false {
-                if circuit.weights[id].soft_rule.is_some() || name.starts_with('~') {
-                    return Err(Error::input(format!("`{name}` takes one weight"))
-                        .mend("write a vector of components as [a, b]"));
+                if is_soft || name.starts_with('~') {
+                    let error = Error::input(format!("`{name}` takes one weight"));
+                    return Err(if is_soft { error.mend("write a vector of components as [a, b]") } else { error });
                 }
                 given[free_weight(&names, &format!("~{name}"))?] = value;
             }

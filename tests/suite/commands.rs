@@ -199,3 +199,13 @@ fn the_predecessor_has_both_its_names_everywhere() {
     scratch.write("a.mln", "t = {A}\nPRED(t)\nPRED1(t)\nPRED(x).");
     assert_eq!(scratch.output(&["eval", "a.mln", "-w", "PRED=5"]), "10");
 }
+
+#[test]
+fn only_a_soft_rule_takes_a_vector() {
+    let scratch = scratch();
+    for weight in ["heads=[1,2]", "~heads=[1,2]", "heads=1,[1,2]"] {
+        scratch.refuses(&["eval", "coins.wfomcs", "-w", weight], 1, &["no vector", "heads=W,WBAR"]);
+    }
+    assert_eq!(scratch.output(&["eval", "coins.wfomcs", "-w", "heads=[1],[2]"]), "9");
+    assert_eq!(scratch.output(&["eval", "friends.mln", "-n", "1", "-w", "w1=[0,ln(2)]"]), "15");
+}
