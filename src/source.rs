@@ -37,8 +37,6 @@ pub(crate) enum FileRole {
     Database,
     /// Data to learn from. It is no evidence, but `+x` templates range over its constants.
     Examples,
-    /// A formula given as an argument.
-    Query,
 }
 
 /// The language of a theory.

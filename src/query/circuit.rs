@@ -99,8 +99,7 @@ impl Circuit {
             None => syntax::parse(self.compiled.source.clone())?,
         };
         let sizes = options.sizes(&self.compiled)?;
-        let names = theory.sorts.iter().map(|sort| &sort.name).eq(self.compiled.sorts.iter().map(|sort| &sort.name));
-        if !names || theory.soft_rules.len() != self.compiled.soft_rule_weights().len() {
+        if !is_source_of(&theory, &self.compiled) {
             return Err(Error::input("the circuit is damaged: it was not compiled from the source that it holds"));
         }
         theory.sorts.iter_mut().zip(sizes).for_each(|(sort, size)| sort.size = Some(size));
@@ -128,6 +127,14 @@ impl Circuit {
     fn fixed(&self) -> Vec<String> {
         self.compiled.weights.iter().filter(|symbol| symbol.fixed).map(|symbol| symbol.name.clone()).collect()
     }
+}
+
+/// Whether an index of a sort, a predicate or a soft rule means the same in both.
+fn is_source_of(theory: &logic::Theory, circuit: &circuit::Circuit) -> bool {
+    let signatures = theory.predicates.iter().map(|predicate| (&predicate.name, predicate.arguments.len()));
+    theory.sorts.iter().map(|sort| &sort.name).eq(circuit.sorts.iter().map(|sort| &sort.name))
+        && signatures.eq(circuit.predicates.iter().map(|(name, arity)| (name, usize::from(*arity))))
+        && theory.soft_rules.len() == circuit.soft_rule_weights().len()
 }
 
 /// The name that the circuit will have for a predicate or soft rule that is to be fixed.

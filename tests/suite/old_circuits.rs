@@ -2,9 +2,10 @@
 //!
 //! Between them they have every kind of node, symbol, condition, demand, structure and weight expression.
 
-use cellsum::{Circuit, DotView, Options};
+use cellsum::{Circuit, DotView, Options, Theory};
 
 use crate::command::in_repository;
+use crate::robustness_exercise::reseal;
 
 /// Each file, a size to override its own, and its count there.
 const VERSION_1: [(&str, Option<u64>, &str); 16] = [
@@ -38,5 +39,22 @@ fn each_opens_whole_and_gives_its_count() {
         let certainty = if name.starts_with("alchemy") { "FORALL p Keen(p) v !Keen(p)" } else { r"\top" };
         assert_eq!(circuit.prob(certainty, &options).unwrap().to_f64(), Some(1.0), "{name}");
         assert!(circuit.to_dot(DotView::Nodes).starts_with("digraph"), "{name}");
+    }
+}
+
+#[test]
+fn a_source_with_other_predicates_is_refused() {
+    let (text, options) = ("P(X) | Q(X,X).", Options::new().size(1));
+    let bytes = Circuit::compile(&Theory::parse(text).unwrap()).unwrap().to_bytes();
+    let start = bytes.windows(text.len()).position(|window| window == text.as_bytes()).unwrap();
+    let with_source = |source: &str| {
+        let mut bytes = bytes.clone();
+        bytes[start..start + text.len()].copy_from_slice(source.as_bytes());
+        reseal(&mut bytes);
+        Circuit::from_bytes(&bytes).unwrap().prob(r"\exists X: (P(X))", &options)
+    };
+    assert_eq!(with_source(text).unwrap().to_string(), "2/3");
+    for other in ["Q(X,X) | P(X).", "P(X) | R(X,X).", "P(X) | Q(X)  ."] {
+        assert!(with_source(other).unwrap_err().to_string().contains("not compiled from the source"), "{other}");
     }
 }
