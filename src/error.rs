@@ -17,6 +17,16 @@ pub enum ErrorKind {
     Limit,
 }
 
+/// What a question lacks, where code inside the crate acts on that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lack {
+    Size,
+    /// That of a soft rule which is yet to be learned.
+    Weight,
+    /// A total weight other than zero.
+    Models,
+}
+
 /// Why cellsum refused. Its `Display` form is the whole diagnostic.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Report>);
@@ -24,6 +34,7 @@ pub struct Error(Box<Report>);
 #[derive(Clone, Debug)]
 struct Report {
     kind: ErrorKind,
+    lack: Option<Lack>,
     cause: String,
     /// `file:line:column`, and the quoted line with its underline.
     place: Option<(String, String)>,
@@ -32,7 +43,7 @@ struct Report {
 
 impl Error {
     fn new(kind: ErrorKind, cause: String) -> Self {
-        Self(Box::new(Report { kind, cause, place: None, mend: None }))
+        Self(Box::new(Report { kind, lack: None, cause, place: None, mend: None }))
     }
 
     pub(crate) fn input(cause: impl Into<String>) -> Self {
@@ -55,6 +66,15 @@ impl Error {
     pub(crate) fn mend(mut self, advice: impl Into<String>) -> Self {
         self.0.mend = Some(advice.into());
         self
+    }
+
+    pub(crate) fn for_lack_of(mut self, lack: Lack) -> Self {
+        self.0.lack = Some(lack);
+        self
+    }
+
+    pub(crate) fn lack(&self) -> Option<Lack> {
+        self.0.lack
     }
 
     /// Says which row of weights the error is about.

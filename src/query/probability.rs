@@ -7,7 +7,7 @@ use super::options::MOST_DIGITS;
 use super::{Circuit, Options};
 use crate::circuit;
 use crate::control::Event;
-use crate::error::{Error, Result};
+use crate::error::{Error, Lack, Result};
 use crate::eval::Arithmetic;
 use crate::interner::Interner;
 use crate::logic::{Formula, PredicateId, Rule, Term, Theory};
@@ -104,7 +104,7 @@ impl Circuit {
             theory.predicates.iter_mut().for_each(|predicate| predicate.closed = false);
             Ok(has_evidence && !count(&self.recompile(&theory, &[], &options.control)?.0, options)?.is_zero())
         };
-        if error.to_string().starts_with(NO_MODELS) && is_to_blame().unwrap_or(false) {
+        if error.lack() == Some(Lack::Models) && is_to_blame().unwrap_or(false) {
             return Error::input(
                 "the evidence contradicts the theory: together they have no models, so there are no probabilities",
             );
@@ -112,8 +112,6 @@ impl Circuit {
         error
     }
 }
-
-const NO_MODELS: &str = "the theory has no models";
 
 /// The truth of an atom that the evidence settles.
 fn given_truth(theory: &Theory, predicate: PredicateId, names: &[String]) -> Option<bool> {
@@ -143,20 +141,25 @@ pub(super) fn shares(
                 return Ok(shares);
             }
             None if is_last || total.zero_bound().is_none() || parts.is_empty() => {
-                return Err(Error::input(match (options.arithmetic, total.zero_bound()) {
-                    (Some(Arithmetic::Modular(prime)), _) => {
-                        format!("{NO_MODELS}, or its count is a multiple of {prime}")
-                    }
-                    (_, Some(bound)) => format!("{NO_MODELS}, or their weights cancel to less than {bound}"),
-                    _ if total.is_zero() => {
-                        format!("{NO_MODELS} at this size, or their weights sum to zero, so there are no probabilities")
-                    }
-                    _ => "the total weight is too long a sum of roots of unity to divide by; use --ring complex".into(),
-                }));
+                return Err(no_divisor(&total, options));
             }
             _ => extra *= 8,
         }
     }
+}
+
+/// Why there are no shares of this total.
+fn no_divisor(total: &Value, options: &Options) -> Error {
+    let alternative = match (options.arithmetic, total.zero_bound()) {
+        (Some(Arithmetic::Modular(prime)), _) => format!(", or its count is a multiple of {prime}"),
+        (_, Some(bound)) => format!(", or their weights cancel to less than {bound}"),
+        _ if total.is_zero() => " at this size, or their weights sum to zero, so there are no probabilities".into(),
+        _ => {
+            return Error::input("the total weight is too long a sum of roots of unity to divide by")
+                .mend("use --ring complex");
+        }
+    };
+    Error::input(format!("the theory has no models{alternative}")).for_lack_of(Lack::Models)
 }
 
 /// Says so if a probability is not real, or lies outside 0 to 1.
