@@ -7,6 +7,7 @@ use super::output::{Failure, Object, Output};
 use crate::control::{Control, Event};
 use crate::files::{name_of, write_whole};
 use crate::query::is_circuit_file;
+use crate::text::counted;
 use crate::{Circuit, Theory};
 
 /// Compile a theory to a .circ that serves every domain size and every weight
@@ -26,7 +27,7 @@ pub(super) struct Compile {
 impl Compile {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let theory = match is_circuit_file(&self.input.file) {
-            true => Theory::from_source(self.input.open(control)?.compiled.source.clone())?,
+            true => self.input.open(control)?.theory()?,
             false => Theory::read(&self.input.file, &self.input.read_options())?,
         };
         let circuit = Circuit::compile_with(&theory, &self.fix, control)?;
@@ -38,7 +39,7 @@ impl Compile {
             return output
                 .line(Object::default().field("output", name).field("nodes", nodes).field("bytes", bytes.len()));
         }
-        control.report(Event::Note(&format!("wrote {name}: {nodes} nodes in {} bytes", bytes.len())));
+        control.report(Event::Note(&format!("wrote {name}: {} in {} bytes", counted(nodes, "node"), bytes.len())));
         Ok(())
     }
 }

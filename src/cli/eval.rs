@@ -46,7 +46,7 @@ impl Eval {
         let (circuit, options) = (self.input.open(control)?, self.weighting.apply(options));
         let Some(range) = range else {
             let value = circuit.eval(&options)?;
-            return print_count(output, None, total_size(&circuit, &options)?, &value, options.digits);
+            return print_count(output, None, circuit.total_size(&options)?, &value, options.digits);
         };
         output.header(["n", "value"]);
         for size in range.sizes.clone() {
@@ -69,10 +69,6 @@ impl Eval {
             None => circuit.eval_shard(shard, &options),
         }
     }
-}
-
-pub(super) fn total_size(circuit: &Circuit, options: &Options) -> crate::Result<u64> {
-    Ok(options.sizes(&circuit.compiled)?.into_iter().fold(0, u64::saturating_add))
 }
 
 /// `key` is the first column, if the count is a row of a table.
@@ -114,7 +110,7 @@ fn open_table(path: &Path) -> crate::Result<(Box<dyn Read>, String, u64)> {
 
 fn stream_rows(circuit: &Circuit, path: &Path, options: &Options, output: &mut Output) -> Result<(), Failure> {
     let (reader, name, length) = open_table(path)?;
-    let (mut blocks, n) = (circuit.eval_table(reader, &name, options)?, total_size(circuit, options)?);
+    let (mut blocks, n) = (circuit.eval_table(reader, &name, options)?, circuit.total_size(options)?);
     output.header(["row", "value"]);
     let mut numbers = 1..;
     while let Some(block) = blocks.next() {

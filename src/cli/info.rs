@@ -3,12 +3,13 @@
 use serde_json::json;
 
 use super::arguments::{Input, Sizes, Weighting};
-use super::eval::total_size;
 use super::output::{Failure, Object, Output};
-use crate::circuit::{Circuit, ConfigurationSum, FORMAT_VERSION, Node, WeightSymbol};
+use crate::Circuit;
+use crate::circuit::{ConfigurationSum, FORMAT_VERSION, WeightSymbol};
 use crate::control::Control;
-use crate::eval::{Forecast, forecast};
-use crate::text::{duration_text, harmless, memory_text};
+use crate::eval::Forecast;
+use crate::query::Outlook;
+use crate::text::{counted, duration_text, harmless, memory_text};
 
 /// Describe a circuit, its plan, and the estimated cost at the given size
 #[derive(clap::Args)]
@@ -22,20 +23,15 @@ pub(super) struct Info {
     input: Input,
 }
 
-/// The size and the forecast there, or why there is none.
-type Outlook = crate::Result<(u64, Forecast)>;
-
 impl Info {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?);
-        let opened = self.input.open(control)?;
-        let circuit = &*opened.compiled;
-        let request = options.request(circuit, &[]);
-        let outlook = request.and_then(|request| Ok((total_size(&opened, &options)?, forecast(circuit, &request)?)));
+        let circuit = self.input.open(control)?;
+        let outlook = circuit.outlook(&options)?;
         if output.json {
-            return output.line(object(circuit, &outlook));
+            return output.line(object(&circuit, &outlook));
         }
-        for (title, lines) in sections(circuit, &outlook) {
+        for (title, lines) in sections(&circuit, &outlook) {
             for (index, line) in lines.iter().enumerate() {
                 output.line(format_args!("{:<12}{}", if index == 0 { title } else { "" }, harmless(line)))?;
             }
@@ -44,24 +40,12 @@ impl Info {
     }
 }
 
-fn sums(circuit: &Circuit) -> impl Iterator<Item = &ConfigurationSum> {
-    circuit.nodes.iter().filter_map(|node| if let Node::Configurations(sum) = node { Some(&**sum) } else { None })
-}
-
-fn constraints(circuit: &Circuit) -> Vec<String> {
-    let test =
-        |node: &Node| if let Node::Selection { test, .. } = node { Some(circuit.describe_test(test)) } else { None };
-    let mut tests: Vec<String> = circuit.nodes.iter().filter_map(test).collect();
-    tests.sort();
-    tests.dedup();
-    tests
-}
-
 fn defaults(symbol: &WeightSymbol) -> Vec<String> {
     symbol.defaults.iter().map(ToString::to_string).collect()
 }
 
-fn sections(circuit: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<String>)> {
+fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<String>)> {
+    let circuit = &*opened.compiled;
     let one_line = |parts: Vec<String>| Vec::from_iter((!parts.is_empty()).then(|| parts.join(", ")));
     let weight = |symbol: &WeightSymbol| {
         let value = match &defaults(symbol)[..] {
@@ -89,13 +73,13 @@ fn sections(circuit: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Stri
         ("weights", one_line(circuit.weights.iter().filter(|symbol| symbol.soft_rule.is_none()).map(weight).collect())),
         ("soft rules", circuit.weights.iter().filter_map(soft_rule).collect()),
         ("counters", circuit.counters.iter().map(|counter| counter.label.clone()).collect()),
-        ("constraints", constraints(circuit)),
-        ("cells", sums(circuit).flat_map(cells).collect()),
+        ("constraints", opened.constraints()),
+        ("cells", opened.sums().flat_map(cells).collect()),
         ("nodes", vec![format!("{}, in format version {FORMAT_VERSION}", circuit.nodes.len())]),
     ];
     match outlook {
-        Ok((n, Forecast { arithmetic, plan, primes, seconds, bytes })) => {
-            let primes = primes.map_or(String::new(), |primes| format!(" by {primes} primes"));
+        Outlook::Known(n, Forecast { arithmetic, plan, primes, seconds, bytes }) => {
+            let primes = primes.map_or(String::new(), |primes| format!(" by {}", counted(primes, "prime")));
             let (time, memory) = (duration_text(*seconds), memory_text(*bytes));
             sections.push((
                 "plan",
@@ -103,12 +87,15 @@ fn sections(circuit: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Stri
             ));
             sections.push(("cost", vec![format!("at n = {n}, {arithmetic}{primes}: about {time} and {memory}")]));
         }
-        Err(error) => sections.push(("cost", error.to_string().lines().map(|line| line.trim().to_owned()).collect())),
+        Outlook::Unknown(error) => {
+            sections.push(("cost", error.to_string().lines().map(|line| line.trim().to_owned()).collect()))
+        }
     }
     sections
 }
 
-fn object(circuit: &Circuit, outlook: &Outlook) -> Object {
+fn object(opened: &Circuit, outlook: &Outlook) -> Object {
+    let circuit = &*opened.compiled;
     let weight =
         |s: &WeightSymbol| json!({"name": s.name, "default": defaults(s), "fixed": s.fixed, "rule": s.soft_rule});
     let object = Object::default()
@@ -123,16 +110,16 @@ fn object(circuit: &Circuit, outlook: &Outlook) -> Object {
         )
         .field("weights", Vec::from_iter(circuit.weights.iter().map(weight)))
         .field("counters", Vec::from_iter(circuit.counters.iter().map(|counter| &counter.label)))
-        .field("constraints", constraints(circuit))
-        .field("cells", sums(circuit).map(|sum| sum.cells.len()).sum::<usize>())
+        .field("constraints", opened.constraints())
+        .field("cells", opened.sums().map(|sum| sum.cells.len()).sum::<usize>())
         .field("nodes", circuit.nodes.len());
     match outlook {
-        Ok((n, forecast)) => object
+        Outlook::Known(n, forecast) => object
             .field("n", n)
             .field("ring", forecast.arithmetic.to_string())
             .field("plan", &forecast.plan)
             .field("estimated_seconds", forecast.seconds)
             .field("estimated_bytes", forecast.bytes as u64),
-        Err(error) => object.field("no_estimate", error.to_string()),
+        Outlook::Unknown(error) => object.field("no_estimate", error.to_string()),
     }
 }

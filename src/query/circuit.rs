@@ -92,12 +92,14 @@ impl Circuit {
         Ok(value)
     }
 
+    /// The theory that the circuit came from, or that its embedded source gives.
+    pub(crate) fn theory(&self) -> Result<Theory> {
+        self.theory.clone().map_or_else(|| Theory::from_source(self.compiled.source.clone()), Ok)
+    }
+
     /// The theory with the sizes of `options`, for reading formulas against.
     pub(super) fn theory_at(&self, options: &Options) -> Result<logic::Theory> {
-        let mut theory = match &self.theory {
-            Some(theory) => (*theory.0).clone(),
-            None => syntax::parse(self.compiled.source.clone())?,
-        };
+        let mut theory = Arc::unwrap_or_clone(self.theory()?.0);
         let sizes = options.sizes(&self.compiled)?;
         if !is_source_of(&theory, &self.compiled) {
             return Err(Error::input("the circuit is damaged: it was not compiled from the source that it holds"));

@@ -155,10 +155,10 @@ impl Distribution {
         let doubtful = || rows.iter().map(|row| &row.1).filter(|value| value.zero_bound().is_some());
         let size = |value: &&Value| value.enclosure(32).map_or(0.0, |ball| ball.log2_upper());
         if let Some(bound) = doubtful().max_by(|a, b| size(a).total_cmp(&size(b))).and_then(Value::zero_bound) {
-            let note = format!(
-                "{} rows that cannot be told from zero are left out: each is below {bound}",
-                doubtful().count()
-            );
+            let note = match doubtful().count() {
+                1 => format!("1 row that cannot be told from zero is left out: it is below {bound}"),
+                rows => format!("{rows} rows that cannot be told from zero are left out: each is below {bound}"),
+            };
             options.control.report(Event::Note(&note));
         }
         rows.retain(|row| !row.1.is_zero());

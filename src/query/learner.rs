@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::learn::{self, Fit, Observations, Problem};
 use crate::source::{FileRole, Source};
-use crate::text::harmless;
+use crate::text::{counted, harmless};
 use crate::{logic, syntax};
 
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;
@@ -181,8 +181,8 @@ fn observe(theory: &mut logic::Theory, circuit: &Circuit, options: &Options) -> 
             let name = if examples.len() == 1 { name } else { format!("database {number} of {name}") };
             for ((sort, elements), size) in theory.sorts.iter().zip(&example.elements).zip(&given) {
                 if let Some(size) = size.filter(|&size| size < elements.len() as u64) {
-                    let (sort, count) = (harmless(&sort.name), elements.len());
-                    return Err(Error::input(format!("`{sort}` has size {size}, but {count} elements in {name}")));
+                    let (sort, count) = (harmless(&sort.name), counted(elements.len(), "element"));
+                    return Err(Error::input(format!("`{sort}` has size {size}, but {count} in {name}")));
                 }
             }
             observations.add(theory, example, &name, &options.control)?;

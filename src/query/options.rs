@@ -2,7 +2,7 @@
 
 use crate::circuit::{Circuit, WeightNames, WeightSymbol};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Lack, Result};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::Expression;
 use crate::syntax::{parse_weight_pair, suggest};
@@ -123,7 +123,9 @@ impl Options {
             _ => Error::usage(format!("the type `{}` has no size", harmless(name))).mend("give one with -n TYPE=N"),
         };
         let sizes = self.given_sizes(circuit)?.into_iter().zip(&circuit.sorts);
-        sizes.map(|(size, sort)| size.or(sort.default_size).ok_or_else(|| missing(&sort.name))).collect()
+        sizes
+            .map(|(size, sort)| size.or(sort.default_size).ok_or_else(|| missing(&sort.name).for_lack_of(Lack::Size)))
+            .collect()
     }
 
     /// The weights in `open` need no value, since the caller will give them one.
@@ -161,7 +163,8 @@ impl Options {
             if values.is_empty() && !open.contains(&id) {
                 let rule = harmless(symbol.soft_rule.as_deref().unwrap_or_default());
                 return Err(Error::input(format!("the rule `{rule}` has no weight"))
-                    .mend(format!("end it with a period to make it hard, give -w {name}=W, or run `cellsum learn`")));
+                    .mend(format!("end it with a period to make it hard, give -w {name}=W, or run `cellsum learn`"))
+                    .for_lack_of(Lack::Weight));
             } else if values.len() > 1 && values.len() != components {
                 return Err(Error::input(format!(
                     "`{name}` has {} components, but another weight has {components}",

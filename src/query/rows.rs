@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::eval::Batch;
 use crate::number::{Expression, Value};
 use crate::syntax::parse_weight;
+use crate::text::counted;
 
 /// Evaluates a circuit at one size under many rows of weights, with one plan, in vector lanes and on all threads.
 ///
@@ -59,7 +60,8 @@ impl Evaluator<'_> {
                 cells.iter().map(cell).collect::<Result<_>>().map_err(|e| e.in_row(number))
             }
             cells => {
-                Err(Error::input(format!("it has {} weights, not {}", cells.len(), self.columns.len())).in_row(number))
+                Err(Error::input(format!("it has {}, not {}", counted(cells.len(), "weight"), self.columns.len()))
+                    .in_row(number))
             }
         };
         let rows = rows.iter().zip(1..).map(row).collect::<Result<_>>()?;

@@ -209,3 +209,24 @@ fn only_a_soft_rule_takes_a_vector() {
     assert_eq!(scratch.output(&["eval", "coins.wfomcs", "-w", "heads=[1],[2]"]), "9");
     assert_eq!(scratch.output(&["eval", "friends.mln", "-n", "1", "-w", "w1=[0,ln(2)]"]), "15");
 }
+
+#[test]
+fn info_excuses_only_what_is_missing_or_too_large() {
+    let scratch = scratch();
+    scratch.write("unsized.mln", "1 sm(X)\nsm(ann)").write("unlearned.mln", "sm(X)\nV = 2");
+    for (job, reason) in [
+        (&["info", "unsized.mln"][..], "no domain size"),
+        (&["info", "unlearned.mln"], "has no weight"),
+        (&["info", "coins.wfomcs", "-n", "99999999999"], "at most"),
+        (&["info", "coins.wfomcs", "-n", "1"], "by 1 prime:"),
+    ] {
+        let text = scratch.output(job);
+        assert!(text.contains(reason), "{text}");
+        scratch.refuses(&[job, &["-w", "bogus=1"]].concat(), 1, &["`bogus`"]);
+        scratch.refuses(&[job, &["-n", "bogus=1"]].concat(), 1, &["`bogus`"]);
+    }
+    scratch.write("unsized.wfomcs", "Tree[E]");
+    for file in ["coins.wfomcs", "unsized.wfomcs", "unlearned.mln"] {
+        scratch.refuses(&["info", file, "--ring", "mod:4"], 2, &["not a prime"]);
+    }
+}
