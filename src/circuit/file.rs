@@ -18,13 +18,20 @@ pub(crate) fn looks_like_circuit(start: &[u8]) -> bool {
 }
 
 impl Circuit {
+    /// They do not depend on the folders of the source's files.
     pub fn to_bytes(&self) -> Vec<u8> {
-        // The same theory gives the same bytes wherever it lies.
-        let mut portable = self.clone();
-        for file in &mut portable.source.files {
-            file.name = file.name.rsplit(std::path::is_separator).next().unwrap_or_default().to_owned();
-        }
-        CIRC.seal(&portable)
+        self.sealed_with(|path| path.rsplit(std::path::is_separator).next().unwrap_or_default())
+    }
+
+    /// The bytes without the names of the source's files, so that a renamed copy of a theory gives the same.
+    pub fn to_nameless_bytes(&self) -> Vec<u8> {
+        self.sealed_with(|_| "")
+    }
+
+    fn sealed_with(&self, rename: fn(&str) -> &str) -> Vec<u8> {
+        let mut renamed = self.clone();
+        renamed.source.files.iter_mut().for_each(|file| file.name = rename(&file.name).to_owned());
+        CIRC.seal(&renamed)
     }
 
     pub fn read(stream: impl Read, path: &Path) -> Result<Self> {

@@ -80,7 +80,7 @@ impl Circuit {
         circuit::Circuit::from_bytes(bytes, "the input").map(Self::without_theory)
     }
 
-    /// The content of a `.circ` file. The same theory always gives the same bytes.
+    /// The content of a `.circ` file. The same texts, file names and options give the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.compiled.to_bytes()
     }

@@ -175,3 +175,12 @@ fn a_changed_part_with_a_valid_checksum_causes_no_panic() {
     }
     assert!(["does not fit its job", "spare prime", "their primes"].iter().all(|cause| causes.contains(cause)));
 }
+
+#[test]
+fn renamed_copies_make_one_job() {
+    let scratch = scratch();
+    scratch.write("g.wfomcs", scratch.read("f.wfomcs")).write("f.db", "P(V0)").write("g.db", "P(V0)");
+    scratch.output(&words("eval f.wfomcs --evidence f.db --shard 1/2 -o 1.part"));
+    scratch.output(&words("eval g.wfomcs --evidence g.db --shard 2/2 -o 2.part"));
+    assert_eq!(scratch.output(&words("merge 1.part 2.part")), scratch.output(&words("eval f.wfomcs --evidence f.db")));
+}

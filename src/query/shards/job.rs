@@ -71,7 +71,7 @@ impl Job {
         let is_table = matches!(question, Question::Rows { .. });
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").into(),
-            circuit: SipHasher::new().hash(&circuit.to_bytes()).as_u128(),
+            circuit: SipHasher::new().hash(&circuit.compiled.to_nameless_bytes()).as_u128(),
             sizes: request.sizes,
             weights: Digest::of(request.weights.iter().flatten()),
             ring: options.arithmetic.filter(|_| is_table).as_ref().map(Arithmetic::to_string),
