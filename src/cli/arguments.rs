@@ -107,13 +107,17 @@ impl Input {
     }
 }
 
-/// Refuses an output path that is one of the inputs.
+/// Refuses an output path that is one of the inputs, or that plainly cannot be written. The work may take hours.
 pub(super) fn protect<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Path) -> Result<()> {
-    match inputs.into_iter().any(|input| is_same_file(input, output)) {
-        true => {
-            Err(Error::usage(format!("the output {} is also an input", name_of(output))).mend("choose another path"))
-        }
-        false => Ok(()),
+    let name = name_of(output);
+    if inputs.into_iter().any(|input| is_same_file(input, output)) {
+        Err(Error::usage(format!("the output {name} is also an input")).mend("choose another path"))
+    } else if let Some(folder) = output.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Err(Error::input(format!("cannot write {name}: there is no folder {}", name_of(folder))))
+    } else if output.is_dir() {
+        Err(Error::input(format!("cannot write {name}: it is a folder")))
+    } else {
+        Ok(())
     }
 }
 

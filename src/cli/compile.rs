@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::arguments::Input;
+use super::arguments::{Input, protect};
 use super::output::{Failure, Object, Output};
 use crate::control::{Control, Event};
 use crate::files::{name_of, write_whole};
@@ -30,9 +30,11 @@ impl Compile {
             true => self.input.open(control)?.theory()?,
             false => Theory::read(&self.input.file, &self.input.read_options())?,
         };
+        let path = self.output.unwrap_or_else(|| self.input.file.with_extension("circ"));
+        protect([self.input.file.as_path()], &path)?;
         let circuit = Circuit::compile_with(&theory, &self.fix, control)?;
-        let (path, bytes) = (self.output.unwrap_or_else(|| self.input.file.with_extension("circ")), circuit.to_bytes());
         self.input.protect(&circuit, &path)?;
+        let bytes = circuit.to_bytes();
         write_whole(&path, &bytes)?;
         let (name, nodes) = (name_of(&path), circuit.compiled.nodes.len());
         if output.json {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::Input;
 use super::output::{Failure, Object, Output};
 use crate::control::{Control, Event};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::name_of;
 use crate::{Circuit, Part, Shard};
 
@@ -42,10 +42,6 @@ impl Target<'_> {
     ) -> Result<(), Failure> {
         let (circuit, name) = (input.open(control)?, name_of(self.path));
         input.protect(&circuit, self.path)?;
-        // A shard may take hours, so the likeliest fault is found before it starts.
-        if let Some(folder) = self.path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-            return Err(Error::input(format!("cannot write {name}: there is no folder {}", name_of(folder))).into());
-        }
         part(&circuit)?.save(self.path)?;
         if output.json {
             return output.line(Object::default().field("output", name).field("shard", self.shard.to_string()));

@@ -230,3 +230,21 @@ fn info_excuses_only_what_is_missing_or_too_large() {
         scratch.refuses(&["info", file, "--ring", "mod:4"], 2, &["not a prime"]);
     }
 }
+
+/// Each job would fail in its own way once it started.
+#[test]
+fn an_output_without_a_folder_is_refused_before_the_work() {
+    let scratch = scratch();
+    for job in [
+        "compile friends.mln --fix bogus -o",
+        "dist friends.mln --of bogus --plot",
+        "polytope friends.mln --of bogus --of sm --plot",
+        "learn friends.mln --target 99,99 -o",
+        "express friends.mln --target absent.csv -o",
+        "merge absent.part --plot",
+    ] {
+        for (output, cause) in [("nodir/x", "there is no folder nodir"), (".", "it is a folder")] {
+            scratch.refuses(&job.split(' ').chain([output]).collect::<Vec<_>>(), 1, &[cause]);
+        }
+    }
+}
