@@ -50,8 +50,9 @@ impl Eval {
         };
         output.header(["n", "value"]);
         for size in range.sizes.clone() {
-            let value = circuit.eval(&range.set(options.clone(), size))?;
-            print_count(output, Some(("n", size)), size, &value, options.digits)?;
+            let options = range.set(options.clone(), size);
+            let value = circuit.eval(&options)?;
+            print_count(output, Some(("n", size)), circuit.total_size(&options)?, &value, options.digits)?;
             output.flush()?;
         }
         Ok(())
@@ -71,7 +72,7 @@ impl Eval {
     }
 }
 
-/// `key` is the first column, if the count is a row of a table.
+/// `key` is the first column, if the count is a row of a table. `n` is the number of elements over all types.
 pub(super) fn print_count(
     output: &mut Output,
     key: Option<(&str, u64)>,

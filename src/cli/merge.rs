@@ -31,21 +31,21 @@ impl Merge {
         self.plot.iter().try_for_each(|path| protect(self.parts.iter().map(PathBuf::as_path), path))?;
         let parts: Vec<Part> = self.parts.iter().map(Part::load).collect::<Result<_>>()?;
         let joined = Joined::new(&parts)?;
-        let (n, no_plot) = (joined.total_size(), || Err(Error::usage("only a distribution has a plot").into()));
+        let no_plot = || Err(Error::usage("only a distribution has a plot").into());
         if let Some((key, counts)) = joined.rows() {
             if self.plot.is_some() {
                 return no_plot();
             }
             let (column, first) = if let Key::Size(first) = key { ("n", first) } else { ("row", 1) };
             output.header([column, "value"]);
-            for (count, number) in counts.zip(first..) {
-                print_text(output, Some((column, number)), if key == Key::Row { n } else { number }, count)?;
+            for (count, row) in counts.zip(0..) {
+                print_text(output, Some((column, first + row)), joined.total_size(row), count)?;
             }
             return output.end_header();
         }
         match joined.exact(control)? {
             Merged::Count(_) if self.plot.is_some() => no_plot(),
-            Merged::Count(count) => print_count(output, None, n, &count, joined.digits()),
+            Merged::Count(count) => print_count(output, None, joined.total_size(0), &count, joined.digits()),
             Merged::Distribution(distribution) => {
                 self.plot.iter().try_for_each(|path| write_whole(path, distribution.to_svg()?.as_bytes()))?;
                 print_distribution(output, &distribution)

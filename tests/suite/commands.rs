@@ -248,3 +248,14 @@ fn an_output_without_a_folder_is_refused_before_the_work() {
         }
     }
 }
+
+#[test]
+fn json_counts_the_elements_of_all_types() {
+    let scratch = Scratch::new();
+    scratch.write("two.mln", "a = {A}\nb = {B, C, D}\nR(a, b)");
+    for size in ["a=2", "a=2..2"] {
+        let count = object(&scratch.output(&["eval", "two.mln", "-n", size, "--json"]));
+        assert_eq!((&count["n"], &count["value"]), (&json!(5), &json!("64")));
+    }
+    assert_eq!(scratch.output(&["eval", "two.mln", "-n", "a=2..2"]), "n,value\n2,64");
+}

@@ -91,9 +91,12 @@ impl<'a> Joined<'a> {
         &self.0[0].content.job
     }
 
-    /// The number of elements, over all types.
-    pub fn total_size(&self) -> u64 {
-        self.job().sizes.iter().copied().fold(0, u64::saturating_add)
+    /// The number of elements over all types, in the row with this index.
+    pub fn total_size(&self, row: u64) -> u64 {
+        let Job { sizes, question, .. } = self.job();
+        // The job has the sizes of the first row, and a range adds one element with each further row.
+        let grows = matches!(question, Question::Rows { key: Key::Size(_), .. }) && !sizes.is_empty();
+        sizes.iter().copied().fold(if grows { row } else { 0 }, u64::saturating_add)
     }
 
     pub fn digits(&self) -> u32 {
