@@ -9,7 +9,7 @@ use crate::circuit;
 use crate::control::Event;
 use crate::error::{Error, Result};
 use crate::eval::{self, Column, Request, Table};
-use crate::logic::{Formula, Term, Theory};
+use crate::logic::{Formula, SoftRule, Term, Theory};
 use crate::number::{Cyclotomic, Value};
 use crate::syntax::{parse_formula, parse_weight};
 
@@ -135,15 +135,12 @@ fn symbol_of(circuit: &circuit::Circuit, theory: &Theory, text: &str, formula: &
     {
         return Some(circuit.predicate_weight(*predicate));
     }
-    circuit.soft_rule_weights().nth(soft_rule_of(theory, text, formula)?)
+    circuit.soft_rule_weights().nth(theory.soft_rules.iter().position(|rule| repeats(rule, text, formula))?)
 }
 
-/// The soft rule that a formula, with this text, repeats.
-pub(super) fn soft_rule_of(theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
-    let is_same = |rule: &crate::logic::SoftRule| {
-        rule.text.split_whitespace().eq(text.split_whitespace()) || rule.formula == *formula
-    };
-    theory.soft_rules.iter().position(is_same)
+/// Whether a formula, with this text, repeats the soft rule.
+pub(super) fn repeats(rule: &SoftRule, text: &str, formula: &Formula) -> bool {
+    rule.text.split_whitespace().eq(text.split_whitespace()) || rule.formula == *formula
 }
 
 pub(super) fn total<'a>(values: impl IntoIterator<Item = &'a Value>) -> Value {

@@ -37,5 +37,5 @@ pub(crate) use fault::suggest;
 pub(crate) use query::parse_formula;
 pub(crate) use read::{ReadOptions, file_from_text, read_file, read_source, source_from_stream, source_from_text};
 pub(crate) use rewrite::rewrite_weights;
-pub(crate) use table::{WeightTable, read_distribution};
+pub(crate) use table::{Header, WeightTable, read_distribution};
 pub(crate) use weight::{parse_weight, parse_weight_pair};

@@ -112,3 +112,38 @@ fn what_cannot_be_expressed_is_refused() {
         prepared(COINS, "0,1").refuses(&[&EXPRESS[..5], &[input]].concat(), 2, &["also an input"]);
     }
 }
+
+const TWO_RULES: &str = "0 A(X)\n0 B(X,Y)\nV = 2\n";
+
+#[test]
+fn the_header_orders_the_columns_in_every_layout() {
+    for table in [
+        "B(X,Y);A(X);probability\n2;1;1",
+        "B(X,Y)\tA(X)\tprobability\n2\t1\t1",
+        "A title\n\n\"B(X,Y)\",A(X),probability\n2,1,1",
+        "B(X,Y),A(X),probability\na remark\n2,1,1",
+        "\u{feff}B;A;p\n2,1,1",
+        "w2,w1,p\n2,1,1",
+        "first,second,p\n1,2,1",
+        "A title\n1,2,1",
+        "1,2,1",
+    ] {
+        assert_eq!(round_trip(TWO_RULES, table, &["A", "B"], &[]).1, "A,B,probability\n1,2,1", "{table}");
+    }
+}
+
+#[test]
+fn a_header_must_name_every_rule_or_none() {
+    for (header, place) in [("B,other,p", "2:3"), ("B,B,p", "2:3"), ("~B,~A,p", "2:1"), ("B", "2:2")] {
+        let above = if header.contains(',') { "Title" } else { "" };
+        let scratch = prepared(TWO_RULES, &format!("{above}\n{header}\n2,1,1"));
+        scratch.refuses(&EXPRESS, 1, &[&format!("table.csv:{place}:"), "names none of the soft rules"]);
+    }
+}
+
+#[test]
+fn a_target_has_the_size_limit_of_other_files() {
+    let scratch = prepared(COINS, "");
+    std::fs::File::create(scratch.path("table.csv")).unwrap().set_len(257 << 20).unwrap();
+    scratch.refuses(&EXPRESS, 3, &["table.csv", "256 MiB"]);
+}

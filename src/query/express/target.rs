@@ -6,13 +6,15 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::{DIGITS, rational};
+use crate::circuit::soft_rule_name;
 use crate::control::{Control, Event};
 use crate::error::{Error, Result};
 use crate::eval::weight_value;
-use crate::files::{cannot_read, name_of};
 use crate::logic::{Formula, Theory};
-use crate::query::distribution::soft_rule_of;
-use crate::syntax::{parse_formula, read_distribution};
+use crate::query::distribution::repeats;
+use crate::source::{FileRole, SourceFile};
+use crate::syntax::{Header, parse_formula, read_distribution, read_file};
+use crate::text::harmless;
 
 pub(super) struct Target {
     file: String,
@@ -30,11 +32,11 @@ pub(super) struct Row {
 
 impl Target {
     pub fn read(path: &Path, theory: &Theory, control: &Control) -> Result<Self> {
-        let bytes = std::fs::read(path).map_err(|cause| cannot_read(path, &cause))?;
-        let mut target = Self { file: name_of(path), rows: Vec::new() };
-        let table = read_distribution(&bytes[..], &target.file)?;
+        let SourceFile { name, text, .. } = read_file(path, FileRole::Database)?;
+        let mut target = Self { file: harmless(&name), rows: Vec::new() };
+        let (header, table) = read_distribution(text.as_bytes(), &target.file)?;
         let width = table.first().map_or(0, |(counts, _)| counts.len());
-        let rules = target.rules_of_columns(&bytes, width, theory)?;
+        let rules = target.rules_of_columns(&header, width, theory)?;
         for ((written, number), index) in table.into_iter().zip(1..) {
             // A column may be left out only for ⊤, whose count is 1.
             let mut counts = vec![1; theory.soft_rules.len()];
@@ -55,8 +57,8 @@ impl Target {
         Ok(target)
     }
 
-    /// The rules that the header names, if it names them all. Otherwise the columns follow the order of the rules.
-    fn rules_of_columns(&self, table: &[u8], width: usize, theory: &Theory) -> Result<Vec<usize>> {
+    /// The rule that the header names for each column. Under mere labels, the columns follow the order of the rules.
+    fn rules_of_columns(&self, header: &Header, width: usize, theory: &Theory) -> Result<Vec<usize>> {
         let mut rules: Vec<usize> = (0..theory.soft_rules.len()).collect();
         if width != rules.len() {
             rules.retain(|&rule| theory.soft_rules[rule].formula != Formula::Truth(true));
@@ -66,10 +68,29 @@ impl Target {
             return Err(self.fault(&cause).mend("give a column for each soft rule, then the probability"));
         }
         let mut scratch = theory.clone();
-        let rule_of = |text: &str| soft_rule_of(theory, text, &parse_formula(&mut scratch, text).ok()?);
-        let header = csv::Reader::from_reader(table).headers().cloned().unwrap_or_default();
-        let named: Vec<usize> = header.iter().take(width).filter_map(rule_of).collect();
-        Ok(if rules.iter().all(|rule| named.contains(rule)) { named } else { rules })
+        let cells: Vec<(&str, Option<Formula>)> =
+            header.cells().take(width).map(|text| (text, parse_formula(&mut scratch, text).ok())).collect();
+        let names = |column: usize, rule: usize| {
+            cells.get(column).is_some_and(|(text, formula)| {
+                *text == soft_rule_name(rule)
+                    || formula.as_ref().is_some_and(|formula| repeats(&theory.soft_rules[rule], text, formula))
+            })
+        };
+        let is_label = |column: usize| cells[column].1.is_none() && !rules.iter().any(|&rule| names(column, rule));
+        if (0..cells.len()).all(is_label) {
+            return Ok(rules);
+        }
+        let rule_of = |column: usize| match rules.iter().position(|&rule| names(column, rule)) {
+            Some(place) => Ok(rules.remove(place)),
+            None => {
+                let (name, rule) = (soft_rule_name(rules[0]), harmless(&theory.soft_rules[rules[0]].text));
+                let error = Error::input("this column names none of the soft rules that lack a column").mend(format!(
+                    "head each column of counts with its rule or the rule's name, as in `{rule}` or `{name}`"
+                ));
+                Err(header.locate(error, &self.file, column))
+            }
+        };
+        (0..width).map(rule_of).collect()
     }
 
     pub fn outside_support(&self, row: &Row, size: u64) -> Error {

@@ -4,15 +4,60 @@ use std::collections::HashMap;
 use std::io::Read;
 
 use super::Body;
-use super::cells::{DELIMITERS, is_number, split};
-use super::lines::Lines;
+use super::cells::{Cell, DELIMITERS, is_number, split};
+use super::lines::{Line, Lines};
 use crate::error::{Error, Result};
 use crate::number::Expression;
 use crate::syntax::fault::quoted;
 
-/// Each row's counts and its number. There is a row, all have as many counts, and no two have the same.
-pub(crate) fn read_distribution(reader: impl Read, file: &str) -> Result<Vec<(Vec<u64>, Expression)>> {
-    let mut lines = Lines::new(reader, file)?;
+/// A row's counts and its number.
+type Row = (Vec<u64>, Expression);
+
+/// The cells of the line above the rows. There are none if there is no such line.
+#[derive(Debug, Default)]
+pub(crate) struct Header {
+    line: Line,
+    cells: Vec<Cell>,
+}
+
+impl Header {
+    /// Splits at the rows' delimiter, unless another one fits the `width` of the rows better.
+    fn new(line: Line, delimiter: char, width: usize) -> Self {
+        let readings =
+            [delimiter].into_iter().chain(DELIMITERS).filter_map(|delimiter| formulas(&line.text, delimiter));
+        Self { cells: readings.min_by_key(|cells| cells.len().abs_diff(width)).unwrap_or_default(), line }
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|cell| &self.line.text[cell.clone()])
+    }
+
+    /// Points at a cell, or at the end of the line if it has too few.
+    pub fn locate(&self, error: Error, file: &str, column: usize) -> Error {
+        let end = self.line.text.len();
+        self.line.locate(error, file, self.cells.get(column).map_or(end..end, Cell::clone))
+    }
+}
+
+/// The cells of a header, in which `fr(X,Y)` is one cell even without quotes.
+fn formulas(line: &str, delimiter: char) -> Option<Vec<Cell>> {
+    let (mut pieces, mut cells, mut depth) = (Vec::new(), Vec::<Cell>::new(), 0);
+    split(line, delimiter, &mut pieces).ok()?;
+    for piece in pieces {
+        match cells.last_mut() {
+            Some(open) if depth > 0 => open.end = piece.end,
+            _ => cells.push(piece.clone()),
+        }
+        let count = |brackets: [char; 3]| line[piece.clone()].matches(brackets).count();
+        depth = (depth + count(['(', '[', '{'])).saturating_sub(count([')', ']', '}']));
+    }
+    while cells.pop_if(|cell| cell.start == cell.end).is_some() {}
+    Some(cells)
+}
+
+/// There is a row, all have as many counts, and no two have the same.
+pub(crate) fn read_distribution(reader: impl Read, file: &str) -> Result<(Header, Vec<Row>)> {
+    let (mut lines, mut above) = (Lines::new(reader, file)?, Vec::new());
     // A header holds formulas, which may hold any delimiter, so the first row shows the layout.
     let (delimiter, width) = loop {
         if !lines.advance()? {
@@ -22,7 +67,11 @@ pub(crate) fn read_distribution(reader: impl Read, file: &str) -> Result<Vec<(Ve
         if let Some(layout) = DELIMITERS.into_iter().find_map(|delimiter| layout(&lines.current.text, delimiter)) {
             break layout;
         }
+        above.push(lines.current.clone());
     };
+    // Titles and remarks may stand around the header, which is the last line that is as wide as the rows.
+    let headers = above.into_iter().rev().map(|line| Header::new(line, delimiter, width));
+    let header = headers.min_by_key(|header| header.cells.len().abs_diff(width)).unwrap_or_default();
     let mut body = Body::new(lines, delimiter, width);
     let (mut rows, mut line_numbers) = (Vec::new(), HashMap::new());
     loop {
@@ -34,7 +83,7 @@ pub(crate) fn read_distribution(reader: impl Read, file: &str) -> Result<Vec<(Ve
         let number = body.number(width - 1)?;
         rows.push((counts, number.ok_or_else(|| body.locate(Error::input("this row has no probability"), width - 1))?));
         if !body.lines.advance()? {
-            return Ok(rows);
+            return Ok((header, rows));
         }
     }
 }

@@ -15,7 +15,7 @@ const LINE_LIMIT: usize = 16 << 20;
 /// Enough to tell the encoding, and little enough that a pipe's first line is not kept waiting.
 const SAMPLE_BYTES: usize = 4;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Line {
     pub text: String,
     pub number: usize,

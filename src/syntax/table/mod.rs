@@ -10,7 +10,7 @@ mod weights;
 use std::io::Read;
 
 use cells::{Cell, Notation, split};
-pub(crate) use distribution::read_distribution;
+pub(crate) use distribution::{Header, read_distribution};
 use lines::Lines;
 pub(crate) use weights::WeightTable;
 

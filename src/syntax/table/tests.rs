@@ -94,7 +94,7 @@ fn rows_come_before_the_stream_ends() {
 
 #[test]
 fn a_distribution_has_any_header() {
-    let read = |text: &str| read_distribution(text.as_bytes(), "d.csv");
+    let read = |text: &str| read_distribution(text.as_bytes(), "d.csv").map(|(_, rows)| rows);
     let rows = [(vec![0, 4], rational("1/8")), (vec![2, 3], rational("7/8"))];
     assert_eq!(read("sm,\"fr(X,Y) | \"\"a;b\"\"\",weight\n0,4,1/8\n2,3,8.75e-1\n").unwrap(), rows);
     assert_eq!(read("Target;;\nsm;fr(X,Y);p\n0;4,00;0,125\n2;3;0,875").unwrap(), rows);
