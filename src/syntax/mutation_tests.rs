@@ -1,7 +1,7 @@
 //! Damaged inputs: no reader may panic, and every refusal has a place.
 
 use super::decode::{THEORY_LIMIT, decode};
-use super::testing::{read, read_beside, read_with};
+use super::testing::{read, read_beside, read_with, weight_table};
 use super::*;
 use crate::error::Result;
 use crate::source::{Dialect, FileRole};
@@ -87,7 +87,7 @@ fn databases_and_queries() {
 #[test]
 fn weights_and_tables() {
     survives("[1.5e3/2, exp(-pi*i)],ln(2)+root(1/3)", parse_weight_pair);
-    survives(TABLE, |text| WeightTable::new(text.as_bytes(), "w", &["a", "~a"])?.collect::<Result<Vec<_>>>());
+    survives(TABLE, |text| weight_table(text.as_bytes(), &["a", "~a"])?.collect::<Result<Vec<_>>>());
     survives("a,\"f(X,Y)\",p\n0,1,1/4\n2,3,0.75", |text| read_distribution(text.as_bytes(), "d"));
 }
 
@@ -97,7 +97,7 @@ fn arbitrary_bytes() {
     for _ in 0..ROUNDS {
         let mut bytes = [&b""[..], b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf"][random.usize(..4)].to_vec();
         bytes.extend((0..random.usize(..24)).map(|_| random.u8(..)));
-        assert!(WeightTable::new(&bytes[..], "w", &["weight"]).is_err());
+        assert!(weight_table(&bytes[..], &["weight"]).is_err());
         if let Ok(text) = decode(&bytes, "t", THEORY_LIMIT) {
             drop(read(&text));
         }

@@ -1,8 +1,10 @@
 //! What the readers' tests share.
 
 use std::fmt::Debug;
+use std::io::Read;
 
-use super::{ReadOptions, parse, source_from_text};
+use super::{ReadOptions, WeightTable, parse, source_from_text};
+use crate::circuit::{Circuit, WeightSymbol};
 use crate::error::Result;
 use crate::logic::{Formula, Term, Theory};
 use crate::number::Expression;
@@ -24,6 +26,13 @@ pub(super) fn read_beside(text: &str, role: FileRole, database: &str) -> Result<
     let mut source = source_from_text("t", text, &ReadOptions::default())?;
     source.files.push(SourceFile { name: "d".to_owned(), text: database.to_owned(), role });
     parse(source)
+}
+
+/// A table for a circuit whose weights have these names.
+pub(super) fn weight_table<R: Read>(reader: R, names: &[&str]) -> Result<WeightTable<R>> {
+    let symbol = |&name: &&str| WeightSymbol { name: name.into(), soft_rule: None, defaults: Vec::new(), fixed: false };
+    let circuit = Circuit { weights: names.iter().map(symbol).collect(), ..Circuit::default() };
+    WeightTable::new(reader, "w.csv", &circuit.weight_names())
 }
 
 /// Asserts an error at `line:column` whose message holds `words`.

@@ -1,21 +1,16 @@
 use std::io::Read;
 
-use super::{WeightTable, read_distribution};
-use crate::circuit::{Circuit, WeightSymbol};
+use super::read_distribution;
 use crate::error::Result;
 use crate::number::Expression;
-use crate::syntax::testing::{assert_refused, rational};
+use crate::syntax::testing::{assert_refused, rational, weight_table};
 
-fn open<R: Read>(reader: R) -> Result<WeightTable<R>> {
-    let symbol = |name: &str| WeightSymbol { name: name.into(), soft_rule: None, defaults: Vec::new(), fixed: false };
-    let circuit = Circuit { weights: ["sm", "~sm", "infl", "~infl"].map(symbol).into(), ..Circuit::default() };
-    WeightTable::new(reader, "w.csv", &circuit.weight_names())
-}
+const NAMES: [&str; 4] = ["sm", "~sm", "infl", "~infl"];
 
 type Table = (Vec<usize>, Vec<Vec<Option<Expression>>>);
 
 fn stream(reader: impl Read) -> Result<Table> {
-    let table = open(reader)?;
+    let table = weight_table(reader, &NAMES)?;
     Ok((table.columns().to_vec(), table.collect::<Result<_>>()?))
 }
 
@@ -88,7 +83,7 @@ fn faults_and_ambiguities_are_named() {
 #[test]
 fn rows_come_before_the_stream_ends() {
     let endless = b"sm\n1\n2\n".chain(std::io::repeat(b'\n'));
-    let rows: Vec<_> = open(endless).unwrap().take(2).map(Result::unwrap).collect();
+    let rows: Vec<_> = weight_table(endless, &NAMES).unwrap().take(2).map(Result::unwrap).collect();
     assert_eq!(rows, [[Some(rational("1"))], [Some(rational("2"))]]);
 }
 
