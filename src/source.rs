@@ -1,6 +1,7 @@
 //! The text that a theory came from. A circuit embeds it, and errors point into it.
 
 use std::ops::Range;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +18,7 @@ pub(crate) struct Source {
     pub files: Vec<SourceFile>,
     /// The predicates whose unlisted atoms are false.
     pub closed: Vec<String>,
+    #[serde(with = "SavedDialect")]
     pub dialect: Dialect,
     pub split_clauses: bool,
     pub unit_clauses: bool,
@@ -40,13 +42,34 @@ pub(crate) enum FileRole {
 }
 
 /// The language of a theory.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
     /// `.wfomcs`, and `.mln` with the same formulas.
     #[default]
     Native,
     /// The `.mln` of Alchemy, Forclift and pracmln.
+    Alchemy,
+}
+
+/// Reads `native` or `alchemy`.
+impl FromStr for Dialect {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text {
+            "native" => Ok(Self::Native),
+            "alchemy" => Ok(Self::Alchemy),
+            _ => Err(Error::usage("a dialect is native or alchemy")),
+        }
+    }
+}
+
+/// Keeps serde out of the public interface.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Dialect")]
+enum SavedDialect {
+    Native,
     Alchemy,
 }
 

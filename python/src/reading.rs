@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use cellsum::{Dialect, ReadOptions};
+use cellsum::ReadOptions;
 use pyo3::prelude::*;
 
-use crate::call::UsageError;
+use crate::call::raise;
 
 /// A `str` is the text itself, and any other path names a file.
 #[derive(FromPyObject)]
@@ -26,12 +26,8 @@ pub struct Reading {
 
 impl Reading {
     pub fn options(self) -> PyResult<ReadOptions> {
-        let options = match self.dialect.as_deref() {
-            None => ReadOptions::default(),
-            Some("native") => ReadOptions::default().dialect(Dialect::Native),
-            Some("alchemy") => ReadOptions::default().dialect(Dialect::Alchemy),
-            Some(_) => return Err(UsageError::new_err("a dialect is native or alchemy")),
-        };
+        let dialect = self.dialect.as_deref().map(str::parse).transpose().map_err(raise)?;
+        let options = dialect.into_iter().fold(ReadOptions::default(), ReadOptions::dialect);
         let options = self.evidence.into_iter().fold(options, |options, database| match database {
             Source::Text(facts) => options.evidence_text(facts),
             Source::File(path) => options.evidence(path),

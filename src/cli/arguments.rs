@@ -57,7 +57,7 @@ impl Limits {
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
     /// The theory's language [default: told from its extension and content]
-    #[arg(long, value_name = "native|alchemy", value_parser = parse_dialect)]
+    #[arg(long, value_name = "native|alchemy")]
     dialect: Option<Dialect>,
     /// Divide each soft formula's weight among its clauses, as Alchemy does
     #[arg(long)]
@@ -168,10 +168,10 @@ impl Sizes {
 #[derive(Args)]
 pub(super) struct Weighting {
     /// Override a weight; repeatable. Soft rules are w1, w2, … and take log-weights
-    #[arg(short = 'w', long = "weight", value_name = "P=W[,WBAR]", value_parser = parse_override)]
+    #[arg(short = 'w', value_name = "P=W[,WBAR]", value_parser = parse_override)]
     weights: Vec<(String, String)>,
     /// The ring [default: the first of exact, real and complex that the weights allow]
-    #[arg(long, value_name = "exact|real|complex|mod:P", value_parser = parse_ring)]
+    #[arg(long, value_name = "exact|real|complex|mod:P")]
     ring: Option<Arithmetic>,
     /// The significant digits of a real or complex result, all proved
     #[arg(long, value_name = "D", default_value_t = 12)]
@@ -200,18 +200,6 @@ fn parse_size(text: &str) -> Result<Size, String> {
 fn parse_override(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected P=W or P=W,WBAR")?;
     Ok((name.trim().to_owned(), value.to_owned()))
-}
-
-fn parse_ring(text: &str) -> Result<Arithmetic, String> {
-    text.parse().map_err(|error: Error| error.to_string())
-}
-
-fn parse_dialect(text: &str) -> Result<Dialect, &'static str> {
-    match text {
-        "native" | "wfomcs" => Ok(Dialect::Native),
-        "alchemy" => Ok(Dialect::Alchemy),
-        _ => Err("expected native or alchemy"),
-    }
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

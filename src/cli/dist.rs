@@ -20,7 +20,7 @@ pub(super) struct Dist {
     #[arg(long)]
     normalize: bool,
     /// Number-theoretic transform, complex DFT or Lagrange interpolation. All give the same table
-    #[arg(long, value_name = "ntt|dft|lagrange", default_value = "ntt", value_parser = parse_method)]
+    #[arg(long, value_name = "ntt|dft|lagrange", default_value = "ntt")]
     method: Method,
     /// Also draw a bar chart of one formula, or a heat map of two
     #[arg(long, value_name = "OUT.svg", conflicts_with = "shard")]
@@ -33,10 +33,6 @@ pub(super) struct Dist {
     input: Input,
     #[command(flatten)]
     sharding: Sharding,
-}
-
-fn parse_method(text: &str) -> Result<Method, String> {
-    text.parse().map_err(|error: crate::Error| error.to_string())
 }
 
 impl Dist {

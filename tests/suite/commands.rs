@@ -259,3 +259,11 @@ fn json_counts_the_elements_of_all_types() {
     }
     assert_eq!(scratch.output(&["eval", "two.mln", "-n", "a=2..2"]), "n,value\n2,64");
 }
+
+#[test]
+fn each_flag_and_dialect_has_one_name() {
+    let scratch = scratch();
+    scratch.refuses(&["eval", "coins.wfomcs", "--weight", "heads=2"], 2, &["--weight"]);
+    scratch.refuses(&["eval", "coins.wfomcs", "--dialect", "wfomcs"], 2, &["native or alchemy"]);
+    assert_eq!(scratch.output(&["eval", "coins.wfomcs", "--dialect", "native"]), "9");
+}

@@ -13,7 +13,6 @@ pub(crate) use job::Key;
 pub(crate) use merge::Joined;
 pub use merge::Merged;
 pub use part::Part;
-use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 
@@ -32,7 +31,7 @@ use crate::error::{Error, Result};
 /// assert_eq!(count.to_integer(), trees.eval(&options)?.to_integer());
 /// # Ok::<(), cellsum::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
     number: u32,
     count: u32,

@@ -27,9 +27,18 @@ pub struct Part {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Content {
+    #[serde(with = "SavedShard")]
     pub shard: Shard,
     pub job: Job,
     pub share: Share,
+}
+
+/// If [`Shard`] itself could be deserialized, users could get round [`Shard::new`].
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Shard")]
+struct SavedShard {
+    number: u32,
+    count: u32,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
