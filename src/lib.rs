@@ -55,6 +55,6 @@ pub use geometry::Hyperplane;
 pub use number::Value;
 pub use query::{
     Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Merged, Options, Part, Polytope,
-    ReadOptions, Shard, TableCounts, Theory,
+    ReadOptions, Shard, Theory,
 };
 pub use source::Dialect;

@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let rings = [Arithmetic::Exact, Arithmetic::Real, Arithmetic::Complex, Arithmetic::Modular(7)];
     let options = Options::new().size(2).weight("w1", 0).control(tight_control());
     let options = rings.get(size_for(bytes) as usize).copied().into_iter().fold(options, Options::arithmetic);
-    for count in CIRCUIT.eval_table(bytes, "table", &options).into_iter().flatten().flatten().flatten() {
+    for count in CIRCUIT.fuzz_table(bytes, &options) {
         assert!(!count.to_string().is_empty());
     }
 });

@@ -35,13 +35,6 @@ impl Circuit {
         Ok(Self { compiled: Arc::new(compile(&theory.0, &fixed, &[], control)?.0), theory: Some(theory.clone()) })
     }
 
-    /// Reads a `.circ` file.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let file = File::open(path).map_err(|cause| cannot_read(path, &cause))?;
-        circuit::Circuit::read(file, path).map(Self::without_theory)
-    }
-
     fn without_theory(compiled: circuit::Circuit) -> Self {
         Self { compiled: Arc::new(compiled), theory: None }
     }

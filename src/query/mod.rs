@@ -26,5 +26,4 @@ pub use probability::Marginals;
 pub use rows::Evaluator;
 pub(crate) use shards::{Joined, Key};
 pub use shards::{Merged, Part, Shard};
-pub use table::TableCounts;
 pub use theory::{ReadOptions, Theory};

@@ -17,18 +17,8 @@ const QUICK_BLOCK: Duration = Duration::from_millis(50);
 
 /// The counts under the rows of a table, in order. Each item is a block of the rows that had arrived, so the memory
 /// does not grow with the table. A row that cannot be read is the last.
-///
-/// ```
-/// use cellsum::{Circuit, Options, Theory};
-///
-/// let circuit = Circuit::compile(&Theory::parse("ExactlyOne[heads, tails]")?)?;
-/// let blocks = circuit.eval_table("heads;tails\n1;1\n0,5;\n".as_bytes(), "coins.csv", &Options::new().size(2))?;
-/// let counts = blocks.flatten().map(|count| Ok(count?.to_string())).collect::<cellsum::Result<Vec<_>>>()?;
-/// assert_eq!(counts, ["4", "9/4"]);
-/// # Ok::<(), cellsum::Error>(())
-/// ```
-pub struct TableCounts<'a, R> {
-    pub(crate) table: WeightTable<R>,
+pub(crate) struct TableCounts<'a, R> {
+    pub table: WeightTable<R>,
     name: String,
     evaluator: Evaluator<'a>,
     control: Control,
@@ -39,11 +29,17 @@ pub struct TableCounts<'a, R> {
 
 impl Circuit {
     /// Evaluates each row of a table whose header names weights as [`Options::weight`] does. Errors call it `name`.
-    pub fn eval_table<R: Read>(&self, table: R, name: &str, options: &Options) -> Result<TableCounts<'_, R>> {
+    pub(crate) fn eval_table<R: Read>(&self, table: R, name: &str, options: &Options) -> Result<TableCounts<'_, R>> {
         let table = WeightTable::new(table, name, &self.compiled.weight_names())?;
         let columns: Vec<&str> = table.columns().iter().map(|&id| self.compiled.weights[id].name.as_str()).collect();
         let (evaluator, control) = (self.evaluator(&columns, options)?, options.control.clone());
         Ok(TableCounts { table, name: harmless(name), evaluator, control, rows_done: 0, block_length: 1 })
+    }
+
+    /// The counts under the rows of a table that have one. It exists for `cargo fuzz` alone.
+    #[cfg(fuzzing)]
+    pub fn fuzz_table(&self, table: &[u8], options: &Options) -> Vec<Value> {
+        self.eval_table(table, "table", options).into_iter().flatten().flatten().flatten().collect()
     }
 }
 

@@ -5,7 +5,7 @@ use cellsum::{Circuit, Options};
 use crate::command::{Scratch, files_in, in_repository};
 
 fn load(name: &str) -> Circuit {
-    Circuit::load(in_repository(&format!("circuits/{name}.circ"))).unwrap()
+    Circuit::open(in_repository(&format!("circuits/{name}.circ")), &Default::default(), &Default::default()).unwrap()
 }
 
 fn assert_close(found: f64, expected: f64) {

@@ -33,7 +33,8 @@ fn each_opens_whole_and_gives_its_count() {
     for (name, size, count) in VERSION_1 {
         let path = in_repository(&format!("tests/format-1/{name}.circ"));
         assert_eq!(std::fs::read(&path).unwrap()[8..12], [1, 0, 0, 0], "{name}");
-        let (circuit, options) = (Circuit::load(path).unwrap(), size.into_iter().fold(Options::new(), Options::size));
+        let circuit = Circuit::open(path, &Default::default(), &Default::default()).unwrap();
+        let options = size.into_iter().fold(Options::new(), Options::size);
         assert_eq!(circuit.eval(&options).unwrap().to_string(), count, "{name}");
         // A query compiles the embedded source, so this shows that it still means the same as the nodes.
         let certainty = if name.starts_with("alchemy") { "FORALL p Keen(p) v !Keen(p)" } else { r"\top" };

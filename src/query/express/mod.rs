@@ -37,10 +37,10 @@ impl Circuit {
     /// The file `target` has a column of counts for each soft rule and then the probability, as `cellsum dist
     /// --normalize` prints it. Every log-weight has the exact form `ln(q)` or `ln(q) + pi*i`, and a rational table is
     /// met exactly. The network serves one domain size; of the options, only that and the control are used.
-    pub fn express(&self, target: impl AsRef<Path>, options: &Options) -> Result<String> {
+    pub(crate) fn express(&self, target: &Path, options: &Options) -> Result<String> {
         let (theory, control) = (self.theory_at(options)?, &options.control);
         admit(&theory)?;
-        let target = Target::read(target.as_ref(), &theory, control)?;
+        let target = Target::read(target, &theory, control)?;
         let (size, rules) = (theory.sorts[0].size.unwrap_or(0), theory.soft_rules.len());
 
         let columns = self.compiled.soft_rule_weights().map(|id| Column::Weight(id as u32)).collect();
