@@ -22,6 +22,22 @@ pub enum Event<'a> {
 type Listener = dyn Fn(Event<'_>) + Send + Sync;
 
 /// Limits a job and listens to it. Clones share one cancellation.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use cellsum::{Circuit, Control, ErrorKind, Options, Theory};
+///
+/// let trees = Circuit::compile(&Theory::parse("Tree[E]")?)?;
+/// let control = Control::default().max_memory(1 << 20).deadline_in(Duration::from_secs(60));
+/// let count = |n| trees.eval(&Options::new().size(n).control(control.clone()));
+/// assert_eq!(count(5)?.to_string(), "125");
+/// assert_eq!(count(100_000_000).unwrap_err().kind(), ErrorKind::Limit);
+///
+/// control.cancel();
+/// assert_eq!(count(5).unwrap_err().kind(), ErrorKind::Cancelled);
+/// # Ok::<(), cellsum::Error>(())
+/// ```
 #[derive(Clone, Default)]
 pub struct Control {
     max_memory: Option<u64>,
@@ -40,9 +56,9 @@ impl Control {
         self
     }
 
-    /// Stops any job that still runs this long from now.
+    /// Sets a deadline, this long after this call. Every job under this control stops at it, whenever it started.
     #[must_use]
-    pub fn timeout(mut self, limit: Duration) -> Self {
+    pub fn deadline_in(mut self, limit: Duration) -> Self {
         self.deadline = Instant::now().checked_add(limit).map(|deadline| (deadline, limit));
         self
     }
@@ -54,7 +70,7 @@ impl Control {
         self
     }
 
-    /// Stops every job under this control, soon.
+    /// Stops every job under this control, soon, with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
@@ -62,7 +78,7 @@ impl Control {
     /// Fails once the job should stop. Long loops call this.
     pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) {
-            return Err(Error::limit("the job was cancelled"));
+            return Err(Error::cancelled());
         }
         match self.deadline {
             Some((deadline, limit)) if Instant::now() > deadline => {

@@ -13,8 +13,10 @@ pub enum ErrorKind {
     Input,
     /// The request contradicts itself or lacks a part.
     Usage,
-    /// The job passes a limit on size, memory or time, or was cancelled.
+    /// The job passes a limit on size, memory or time.
     Limit,
+    /// [`Control::cancel`](crate::Control::cancel) stopped the job.
+    Cancelled,
 }
 
 /// What a question lacks, where code inside the crate acts on that.
@@ -56,6 +58,10 @@ impl Error {
 
     pub(crate) fn limit(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, cause.into())
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the job was cancelled".into())
     }
 
     pub(crate) fn at(mut self, location: String, excerpt: String) -> Self {

@@ -22,7 +22,7 @@ const STACK_BYTES: usize = 8 << 20;
 pub fn raise(error: Error) -> PyErr {
     match error.kind() {
         ErrorKind::Usage => UsageError::new_err(error.to_string()),
-        ErrorKind::Limit => LimitError::new_err(error.to_string()),
+        ErrorKind::Limit | ErrorKind::Cancelled => LimitError::new_err(error.to_string()),
         _ => InputError::new_err(error.to_string()),
     }
 }
@@ -100,7 +100,7 @@ impl Call<'_> {
             }
         });
         let timeout = self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let control = timeout.into_iter().fold(control, Control::timeout);
+        let control = timeout.into_iter().fold(control, Control::deadline_in);
         let control = self.max_memory.into_iter().fold(control, Control::max_memory);
         let options = self.options().map_err(raise)?.control(control.clone());
 

@@ -39,7 +39,7 @@ impl Limits {
         }
         control = self.max_memory.into_iter().fold(control, Control::max_memory);
         if let Some(timeout) = self.timeout {
-            control = control.timeout(timeout);
+            control = control.deadline_in(timeout);
             let (watched, terminal) = (control.clone(), terminal.clone());
             let watch = move || {
                 std::thread::sleep(timeout.saturating_add(GRACE));

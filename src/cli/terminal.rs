@@ -76,7 +76,7 @@ impl Terminal {
         match error.kind() {
             ErrorKind::Input => 1,
             ErrorKind::Usage => 2,
-            ErrorKind::Limit => 3,
+            ErrorKind::Limit | ErrorKind::Cancelled => 3,
         }
     }
 }

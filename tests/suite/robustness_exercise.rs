@@ -8,7 +8,7 @@ use cellsum::{Arithmetic, Circuit, Control, Options, Theory};
 const HEADER: usize = 24;
 
 pub fn tight_control() -> Control {
-    Control::default().max_memory(16 << 20).timeout(Duration::from_millis(200))
+    Control::default().max_memory(16 << 20).deadline_in(Duration::from_millis(200))
 }
 
 /// Makes the header of a `.circ` file agree with its content.
