@@ -19,6 +19,11 @@
 //! assert_eq!(circuit.eval(&halved)?.to_string(), "1.0413e-2");
 //! # Ok::<(), cellsum::Error>(())
 //! ```
+//!
+//! # Threads
+//!
+//! Work runs on the [rayon](https://docs.rs/rayon) pool that the call is made from, or else on the global one. To cap
+//! the threads, call from within `ThreadPool::install`. Small jobs stay on the caller's thread.
 
 mod circuit;
 /// The entry points of the two programs. They are no part of the library's interface.
@@ -52,6 +57,9 @@ pub use control::{Control, Event};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{Arithmetic, Method};
 pub use geometry::Hyperplane;
+pub use num_bigint::BigInt;
+pub use num_complex::Complex;
+pub use num_rational::BigRational;
 pub use number::Value;
 pub use query::{
     Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Merged, Options, Part, Polytope,

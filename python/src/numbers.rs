@@ -1,7 +1,6 @@
 //! Values as Python's numbers. Integers go over as bytes, since decimal text would take quadratic time.
 
-use cellsum::Value;
-use num_rational::BigRational;
+use cellsum::{BigRational, Value};
 use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, intern};
 

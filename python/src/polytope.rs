@@ -1,7 +1,6 @@
 //! Relational marginal polytopes.
 
-use cellsum::Hyperplane;
-use num_rational::BigRational;
+use cellsum::{BigRational, Hyperplane};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;

@@ -30,6 +30,22 @@ const FLOAT_BITS: u64 = 96;
 ///
 /// An approximation is right to one unit in the last place, and both parts of a complex one end at the same place.
 /// One that cannot be told from zero prints as `0`; see [`Value::zero_bound`].
+///
+/// ```
+/// use cellsum::{BigInt, BigRational, Circuit, Complex, Options, Theory};
+///
+/// let coins = Circuit::compile(&Theory::parse("ExactlyOne[heads, tails]")?)?;
+/// let count = |n, heads| coins.eval(&Options::new().size(n).weight("heads", heads));
+/// assert_eq!(count(100, "1")?.to_integer(), Some(BigInt::from(2).pow(100)));
+/// assert_eq!(count(2, "1/2")?.to_rational(), Some(BigRational::new(9.into(), 4.into())));
+/// assert_eq!(count(2, "i")?.to_complex(), Some(Complex::new(0.0, 2.0)));
+///
+/// // Too large for a float, though its logarithm is not.
+/// let huge = count(1000, "pi")?;
+/// assert!(!huge.is_exact() && huge.to_f64().is_none());
+/// assert_eq!(huge.ln(4).unwrap().to_string(), "1.421e3");
+/// # Ok::<(), cellsum::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Value(Kind);
 

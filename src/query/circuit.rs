@@ -40,6 +40,17 @@ impl Circuit {
     }
 
     /// Loads a `.circ` file, or compiles a theory file. Evidence makes a circuit compile again from its own source.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Control, Options, ReadOptions, Theory};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("trees.circ");
+    /// Circuit::compile(&Theory::parse("Tree[E]")?)?.save(&path)?;
+    /// let trees = Circuit::open(&path, &ReadOptions::default(), &Control::default())?;
+    /// assert_eq!(trees.eval(&Options::new().size(5))?.to_string(), "125");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions, control: &Control) -> Result<Self> {
         let (path, none) = (path.as_ref(), &[] as &[&str]);
         let (start, rest) = first_bytes(path).map_err(|cause| cannot_read(path, &cause))?;
@@ -63,7 +74,7 @@ impl Circuit {
         Ok(Self { compiled: Arc::new(compile(&theory.0, &loaded.fixed(), &[], control)?.0), theory: Some(theory) })
     }
 
-    /// Writes a `.circ` file, whole or not at all.
+    /// Writes a `.circ` file, whole or not at all. [`Circuit::open`] reads it, and has an example.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         write_whole(path.as_ref(), &self.to_bytes())
     }

@@ -13,9 +13,15 @@ pub(super) const MOST_DIGITS: u32 = 1_000_000;
 /// What to evaluate a circuit at. Whatever is not set comes from the theory.
 ///
 /// ```
-/// use cellsum::{Arithmetic, Options};
+/// use cellsum::{Arithmetic, Circuit, Options, Theory};
 ///
-/// let options = Options::new().size(50).weight("sm", "1/2").arithmetic(Arithmetic::Real).digits(30);
+/// let coins = Circuit::compile(&Theory::parse("ExactlyOne[heads, tails]\ncoins = 2")?)?;
+/// assert_eq!(coins.eval(&Options::new())?.to_string(), "4");
+///
+/// let biased = Options::new().size(3).weight("heads", "1/2");
+/// assert_eq!(coins.eval(&biased)?.to_string(), "27/8");
+/// assert_eq!(coins.eval(&biased.arithmetic(Arithmetic::Real).digits(4))?.to_string(), "3.375e0");
+/// # Ok::<(), cellsum::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Options {

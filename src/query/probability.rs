@@ -30,6 +30,15 @@ type AtomClass = (Vec<usize>, bool);
 
 impl Circuit {
     /// The probability of a sentence in the theory's dialect. It may name elements.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Options, Theory};
+    ///
+    /// let functions = Circuit::compile(&Theory::parse(r"\forall X: (\exists_{=1} Y: (f(X,Y)))")?)?;
+    /// let has_fixed_point = functions.prob(r"\exists X: (f(X,X))", &Options::new().size(3))?;
+    /// assert_eq!(has_fixed_point.to_string(), "19/27");
+    /// # Ok::<(), cellsum::Error>(())
+    /// ```
     pub fn prob(&self, sentence: &str, options: &Options) -> Result<Value> {
         let mut theory = self.theory_at(options)?;
         let formula = parse_formula(&mut theory, sentence)?;
@@ -43,6 +52,16 @@ impl Circuit {
     }
 
     /// The probability of each ground atom of a predicate.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Options, Theory};
+    ///
+    /// let circuit = Circuit::compile(&Theory::parse("sm(ann) -> sm(bob)\npeople = {ann, bob}")?)?;
+    /// let marginals = circuit.marginals("sm", &Options::new())?;
+    /// let lines: Vec<String> = marginals.iter().map(|(atom, p)| format!("{atom}: {p}")).collect();
+    /// assert_eq!(lines, ["sm(ann): 1/3", "sm(bob): 2/3"]);
+    /// # Ok::<(), cellsum::Error>(())
+    /// ```
     pub fn marginals(&self, predicate: &str, options: &Options) -> Result<Marginals> {
         let theory = self.theory_at(options)?;
         let unknown = || Error::input(format!("there is no predicate `{}`", harmless(predicate)));

@@ -1,5 +1,7 @@
 //! One circuit under many rows of weights.
 
+use std::fmt;
+
 use super::circuit::note_shortfall;
 use super::options::free_weight;
 use super::{Circuit, Options};
@@ -42,6 +44,13 @@ impl Circuit {
         let defaults = request.weights.iter().map(|all| columns.iter().map(|&id| all[id].clone()).collect()).collect();
         let batch = Batch::new(&self.compiled, request, columns.clone())?;
         Ok(Evaluator { circuit: self, options: options.clone(), columns, defaults, batch })
+    }
+}
+
+impl fmt::Debug for Evaluator<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let weights: Vec<&String> = self.columns.iter().map(|&id| &self.circuit.compiled.weights[id].name).collect();
+        f.debug_struct("Evaluator").field("weights", &weights).field("options", &self.options).finish_non_exhaustive()
     }
 }
 

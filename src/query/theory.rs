@@ -12,6 +12,17 @@ use crate::{logic, syntax};
 pub struct Theory(pub(crate) Arc<logic::Theory>);
 
 /// How to read a theory, and the evidence to condition it on.
+///
+/// ```
+/// use cellsum::{Circuit, Options, ReadOptions, Theory};
+///
+/// let text = "sm(X) -> coughs(X).\npeople = {ann, bob}";
+/// let only_ann_smokes = ReadOptions::default().evidence_text("sm(ann)").closed("sm");
+/// let circuit = Circuit::compile(&Theory::parse_with(text, &only_ann_smokes)?)?;
+/// assert_eq!(circuit.prob("coughs(ann)", &Options::new())?.to_string(), "1");
+/// assert_eq!(circuit.prob("coughs(bob)", &Options::new())?.to_string(), "1/2");
+/// # Ok::<(), cellsum::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions(pub(crate) syntax::ReadOptions);
 
