@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from typing import TypeAlias, TypedDict
+from typing import TypeAlias, TypedDict, TypeVar
 
 from ._errors import UsageError, warn
 from ._numbers import Weight, is_float, weight_text
@@ -21,6 +21,17 @@ class Limits(TypedDict, total=False):
 class Settings(Limits, total=False):
     ring: str | None
     digits: int
+
+
+Keywords = TypeVar("Keywords", bound=Mapping[str, object])
+
+
+def only(kind: type, given: Keywords) -> Keywords:
+    """Refuse the keywords that `kind` lacks. Python does not check an Unpack, and Call would take more."""
+    for name in given:
+        if name not in kind.__annotations__:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+    return given
 
 
 def whole(name: str, number: int, least: int, bits: int = 63) -> int:

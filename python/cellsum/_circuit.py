@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _cluster, _native
-from ._call import Call, Limits, Settings, Size, Weights, whole
+from ._call import Call, Limits, Settings, Size, Weights, only, whole
 from ._errors import UsageError
 from ._numbers import Number, Value
 from ._reading import Dialect, Reading, Source, source, sources, texts
@@ -50,7 +50,7 @@ class Circuit:
         **settings: Unpack[Settings],
     ) -> Value:
         """The weighted model count, which for a Markov logic network is its partition function."""
-        call, shards = Call(n, weights, **settings), _cluster.shard_count(client, shards)
+        call, shards = Call(n, weights, **only(Settings, settings)), _cluster.shard_count(client, shards)
         if client is None:
             return self._native.eval(call)
         count: Value = _cluster.by_primes(client, shards, self._native, None, call)
@@ -59,17 +59,19 @@ class Circuit:
     def eval_many(
         self,
         weights: Mapping[str, ArrayLike | Number | Iterable[Number]],
-        n: Size = None,
         *,
+        n: Size = None,
         client: "Client | None" = None,
         shards: int | None = None,
         **settings: Unpack[Settings],
     ) -> NDArray[np.object_]:
         """The count for each element of the arrays of weights, which broadcast against each other.
 
-        The result has their shape. It holds objects, since counts outgrow floats.
+        The result has their shape. It holds objects, since counts outgrow floats. A tuple is refused, because `eval`
+        reads one as (w, w̄).
         """
-        call, rows, shards = Call(n, **settings), Rows.broadcast(weights), _cluster.shard_count(client, shards)
+        call, shards = Call(n, **only(Settings, settings)), _cluster.shard_count(client, shards)
+        rows = Rows.broadcast(weights)
         call.has_floats = rows.has_floats()
         if client is None:
             return rows.shaped(rows.eval(self._native, call))
@@ -91,7 +93,7 @@ class Circuit:
 
         For a list of formulas the keys are tuples. They ascend, and those of weight zero are left out.
         """
-        call, shards = Call(n, weights, method, **settings), _cluster.shard_count(client, shards)
+        call, shards = Call(n, weights, method, **only(Settings, settings)), _cluster.shard_count(client, shards)
         if client is None:
             rows = self._native.dist(texts(of), normalize, call)
         else:
@@ -100,19 +102,19 @@ class Circuit:
 
     def prob(self, query: str, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]) -> Value:
         """The probability of a sentence in the theory's dialect."""
-        return self._native.prob(query, Call(n, weights, **settings))
+        return self._native.prob(query, Call(n, weights, **only(Settings, settings)))
 
     def marginals(
         self, predicate: str, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]
     ) -> dict[str, Value]:
         """The probability of each ground atom of a predicate."""
-        return dict(self._native.marginals(predicate, Call(n, weights, **settings)))
+        return dict(self._native.marginals(predicate, Call(n, weights, **only(Settings, settings))))
 
     def polytope(
         self, of: str | Iterable[str], n: Size = None, *, scaled: bool = False, **limits: Unpack[Limits]
     ) -> _native.Polytope:
         """The relational marginal polytope of the formulas. `scaled` divides by their numbers of groundings."""
-        return self._native.polytope(texts(of), scaled, Call(n, **limits))
+        return self._native.polytope(texts(of), scaled, Call(n, **only(Limits, limits)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .circ file, whole or not at all."""
@@ -141,7 +143,7 @@ def compile(
     The atoms of a `closed` predicate are false unless the evidence lists them. The weights in `fix` become constants.
     """
     reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses)
-    return Circuit(_native.Circuit.compile(source(theory), reading, texts(fix), Call(**limits)))
+    return Circuit(_native.Circuit.compile(source(theory), reading, texts(fix), Call(**only(Limits, limits))))
 
 
 def load(
@@ -149,7 +151,14 @@ def load(
     *,
     evidence: Source | Iterable[Source] = (),
     closed: str | Iterable[str] = (),
+    dialect: Dialect = None,
+    split_clauses: bool = False,
+    unit_clauses: bool = False,
     **limits: Unpack[Limits],
 ) -> Circuit:
-    """Read a .circ file, or compile a theory's file. Evidence makes a .circ compile again from its own source."""
-    return Circuit(_native.Circuit.load(path, Reading(sources(evidence), texts(closed)), Call(**limits)))
+    """Read a .circ file, or compile a theory's file.
+
+    The options are those of `compile`. If they change a .circ's source, it is compiled again.
+    """
+    reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses)
+    return Circuit(_native.Circuit.load(path, reading, Call(**only(Limits, limits))))

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Unpack
 
 from . import _native
-from ._call import Call, Limits, Size
+from ._call import Call, Limits, Size, only
 from ._numbers import Number, number_text
 from ._reading import Dialect, Reading, Source, source, sources
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Learned:
     """A network with learned weights.
 
@@ -53,6 +53,6 @@ def learn(
     `data` is complete databases, in which unlisted atoms are false. Instead, `target` gives each rule's expected count.
     `prior_sd` puts a Gaussian prior on each weight, and `tolerance` bounds the L1 distance to the best distribution.
     """
-    reading, call = Reading([], [], dialect, split_clauses, unit_clauses), Call(n, **limits)
+    reading, call = Reading([], [], dialect, split_clauses, unit_clauses), Call(n, **only(Limits, limits))
     counts = None if target is None else [number_text(count) for count in target]
     return Learned(**_native.learn(source(network), reading, sources(data), counts, prior_sd, tolerance, call))

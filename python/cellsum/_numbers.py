@@ -74,7 +74,7 @@ class Real(Decimal):
         return f"Real('{self}')"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Complex:
     """A complex result that a built-in complex would not hold in full. complex() rounds it."""
 
@@ -85,6 +85,20 @@ class Complex:
 
     def __complex__(self) -> complex:
         return complex(float(self.real), float(self.imag))
+
+    def __abs__(self) -> Real:
+        real, imag = Real(1) * self.real, Real(1) * self.imag
+        return Real(_wide_context().sqrt(real * real + imag * imag))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Complex | int | Fraction | Decimal | float | complex):
+            return NotImplemented
+        return self.real == other.real and self.imag == other.imag
+
+    def __hash__(self) -> int:
+        """That of an equal built-in number, by the rule in Python's manual."""
+        half: int = 2 ** (sys.hash_info.width - 1)
+        return (hash(self.real) + sys.hash_info.imag * hash(self.imag) + half) % (2 * half) - half
 
     def __str__(self) -> str:
         return f"{number_text(self.real)}{'' if self.imag < 0 else '+'}{number_text(self.imag)}i"

@@ -16,9 +16,9 @@ Dialect: TypeAlias = Literal["native", "alchemy"] | None
 class Reading:
     evidence: list[Source]
     closed: list[str]
-    dialect: Dialect = None
-    split_clauses: bool = False
-    unit_clauses: bool = False
+    dialect: Dialect
+    split_clauses: bool
+    unit_clauses: bool
 
 
 def source(given: Source) -> Source:

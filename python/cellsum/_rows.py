@@ -36,6 +36,12 @@ class Rows:
     def broadcast(cls, weights: Mapping[str, object]) -> "Rows":
         if not weights:
             raise UsageError("a batch needs at least one weight")
+        for name, values in weights.items():
+            if isinstance(values, tuple):
+                raise UsageError(
+                    f"the weights of `{name}` are a tuple, which eval would read as (w, w̄)\n"
+                    f'  help: give a list or an array, and w̄ under the key "~{name}"'
+                )
         arrays = {name: _array(values) for name, values in weights.items()}
         try:
             shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))

@@ -26,6 +26,12 @@ fn coordinates(point: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
 
 #[pymethods]
 impl Polytope {
+    /// The formulas, as they were given. Each is one coordinate.
+    #[getter]
+    fn formulas(&self) -> Vec<String> {
+        self.0.formulas().to_vec()
+    }
+
     /// The vertices, ascending.
     #[getter]
     fn vertices<'py>(&self, py: Python<'py>) -> PyResult<Vec<Tuple<'py>>> {
@@ -75,6 +81,8 @@ impl Polytope {
     }
 
     fn __repr__(&self) -> String {
-        format!("<cellsum.Polytope of dimension {} with {} vertices>", self.0.dimension(), self.0.vertices().len())
+        let (dimension, vertices) = (self.0.dimension(), self.0.vertices().len());
+        let noun = if vertices == 1 { "vertex" } else { "vertices" };
+        format!("<cellsum.Polytope of dimension {dimension} with {vertices} {noun}>")
     }
 }

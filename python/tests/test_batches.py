@@ -36,9 +36,15 @@ def test_other_rings(coins):
         ({"heads": [1, 2], "tails": [1, 2, 3]}, cellsum.UsageError, r"heads has \(2,\), tails has \(3,\)"),
         ({"heads": np.array([1, np.nan])}, cellsum.InputError, "nan is not a finite number"),
         ({"heads": [1, "1/0"]}, cellsum.InputError, "row 2"),
+        ({"heads": (1, 2)}, cellsum.UsageError, "tuple"),
         ({"head": [1]}, cellsum.InputError, "heads"),
     ],
 )
 def test_bad_batches(coins, weights, exception, message):
     with pytest.raises(exception, match=message):
         coins.eval_many(weights, n=3)
+
+
+def test_the_size_is_a_keyword(coins):
+    with pytest.raises(TypeError, match="positional"):
+        coins.eval_many({"heads": [1]}, 3)

@@ -50,6 +50,7 @@ def test_probability(functions):
 def test_polytope():
     circuit = cellsum.compile(r"\forall X: (sm(X) -> coughs(X))")
     triangle = circuit.polytope(["sm", "coughs"], n=10)
+    assert triangle.formulas == ["sm", "coughs"]
     assert triangle.vertices == [(0, 0), (0, 10), (10, 10)]
     assert sorted(triangle.facets) == [((-1, 0), 0), ((0, 1), 10), ((1, -1), 0)]
     assert (triangle.dimension, triangle.equalities, triangle.facet_complexity) == (2, [], 1)
@@ -105,3 +106,36 @@ def test_errors_carry_the_diagnostic(coins, call, exception, message):
     with pytest.raises(exception, match=message) as caught:
         call(coins)
     assert repr(pickle.loads(pickle.dumps(caught.value))) == repr(caught.value)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda _: cellsum.compile("Tree[E]", n=10),
+        lambda _: cellsum.load("absent.circ", ring="real"),
+        lambda _: cellsum.learn("P(t)\nP(x)", "P(A)", digits=3),
+        lambda coins: coins.polytope("heads", 3, weights={"heads": 2}),
+        lambda coins: coins.eval(3, method="dft"),
+        lambda coins: coins.eval_many({"heads": [1]}, n=3, method="dft"),
+        lambda coins: coins.prob("heads(V0)", 3, method="dft"),
+        lambda coins: coins.marginals("heads", 3, method="dft"),
+    ],
+)
+def test_a_keyword_that_would_do_nothing_is_refused(coins, call):
+    with pytest.raises(TypeError, match="unexpected keyword"):
+        call(coins)
+
+
+def test_load_reads_as_compile_does(tmp_path):
+    path = tmp_path / "t.mln"
+    path.write_text("P(t)\nQ(t)\n1 P(x) <=> Q(x)")
+    for reading in {"split_clauses": True}, {"unit_clauses": True}:
+        loaded, compiled = cellsum.load(path, **reading), cellsum.compile(path, **reading)
+        assert loaded.to_dot() == compiled.to_dot() != cellsum.load(path).to_dot()
+    path.write_text("P(ann)")
+    assert cellsum.load(path, dialect="native").eval(3) == 4
+
+
+def test_learned_takes_keywords_only():
+    with pytest.raises(TypeError, match="positional"):
+        cellsum.Learned([], [], 0.0, [], "")

@@ -36,7 +36,7 @@ class KillOnce(WorkerPlugin):
 JOBS = {
     "eval": lambda circuit, **where: circuit.eval(150, {"sm": "2/3"}, **where),
     "dist": lambda circuit, **where: circuit.dist("sm", 80, normalize=True, **where),
-    "eval_many": lambda circuit, **where: circuit.eval_many({"sm": np.linspace(0, 2, 101)}, 30, **where).tolist(),
+    "eval_many": lambda circuit, **where: circuit.eval_many({"sm": np.linspace(0, 2, 101)}, n=30, **where).tolist(),
 }
 
 
@@ -55,14 +55,14 @@ def test_a_job_survives_the_death_of_a_worker(client, smokers, job, tmp_path):
 def test_more_shards_than_work(client, functions):
     assert functions.eval(3, client=client, shards=9) == 27
     assert functions.dist(["f(X,X)"], 2, client=client) == {(0,): 1, (1,): 2, (2,): 1}
-    assert functions.eval_many({"f": [[1], [2]]}, 2, client=client, shards=9).tolist() == [[4], [16]]
-    assert functions.eval_many({"f": []}, 2, client=client).tolist() == []
+    assert functions.eval_many({"f": [[1], [2]]}, n=2, client=client, shards=9).tolist() == [[4], [16]]
+    assert functions.eval_many({"f": []}, n=2, client=client).tolist() == []
 
 
 def test_errors_and_notes_come_back(client, coins):
     with pytest.raises(cellsum.UsageError, match="cannot be split"):
         coins.eval(3, ring="real", client=client)
     with pytest.raises(cellsum.InputError, match="row 3 of the batch"):
-        coins.eval_many({"heads": [1, 2, "1/0", 4]}, 3, client=client, shards=2)
+        coins.eval_many({"heads": [1, 2, "1/0", 4]}, n=3, client=client, shards=2)
     with pytest.warns(cellsum.Note, match="cannot be told from zero"):
-        coins.eval_many({"heads": ["exp(1)*exp(1)"], "tails": ["-exp(2)"]}, 1, client=client)
+        coins.eval_many({"heads": ["exp(1)*exp(1)"], "tails": ["-exp(2)"]}, n=1, client=client)

@@ -95,3 +95,18 @@ def test_results_pickle(coins, weight):
 def test_a_weight_must_be_finite(coins, weight):
     with pytest.raises(cellsum.InputError, match="not a finite number"):
         coins.eval(1, {"heads": weight})
+
+
+def test_a_complex_has_a_modulus_beyond_floats():
+    assert abs(Complex(Fraction(3, 5), Fraction(-4, 5))) == 1
+    assert abs(Complex(Real("3e5000"), 4 * 10**5000)) == Real("5e5000")
+
+
+def test_a_complex_equals_other_numbers():
+    for own, other in (Complex(Fraction(1, 2), -3), 0.5 - 3j), (Complex(Real(2), 0), 2), (Complex(-1, 0), Decimal(-1)):
+        assert own == other
+        assert other == own
+        assert hash(own) == hash(other)
+    assert hash(Complex(1, 2**60)) == hash(complex(1, 2**60))
+    assert Complex(2**60 + 1, 1) != complex(2**60, 1)
+    assert Complex(1, 1) not in (1, "1+1i")
