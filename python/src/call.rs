@@ -10,6 +10,8 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::hints::{asks_for_complex, with_keywords};
+
 pyo3::import_exception!(cellsum._errors, InputError);
 pyo3::import_exception!(cellsum._errors, LimitError);
 pyo3::import_exception!(cellsum._errors, UsageError);
@@ -20,10 +22,11 @@ const STACK_BYTES: usize = 8 << 20;
 
 /// The exception that carries an error's diagnostic.
 pub fn raise(error: Error) -> PyErr {
+    let diagnostic = with_keywords(&error);
     match error.kind() {
-        ErrorKind::Usage => UsageError::new_err(error.to_string()),
-        ErrorKind::Limit | ErrorKind::Cancelled => LimitError::new_err(error.to_string()),
-        _ => InputError::new_err(error.to_string()),
+        ErrorKind::Usage => UsageError::new_err(diagnostic),
+        ErrorKind::Limit | ErrorKind::Cancelled => LimitError::new_err(diagnostic),
+        _ => InputError::new_err(diagnostic),
     }
 }
 
@@ -86,7 +89,7 @@ impl Call<'_> {
 
     /// Runs `work` without the GIL. An exception from a signal or a note cancels it, and does not wait for its end.
     ///
-    /// With floats for weights and no ring, it runs in the real ring, and in the complex one if that refuses.
+    /// With floats for weights and no ring, it runs in the real ring, and in the complex one if the result is not real.
     pub fn run<T: Send + 'static>(
         &self,
         work: impl Fn(&Options, &Control) -> cellsum::Result<T> + Send + 'static,
@@ -111,7 +114,7 @@ impl Call<'_> {
             let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| match is_inexact {
                 false => work(&options, &own_control),
                 true => match in_ring(Arithmetic::Real) {
-                    Err(error) if error.kind() == ErrorKind::Input => in_ring(Arithmetic::Complex),
+                    Err(error) if asks_for_complex(&error) => in_ring(Arithmetic::Complex),
                     outcome => outcome,
                 },
             }));

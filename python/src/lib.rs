@@ -2,6 +2,7 @@
 
 mod call;
 mod circuit;
+mod hints;
 mod learn;
 mod numbers;
 mod polytope;
