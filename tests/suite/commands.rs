@@ -218,7 +218,7 @@ fn info_excuses_only_what_is_missing_or_too_large() {
         (&["info", "unsized.mln"][..], "no domain size"),
         (&["info", "unlearned.mln"], "has no weight"),
         (&["info", "coins.wfomcs", "-n", "99999999999"], "at most"),
-        (&["info", "coins.wfomcs", "-n", "1"], "by 1 prime:"),
+        (&["info", "coins.wfomcs", "-n", "1"], "at n = 1, exact"),
     ] {
         let text = scratch.output(job);
         assert!(text.contains(reason), "{text}");
