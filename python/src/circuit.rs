@@ -27,7 +27,11 @@ impl Circuit {
             Source::Text(text) => Theory::parse_with(text, &reading),
             Source::File(path) => Theory::read(path, &reading),
         };
-        call.run(move |_, control| cellsum::Circuit::compile_with(&read()?, &fix, control)).map(Self)
+        let circuit = call.run(move |_, control| {
+            let fixed: Vec<&str> = fix.iter().map(String::as_str).collect();
+            cellsum::Circuit::compile_with(&read()?, &fixed, control)
+        });
+        circuit.map(Self)
     }
 
     #[staticmethod]

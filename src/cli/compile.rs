@@ -32,7 +32,8 @@ impl Compile {
         };
         let path = self.output.unwrap_or_else(|| self.input.file.with_extension("circ"));
         protect([self.input.file.as_path()], &path)?;
-        let circuit = Circuit::compile_with(&theory, &self.fix, control)?;
+        let fixed: Vec<&str> = self.fix.iter().map(String::as_str).collect();
+        let circuit = Circuit::compile_with(&theory, &fixed, control)?;
         self.input.protect(&circuit, &path)?;
         let bytes = circuit.to_bytes();
         write_whole(&path, &bytes)?;

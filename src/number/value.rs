@@ -29,7 +29,7 @@ const FLOAT_BITS: u64 = 96;
 /// | complex | `1.50000000000e3-2.500000000e1i`, `2.00000000000e0+0i` |
 ///
 /// An approximation is right to one unit in the last place, and both parts of a complex one end at the same place.
-/// One that cannot be told from zero prints as `0`; see [`Value::zero_bound`].
+/// One that cannot be told from zero prints as `0`, and an [`Event::Note`](crate::Event::Note) gives its bound.
 ///
 /// ```
 /// use cellsum::{BigInt, BigRational, Circuit, Complex, Options, Theory};
@@ -152,7 +152,7 @@ impl Value {
     }
 
     /// A bound on the modulus, such as `3.1e-4932`, if the value prints as `0` without being proved zero.
-    pub fn zero_bound(&self) -> Option<String> {
+    pub(crate) fn zero_bound(&self) -> Option<String> {
         let Kind::Approximate { ball, .. } = &self.0 else { return None };
         (!ball.proves(1)).then(|| ball.modulus_bound().map_or_else(|| "unbounded".into(), |bound| bound.to_string()))
     }

@@ -26,12 +26,12 @@ pub struct Circuit {
 impl Circuit {
     /// Compiles a theory. Every weight stays symbolic, and the theory's weights and sizes become the defaults.
     pub fn compile(theory: &Theory) -> Result<Self> {
-        Self::compile_with(theory, &[] as &[&str], &Control::default())
+        Self::compile_with(theory, &[], &Control::default())
     }
 
     /// Compiles a theory within limits. The weights of the predicates and soft rules in `fixed` become constants.
-    pub fn compile_with(theory: &Theory, fixed: &[impl AsRef<str>], control: &Control) -> Result<Self> {
-        let fixed: Vec<String> = fixed.iter().map(|name| own_name(&theory.0, name.as_ref())).collect::<Result<_>>()?;
+    pub fn compile_with(theory: &Theory, fixed: &[&str], control: &Control) -> Result<Self> {
+        let fixed: Vec<String> = fixed.iter().map(|name| own_name(&theory.0, name)).collect::<Result<_>>()?;
         Ok(Self { compiled: Arc::new(compile(&theory.0, &fixed, &[], control)?.0), theory: Some(theory.clone()) })
     }
 
@@ -52,12 +52,12 @@ impl Circuit {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions, control: &Control) -> Result<Self> {
-        let (path, none) = (path.as_ref(), &[] as &[&str]);
+        let path = path.as_ref();
         let (start, rest) = first_bytes(path).map_err(|cause| cannot_read(path, &cause))?;
         let (stream, options) = (start.chain(rest), &options.0);
         if !is_circuit(path, &start) {
             let theory = Theory::from_source(syntax::source_from_stream(stream, path, options)?)?;
-            return Self::compile_with(&theory, none, control);
+            return Self::compile_with(&theory, &[], control);
         }
         let loaded = Self::without_theory(circuit::Circuit::read(stream, path)?);
         let mut source = loaded.compiled.source.clone();

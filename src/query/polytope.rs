@@ -47,8 +47,7 @@ impl Circuit {
         let (mut theory, control) = (self.theory_at(options)?, &options.control);
         let counted = if self.compiled.weights.iter().any(|weight| weight.fixed) {
             self.announce_recompiling("the models apart from the fixed weights", control);
-            Self::compile_with(&Theory(Arc::new(theory.clone())), &[] as &[&str], control)?
-                .counted(formulas, options)?
+            Self::compile_with(&Theory(Arc::new(theory.clone())), &[], control)?.counted(formulas, options)?
         } else {
             self.counted(formulas, options)?
         };

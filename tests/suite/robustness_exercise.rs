@@ -34,6 +34,6 @@ pub fn question(circuit: &Circuit, size: u64) -> usize {
 
 /// Whatever compiles must load again.
 pub fn compile_and_question(theory: cellsum::Result<Theory>, size: u64) -> usize {
-    let circuit = theory.and_then(|theory| Circuit::compile_with(&theory, &[] as &[&str], &tight_control()));
+    let circuit = theory.and_then(|theory| Circuit::compile_with(&theory, &[], &tight_control()));
     circuit.map_or(0, |circuit| question(&Circuit::from_bytes(&circuit.to_bytes()).unwrap(), size))
 }
