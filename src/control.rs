@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::source::harmless;
+use crate::text::{duration_text, memory_text};
 
 /// What a running job reports.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +22,22 @@ pub enum Event<'a> {
 type Listener = dyn Fn(Event<'_>) + Send + Sync;
 
 /// Limits a job and listens to it. Clones share one cancellation.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use cellsum::{Circuit, Control, ErrorKind, Options, Theory};
+///
+/// let trees = Circuit::compile(&Theory::parse("Tree[E]")?)?;
+/// let control = Control::default().max_memory(1 << 20).deadline_in(Duration::from_secs(60));
+/// let count = |n| trees.eval(&Options::new().size(n).control(control.clone()));
+/// assert_eq!(count(5)?.to_string(), "125");
+/// assert_eq!(count(100_000_000).unwrap_err().kind(), ErrorKind::Limit);
+///
+/// control.cancel();
+/// assert_eq!(count(5).unwrap_err().kind(), ErrorKind::Cancelled);
+/// # Ok::<(), cellsum::Error>(())
+/// ```
 #[derive(Clone, Default)]
 pub struct Control {
     max_memory: Option<u64>,
@@ -40,9 +56,9 @@ impl Control {
         self
     }
 
-    /// Stops any job that still runs this long from now.
+    /// Sets a deadline, this long after this call. Every job under this control stops at it, whenever it started.
     #[must_use]
-    pub fn timeout(mut self, limit: Duration) -> Self {
+    pub fn deadline_in(mut self, limit: Duration) -> Self {
         self.deadline = Instant::now().checked_add(limit).map(|deadline| (deadline, limit));
         self
     }
@@ -54,7 +70,7 @@ impl Control {
         self
     }
 
-    /// Stops every job under this control, soon.
+    /// Stops every job under this control, soon, with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
@@ -62,7 +78,7 @@ impl Control {
     /// Fails once the job should stop. Long loops call this.
     pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) {
-            return Err(Error::limit("the job was cancelled"));
+            return Err(Error::cancelled());
         }
         match self.deadline {
             Some((deadline, limit)) if Instant::now() > deadline => {
@@ -113,31 +129,5 @@ impl Control {
 impl fmt::Debug for Control {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Control").field("max_memory", &self.max_memory).finish_non_exhaustive()
-    }
-}
-
-/// Refuses to read a file whose content would not fit in memory. Reading comes before any job and its [`Control`].
-pub(crate) fn admit_file(name: &str, bytes: f64) -> Result<()> {
-    if bytes <= memory::available() {
-        return Ok(());
-    }
-    let (needed, available) = (memory_text(bytes), memory_text(memory::available()));
-    Err(Error::limit(format!("reading {} needs about {needed}, and {available} is available", harmless(name))))
-}
-
-pub(crate) fn memory_text(bytes: f64) -> String {
-    let units = ["KiB", "MiB", "GiB", "TiB", "PiB"];
-    match units.iter().zip(1..).map(|(unit, power)| (bytes / 1024f64.powi(power), unit)).find(|(size, _)| *size < 1e3) {
-        Some((size, unit)) => format!("{size:.1} {unit}"),
-        None => format!("{:.0e} bytes", bytes.min(f64::MAX)),
-    }
-}
-
-pub(crate) fn duration_text(seconds: f64) -> String {
-    let units = [(3.156e7, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes"), (1.0, "s")];
-    match units.iter().find(|(length, _)| seconds >= *length) {
-        Some((length, unit)) if seconds / length < 1e4 => format!("{:.1} {unit}", seconds / length),
-        Some((length, unit)) => format!("{:.0e} {unit}", seconds.min(f64::MAX) / length),
-        None => format!("{:.0} ms", (seconds * 1e3).ceil()),
     }
 }

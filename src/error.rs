@@ -13,8 +13,20 @@ pub enum ErrorKind {
     Input,
     /// The request contradicts itself or lacks a part.
     Usage,
-    /// The job passes a limit on size, memory or time, or was cancelled.
+    /// The job passes a limit on size, memory or time.
     Limit,
+    /// [`Control::cancel`](crate::Control::cancel) stopped the job.
+    Cancelled,
+}
+
+/// What a question lacks, where code inside the crate acts on that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lack {
+    Size,
+    /// That of a soft rule which is yet to be learned.
+    Weight,
+    /// A total weight other than zero.
+    Models,
 }
 
 /// Why cellsum refused. Its `Display` form is the whole diagnostic.
@@ -24,6 +36,7 @@ pub struct Error(Box<Report>);
 #[derive(Clone, Debug)]
 struct Report {
     kind: ErrorKind,
+    lack: Option<Lack>,
     cause: String,
     /// `file:line:column`, and the quoted line with its underline.
     place: Option<(String, String)>,
@@ -32,7 +45,7 @@ struct Report {
 
 impl Error {
     fn new(kind: ErrorKind, cause: String) -> Self {
-        Self(Box::new(Report { kind, cause, place: None, mend: None }))
+        Self(Box::new(Report { kind, lack: None, cause, place: None, mend: None }))
     }
 
     pub(crate) fn input(cause: impl Into<String>) -> Self {
@@ -47,6 +60,10 @@ impl Error {
         Self::new(ErrorKind::Limit, cause.into())
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the job was cancelled".into())
+    }
+
     pub(crate) fn at(mut self, location: String, excerpt: String) -> Self {
         self.0.place = Some((location, excerpt));
         self
@@ -55,6 +72,15 @@ impl Error {
     pub(crate) fn mend(mut self, advice: impl Into<String>) -> Self {
         self.0.mend = Some(advice.into());
         self
+    }
+
+    pub(crate) fn for_lack_of(mut self, lack: Lack) -> Self {
+        self.0.lack = Some(lack);
+        self
+    }
+
+    pub(crate) fn lack(&self) -> Option<Lack> {
+        self.0.lack
     }
 
     /// Says which row of weights the error is about.

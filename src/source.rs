@@ -1,10 +1,12 @@
 //! The text that a theory came from. A circuit embeds it, and errors point into it.
 
 use std::ops::Range;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::text::harmless;
 
 /// How many characters of a long line are quoted on each side of the fault.
 const CONTEXT: usize = 60;
@@ -16,6 +18,7 @@ pub(crate) struct Source {
     pub files: Vec<SourceFile>,
     /// The predicates whose unlisted atoms are false.
     pub closed: Vec<String>,
+    #[serde(with = "SavedDialect")]
     pub dialect: Dialect,
     pub split_clauses: bool,
     pub unit_clauses: bool,
@@ -36,18 +39,37 @@ pub(crate) enum FileRole {
     Database,
     /// Data to learn from. It is no evidence, but `+x` templates range over its constants.
     Examples,
-    /// A formula given as an argument.
-    Query,
 }
 
 /// The language of a theory.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
     /// `.wfomcs`, and `.mln` with the same formulas.
     #[default]
     Native,
     /// The `.mln` of Alchemy, Forclift and pracmln.
+    Alchemy,
+}
+
+/// Reads `native` or `alchemy`.
+impl FromStr for Dialect {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text {
+            "native" => Ok(Self::Native),
+            "alchemy" => Ok(Self::Alchemy),
+            _ => Err(Error::usage("a dialect is native or alchemy")),
+        }
+    }
+}
+
+/// Keeps serde out of the public interface.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Dialect")]
+enum SavedDialect {
+    Native,
     Alchemy,
 }
 
@@ -100,17 +122,6 @@ pub(crate) fn point_at(error: Error, name: &str, text: &str, first_line: usize, 
     let indent = " ".repeat(before.chars().count());
     let excerpt = format!("  {}\n  {indent}{}", harmless(&(before + &after)).trim_end(), "^".repeat(width));
     error.at(format!("{}:{line}:{}", harmless(name), column + 1), excerpt)
-}
-
-/// Replaces, one for one, the characters that would move a terminal's cursor or reorder its text.
-pub(crate) fn harmless(text: &str) -> String {
-    let replace = |character: char| match character {
-        _ if character.is_whitespace() => ' ',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
-        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => character,
-    };
-    text.chars().map(replace).collect()
 }
 
 #[cfg(test)]

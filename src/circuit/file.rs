@@ -4,16 +4,10 @@ use std::io::Read;
 use std::path::Path;
 
 use super::Circuit;
-use crate::control::admit_file;
 use crate::envelope::Envelope;
-use crate::error::{Error, Result};
-use crate::files::{cannot_read, name_of};
-use crate::memory;
-use crate::source::harmless;
+use crate::error::Result;
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
-/// The most memory that a byte of the file takes once it is decoded.
-const BYTES_PER_BYTE: f64 = 32.0;
 
 /// As in PNG, the first byte is not text, and the rest shows a change of line ends.
 const CIRC: Envelope = Envelope { magic: *b"\x89CIRC\r\n\x1a", version: FORMAT_VERSION, kind: "circuit" };
@@ -24,25 +18,28 @@ pub(crate) fn looks_like_circuit(start: &[u8]) -> bool {
 }
 
 impl Circuit {
+    /// They do not depend on the folders of the source's files.
     pub fn to_bytes(&self) -> Vec<u8> {
-        // The same theory gives the same bytes wherever it lies.
-        let mut portable = self.clone();
-        for file in &mut portable.source.files {
-            file.name = file.name.rsplit(std::path::is_separator).next().unwrap_or_default().to_owned();
-        }
-        CIRC.seal(&portable)
+        self.sealed_with(|path| path.rsplit(std::path::is_separator).next().unwrap_or_default())
+    }
+
+    /// The bytes without the names of the source's files, so that a renamed copy of a theory gives the same.
+    pub fn to_nameless_bytes(&self) -> Vec<u8> {
+        self.sealed_with(|_| "")
+    }
+
+    fn sealed_with(&self, rename: fn(&str) -> &str) -> Vec<u8> {
+        let mut renamed = self.clone();
+        renamed.source.files.iter_mut().for_each(|file| file.name = rename(&file.name).to_owned());
+        CIRC.seal(&renamed)
     }
 
     pub fn read(stream: impl Read, path: &Path) -> Result<Self> {
-        let most = (memory::available() / BYTES_PER_BYTE) as u64 + 1;
-        Self::from_bytes(&CIRC.read(stream, most).map_err(|cause| cannot_read(path, &cause))?, &name_of(path))
+        CIRC.read(stream, path, Self::validate)
     }
 
     /// An error calls the bytes by `name`.
     pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
-        admit_file(name, bytes.len() as f64 * BYTES_PER_BYTE)?;
-        let checked =
-            |circuit: Self| circuit.validate().map(|()| circuit).map_err(|fault| format!("is damaged: {fault}"));
-        CIRC.open(bytes).and_then(checked).map_err(|fault| Error::input(format!("{} {fault}", harmless(name))))
+        CIRC.open(bytes, name, Self::validate)
     }
 }

@@ -39,7 +39,7 @@ impl Limits {
         }
         control = self.max_memory.into_iter().fold(control, Control::max_memory);
         if let Some(timeout) = self.timeout {
-            control = control.timeout(timeout);
+            control = control.deadline_in(timeout);
             let (watched, terminal) = (control.clone(), terminal.clone());
             let watch = move || {
                 std::thread::sleep(timeout.saturating_add(GRACE));
@@ -56,8 +56,8 @@ impl Limits {
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
-    /// The theory's language [default: told from its content]
-    #[arg(long, value_name = "native|alchemy", value_parser = parse_dialect)]
+    /// The theory's language [default: told from its extension and content]
+    #[arg(long, value_name = "native|alchemy")]
     dialect: Option<Dialect>,
     /// Divide each soft formula's weight among its clauses, as Alchemy does
     #[arg(long)]
@@ -107,13 +107,17 @@ impl Input {
     }
 }
 
-/// Refuses an output path that is one of the inputs.
+/// Refuses an output path that is one of the inputs, or that plainly cannot be written. The work may take hours.
 pub(super) fn protect<'a>(inputs: impl IntoIterator<Item = &'a Path>, output: &Path) -> Result<()> {
-    match inputs.into_iter().any(|input| is_same_file(input, output)) {
-        true => {
-            Err(Error::usage(format!("the output {} is also an input", name_of(output))).mend("choose another path"))
-        }
-        false => Ok(()),
+    let name = name_of(output);
+    if inputs.into_iter().any(|input| is_same_file(input, output)) {
+        Err(Error::usage(format!("the output {name} is also an input")).mend("choose another path"))
+    } else if let Some(folder) = output.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Err(Error::input(format!("cannot write {name}: there is no folder {}", name_of(folder))))
+    } else if output.is_dir() {
+        Err(Error::input(format!("cannot write {name}: it is a folder")))
+    } else {
+        Ok(())
     }
 }
 
@@ -164,10 +168,10 @@ impl Sizes {
 #[derive(Args)]
 pub(super) struct Weighting {
     /// Override a weight; repeatable. Soft rules are w1, w2, … and take log-weights
-    #[arg(short = 'w', long = "weight", value_name = "P=W[,WBAR]", value_parser = parse_override)]
+    #[arg(short = 'w', value_name = "P=W[,WBAR]", value_parser = parse_override)]
     weights: Vec<(String, String)>,
     /// The ring [default: the first of exact, real and complex that the weights allow]
-    #[arg(long, value_name = "exact|real|complex|mod:P", value_parser = parse_ring)]
+    #[arg(long, value_name = "exact|real|complex|mod:P")]
     ring: Option<Arithmetic>,
     /// The significant digits of a real or complex result, all proved
     #[arg(long, value_name = "D", default_value_t = 12)]
@@ -196,18 +200,6 @@ fn parse_size(text: &str) -> Result<Size, String> {
 fn parse_override(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected P=W or P=W,WBAR")?;
     Ok((name.trim().to_owned(), value.to_owned()))
-}
-
-fn parse_ring(text: &str) -> Result<Arithmetic, String> {
-    text.parse().map_err(|error: Error| error.to_string())
-}
-
-fn parse_dialect(text: &str) -> Result<Dialect, &'static str> {
-    match text {
-        "native" | "wfomcs" => Ok(Dialect::Native),
-        "alchemy" => Ok(Dialect::Alchemy),
-        _ => Err("expected native or alchemy"),
-    }
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

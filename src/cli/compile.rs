@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::arguments::Input;
+use super::arguments::{Input, protect};
 use super::output::{Failure, Object, Output};
 use crate::control::{Control, Event};
 use crate::files::{name_of, write_whole};
 use crate::query::is_circuit_file;
+use crate::text::counted;
 use crate::{Circuit, Theory};
 
 /// Compile a theory to a .circ that serves every domain size and every weight
@@ -26,19 +27,22 @@ pub(super) struct Compile {
 impl Compile {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let theory = match is_circuit_file(&self.input.file) {
-            true => Theory::from_source(self.input.open(control)?.compiled.source.clone())?,
+            true => self.input.open(control)?.theory()?,
             false => Theory::read(&self.input.file, &self.input.read_options())?,
         };
-        let circuit = Circuit::compile_with(&theory, &self.fix, control)?;
-        let (path, bytes) = (self.output.unwrap_or_else(|| self.input.file.with_extension("circ")), circuit.to_bytes());
+        let path = self.output.unwrap_or_else(|| self.input.file.with_extension("circ"));
+        protect([self.input.file.as_path()], &path)?;
+        let fixed: Vec<&str> = self.fix.iter().map(String::as_str).collect();
+        let circuit = Circuit::compile_with(&theory, &fixed, control)?;
         self.input.protect(&circuit, &path)?;
+        let bytes = circuit.to_bytes();
         write_whole(&path, &bytes)?;
         let (name, nodes) = (name_of(&path), circuit.compiled.nodes.len());
         if output.json {
             return output
                 .line(Object::default().field("output", name).field("nodes", nodes).field("bytes", bytes.len()));
         }
-        control.report(Event::Note(&format!("wrote {name}: {nodes} nodes in {} bytes", bytes.len())));
+        control.report(Event::Note(&format!("wrote {name}: {} in {} bytes", counted(nodes, "node"), bytes.len())));
         Ok(())
     }
 }

@@ -46,12 +46,13 @@ impl Eval {
         let (circuit, options) = (self.input.open(control)?, self.weighting.apply(options));
         let Some(range) = range else {
             let value = circuit.eval(&options)?;
-            return print_count(output, None, total_size(&circuit, &options)?, &value, options.digits);
+            return print_count(output, None, circuit.total_size(&options)?, &value, options.digits);
         };
         output.header(["n", "value"]);
         for size in range.sizes.clone() {
-            let value = circuit.eval(&range.set(options.clone(), size))?;
-            print_count(output, Some(("n", size)), size, &value, options.digits)?;
+            let options = range.set(options.clone(), size);
+            let value = circuit.eval(&options)?;
+            print_count(output, Some(("n", size)), circuit.total_size(&options)?, &value, options.digits)?;
             output.flush()?;
         }
         Ok(())
@@ -71,11 +72,7 @@ impl Eval {
     }
 }
 
-pub(super) fn total_size(circuit: &Circuit, options: &Options) -> crate::Result<u64> {
-    Ok(options.sizes(&circuit.compiled)?.into_iter().fold(0, u64::saturating_add))
-}
-
-/// `key` is the first column, if the count is a row of a table.
+/// `key` is the first column, if the count is a row of a table. `n` is the number of elements over all types.
 pub(super) fn print_count(
     output: &mut Output,
     key: Option<(&str, u64)>,
@@ -114,7 +111,7 @@ fn open_table(path: &Path) -> crate::Result<(Box<dyn Read>, String, u64)> {
 
 fn stream_rows(circuit: &Circuit, path: &Path, options: &Options, output: &mut Output) -> Result<(), Failure> {
     let (reader, name, length) = open_table(path)?;
-    let (mut blocks, n) = (circuit.eval_table(reader, &name, options)?, total_size(circuit, options)?);
+    let (mut blocks, n) = (circuit.eval_table(reader, &name, options)?, circuit.total_size(options)?);
     output.header(["row", "value"]);
     let mut numbers = 1..;
     while let Some(block) = blocks.next() {

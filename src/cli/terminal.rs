@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::control::Event;
 use crate::error::{Error, ErrorKind};
-use crate::source::harmless;
+use crate::text::harmless;
 
 /// Shorter work shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -76,7 +76,7 @@ impl Terminal {
         match error.kind() {
             ErrorKind::Input => 1,
             ErrorKind::Usage => 2,
-            ErrorKind::Limit => 3,
+            ErrorKind::Limit | ErrorKind::Cancelled => 3,
         }
     }
 }

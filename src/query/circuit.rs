@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::files::{cannot_read, write_whole};
 use crate::logic::Formula;
 use crate::number::Value;
-use crate::source::harmless;
+use crate::text::harmless;
 use crate::{circuit, eval, logic, syntax};
 
 /// A theory compiled for every domain size and every weight. Clones are cheap.
@@ -26,26 +26,13 @@ pub struct Circuit {
 impl Circuit {
     /// Compiles a theory. Every weight stays symbolic, and the theory's weights and sizes become the defaults.
     pub fn compile(theory: &Theory) -> Result<Self> {
-        Self::compile_with(theory, &[] as &[&str], &Control::default())
+        Self::compile_with(theory, &[], &Control::default())
     }
 
     /// Compiles a theory within limits. The weights of the predicates and soft rules in `fixed` become constants.
-    pub fn compile_with(theory: &Theory, fixed: &[impl AsRef<str>], control: &Control) -> Result<Self> {
-        let fixed: Vec<String> = fixed.iter().map(|name| name.as_ref().to_owned()).collect();
-        let soft_rules = (1..=theory.0.soft_rules.len()).map(|number| format!("w{number}"));
-        let names = || theory.0.predicates.iter().map(|predicate| predicate.name.clone()).chain(soft_rules.clone());
-        if let Some(unknown) = fixed.iter().find(|&name| names().all(|known| known != *name)) {
-            let error = Error::input(format!("there is no predicate or soft rule `{}` to fix", harmless(unknown)));
-            return Err(syntax::suggest(error, unknown, names()));
-        }
+    pub fn compile_with(theory: &Theory, fixed: &[&str], control: &Control) -> Result<Self> {
+        let fixed: Vec<String> = fixed.iter().map(|name| own_name(&theory.0, name)).collect::<Result<_>>()?;
         Ok(Self { compiled: Arc::new(compile(&theory.0, &fixed, &[], control)?.0), theory: Some(theory.clone()) })
-    }
-
-    /// Reads a `.circ` file.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let file = File::open(path).map_err(|cause| cannot_read(path, &cause))?;
-        circuit::Circuit::read(file, path).map(Self::without_theory)
     }
 
     fn without_theory(compiled: circuit::Circuit) -> Self {
@@ -53,13 +40,24 @@ impl Circuit {
     }
 
     /// Loads a `.circ` file, or compiles a theory file. Evidence makes a circuit compile again from its own source.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Control, Options, ReadOptions, Theory};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("trees.circ");
+    /// Circuit::compile(&Theory::parse("Tree[E]")?)?.save(&path)?;
+    /// let trees = Circuit::open(&path, &ReadOptions::default(), &Control::default())?;
+    /// assert_eq!(trees.eval(&Options::new().size(5))?.to_string(), "125");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions, control: &Control) -> Result<Self> {
-        let (path, none) = (path.as_ref(), &[] as &[&str]);
+        let path = path.as_ref();
         let (start, rest) = first_bytes(path).map_err(|cause| cannot_read(path, &cause))?;
         let (stream, options) = (start.chain(rest), &options.0);
         if !is_circuit(path, &start) {
             let theory = Theory::from_source(syntax::source_from_stream(stream, path, options)?)?;
-            return Self::compile_with(&theory, none, control);
+            return Self::compile_with(&theory, &[], control);
         }
         let loaded = Self::without_theory(circuit::Circuit::read(stream, path)?);
         let mut source = loaded.compiled.source.clone();
@@ -76,7 +74,7 @@ impl Circuit {
         Ok(Self { compiled: Arc::new(compile(&theory.0, &loaded.fixed(), &[], control)?.0), theory: Some(theory) })
     }
 
-    /// Writes a `.circ` file, whole or not at all.
+    /// Writes a `.circ` file, whole or not at all. [`Circuit::open`] reads it, and has an example.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         write_whole(path.as_ref(), &self.to_bytes())
     }
@@ -86,7 +84,7 @@ impl Circuit {
         circuit::Circuit::from_bytes(bytes, "the input").map(Self::without_theory)
     }
 
-    /// The content of a `.circ` file. The same theory always gives the same bytes.
+    /// The content of a `.circ` file. The same texts, file names and options give the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.compiled.to_bytes()
     }
@@ -98,15 +96,16 @@ impl Circuit {
         Ok(value)
     }
 
+    /// The theory that the circuit came from, or that its embedded source gives.
+    pub(crate) fn theory(&self) -> Result<Theory> {
+        self.theory.clone().map_or_else(|| Theory::from_source(self.compiled.source.clone()), Ok)
+    }
+
     /// The theory with the sizes of `options`, for reading formulas against.
     pub(super) fn theory_at(&self, options: &Options) -> Result<logic::Theory> {
-        let mut theory = match &self.theory {
-            Some(theory) => (*theory.0).clone(),
-            None => syntax::parse(self.compiled.source.clone())?,
-        };
+        let mut theory = Arc::unwrap_or_clone(self.theory()?.0);
         let sizes = options.sizes(&self.compiled)?;
-        let names = theory.sorts.iter().map(|sort| &sort.name).eq(self.compiled.sorts.iter().map(|sort| &sort.name));
-        if !names || 2 * theory.predicates.len() + theory.soft_rules.len() != self.compiled.weights.len() {
+        if !is_source_of(&theory, &self.compiled) {
             return Err(Error::input("the circuit is damaged: it was not compiled from the source that it holds"));
         }
         theory.sorts.iter_mut().zip(sizes).for_each(|(sort, size)| sort.size = Some(size));
@@ -134,6 +133,24 @@ impl Circuit {
     fn fixed(&self) -> Vec<String> {
         self.compiled.weights.iter().filter(|symbol| symbol.fixed).map(|symbol| symbol.name.clone()).collect()
     }
+}
+
+/// Whether an index of a sort, a predicate or a soft rule means the same in both.
+fn is_source_of(theory: &logic::Theory, circuit: &circuit::Circuit) -> bool {
+    let signatures = theory.predicates.iter().map(|predicate| (&predicate.name, predicate.arguments.len()));
+    theory.sorts.iter().map(|sort| &sort.name).eq(circuit.sorts.iter().map(|sort| &sort.name))
+        && signatures.eq(circuit.predicates.iter().map(|(name, arity)| (name, usize::from(*arity))))
+        && theory.soft_rules.len() == circuit.soft_rule_weights().len()
+}
+
+/// The name that the circuit will have for a predicate or soft rule that is to be fixed.
+fn own_name(theory: &logic::Theory, name: &str) -> Result<String> {
+    let soft_rules = || (0..theory.soft_rules.len()).map(circuit::soft_rule_name);
+    let predicate = theory.predicate_named(name).map(|id| theory.predicates[id].name.clone());
+    predicate.or_else(|| soft_rules().find(|known| known == name)).ok_or_else(|| {
+        let error = Error::input(format!("there is no predicate or soft rule `{}` to fix", harmless(name)));
+        syntax::suggest(error, name, theory.predicates.iter().map(|known| known.name.clone()).chain(soft_rules()))
+    })
 }
 
 /// The start of a file, and the file from there on.

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::options::MOST_DIGITS;
 use super::probability::{note_if_improper, shares};
 use super::{Circuit, Options};
 use crate::circuit;
 use crate::control::Event;
 use crate::error::{Error, Result};
 use crate::eval::{self, Column, Request, Table};
-use crate::logic::{Formula, Term, Theory};
+use crate::logic::{Formula, SoftRule, Term, Theory};
 use crate::number::{Cyclotomic, Value};
 use crate::syntax::{parse_formula, parse_weight};
 
@@ -78,14 +79,14 @@ impl Circuit {
     ) -> Result<Value> {
         let (counted, mut working) = (self.counted(formulas, options)?, options.clone());
         loop {
-            working.digits = working.digits.saturating_mul(2).min(working.digits + 1000).min(1_000_000);
+            working.digits = working.digits.saturating_mul(2).min(working.digits + 1000).min(MOST_DIGITS);
             let term = |(counts, value): (Vec<u64>, Value)| match &parse_weight(&weight(&counts).to_string())?[..] {
                 [factor] => Ok(value.mul(&eval::weight_value(factor, options.arithmetic, working.digits)?)),
                 _ => Err(Error::input("the function must give one weight, not a vector")),
             };
             let terms: Vec<Value> = counted.table(&working)?.into_iter().map(term).collect::<Result<_>>()?;
             let sum = total(&terms).with_digits(options.digits);
-            if sum.is_proved() || working.digits >= (options.digits + 1000).min(1_000_000) {
+            if sum.is_proved() || working.digits >= (options.digits + 1000).min(MOST_DIGITS) {
                 super::circuit::note_shortfall(&sum, options);
                 return Ok(sum);
             }
@@ -106,16 +107,18 @@ impl Circuit {
             Some(Counted { circuit: self.compiled.clone(), columns })
         };
         let by_name =
-            |text: &str| self.compiled.predicates.iter().position(|(name, _)| name == text.trim()).map(|id| 2 * id);
+            |text: &str| self.compiled.predicate_named(text.trim()).map(|id| self.compiled.predicate_weight(id));
         if let Some(counted) = stored(formulas.iter().map(|text| by_name(text.as_ref())).collect()) {
             return Ok(counted);
         }
         let mut theory = self.theory_at(options)?;
         let parsed: Vec<Formula> =
             formulas.iter().map(|text| parse_formula(&mut theory, text.as_ref())).collect::<Result<_>>()?;
-        if let Some(counted) = stored(
-            formulas.iter().zip(&parsed).map(|(text, formula)| symbol_of(&theory, text.as_ref(), formula)).collect(),
-        ) {
+        let symbols = formulas
+            .iter()
+            .zip(&parsed)
+            .map(|(text, formula)| symbol_of(&self.compiled, &theory, text.as_ref(), formula));
+        if let Some(counted) = stored(symbols.collect()) {
             return Ok(counted);
         }
         self.announce_recompiling("a count of each formula", &options.control);
@@ -125,22 +128,19 @@ impl Circuit {
 }
 
 /// The weight symbol that each true grounding of the formula already carries: a predicate's w, or a soft rule's.
-fn symbol_of(theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
+fn symbol_of(circuit: &circuit::Circuit, theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
     if let Formula::Atom(predicate, terms) = formula
         && terms.iter().all(|term| matches!(term, Term::Variable(_)))
         && formula.free_variables().len() == terms.len()
     {
-        return Some(2 * predicate);
+        return Some(circuit.predicate_weight(*predicate));
     }
-    soft_rule_of(theory, text, formula).map(|index| 2 * theory.predicates.len() + index)
+    circuit.soft_rule_weights().nth(theory.soft_rules.iter().position(|rule| repeats(rule, text, formula))?)
 }
 
-/// The soft rule that a formula, with this text, repeats.
-pub(super) fn soft_rule_of(theory: &Theory, text: &str, formula: &Formula) -> Option<usize> {
-    let is_same = |rule: &crate::logic::SoftRule| {
-        rule.text.split_whitespace().eq(text.split_whitespace()) || rule.formula == *formula
-    };
-    theory.soft_rules.iter().position(is_same)
+/// Whether a formula, with this text, repeats the soft rule.
+pub(super) fn repeats(rule: &SoftRule, text: &str, formula: &Formula) -> bool {
+    rule.text.split_whitespace().eq(text.split_whitespace()) || rule.formula == *formula
 }
 
 pub(super) fn total<'a>(values: impl IntoIterator<Item = &'a Value>) -> Value {
@@ -152,10 +152,10 @@ impl Distribution {
         let doubtful = || rows.iter().map(|row| &row.1).filter(|value| value.zero_bound().is_some());
         let size = |value: &&Value| value.enclosure(32).map_or(0.0, |ball| ball.log2_upper());
         if let Some(bound) = doubtful().max_by(|a, b| size(a).total_cmp(&size(b))).and_then(Value::zero_bound) {
-            let note = format!(
-                "{} rows that cannot be told from zero are left out: each is below {bound}",
-                doubtful().count()
-            );
+            let note = match doubtful().count() {
+                1 => format!("1 row that cannot be told from zero is left out: it is below {bound}"),
+                rows => format!("{rows} rows that cannot be told from zero are left out: each is below {bound}"),
+            };
             options.control.report(Event::Note(&note));
         }
         rows.retain(|row| !row.1.is_zero());

@@ -4,13 +4,14 @@ use std::path::Path;
 
 use super::polytope::read_point;
 use super::{Options, ReadOptions, Theory};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, soft_rule_name};
 use crate::compile::compile;
 use crate::control::Event;
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::learn::{self, Fit, Observations, Problem};
-use crate::source::{FileRole, Source, harmless};
+use crate::source::{FileRole, Source};
+use crate::text::{counted, harmless};
 use crate::{logic, syntax};
 
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;
@@ -117,7 +118,7 @@ impl Learner {
             }
             None => observe(&mut theory, &circuit, options)?,
         };
-        let rules: Vec<usize> = (2 * theory.predicates.len()..circuit.weights.len()).collect();
+        let rules: Vec<usize> = circuit.soft_rule_weights().collect();
         let request = |sizes: &[u64]| {
             let sized = |options: Options, (sort, &size): (&logic::Sort, _)| options.type_size(&sort.name, size);
             let unsized_options = Options::new().control(options.control.without_progress());
@@ -155,7 +156,7 @@ impl Learner {
     }
 
     fn boundary_note(&self, theory: &logic::Theory, fit: &Fit) -> String {
-        let name = |&rule: &usize| format!("\n  w{}: {}", rule + 1, harmless(&theory.soft_rules[rule].text));
+        let name = |&rule: &usize| format!("\n  {}: {}", soft_rule_name(rule), harmless(&theory.soft_rules[rule].text));
         format!(
             "the counts {} on the boundary of the marginal polytope, {}. These formulas are extreme:{}",
             if fit.is_proved { "lie" } else { "seem to lie" },
@@ -180,8 +181,8 @@ fn observe(theory: &mut logic::Theory, circuit: &Circuit, options: &Options) -> 
             let name = if examples.len() == 1 { name } else { format!("database {number} of {name}") };
             for ((sort, elements), size) in theory.sorts.iter().zip(&example.elements).zip(&given) {
                 if let Some(size) = size.filter(|&size| size < elements.len() as u64) {
-                    let (sort, count) = (harmless(&sort.name), elements.len());
-                    return Err(Error::input(format!("`{sort}` has size {size}, but {count} elements in {name}")));
+                    let (sort, count) = (harmless(&sort.name), counted(elements.len(), "element"));
+                    return Err(Error::input(format!("`{sort}` has size {size}, but {count} in {name}")));
                 }
             }
             observations.add(theory, example, &name, &options.control)?;

@@ -1,21 +1,27 @@
 //! The sizes, weights and ring of an evaluation.
 
-use crate::circuit::{Circuit, WeightSymbol};
+use crate::circuit::{Circuit, WeightNames, WeightSymbol};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Lack, Result};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::Expression;
-use crate::source::harmless;
 use crate::syntax::{parse_weight_pair, suggest};
+use crate::text::harmless;
 
 pub(super) const MOST_DIGITS: u32 = 1_000_000;
 
 /// What to evaluate a circuit at. Whatever is not set comes from the theory.
 ///
 /// ```
-/// use cellsum::{Arithmetic, Options};
+/// use cellsum::{Arithmetic, Circuit, Options, Theory};
 ///
-/// let options = Options::new().size(50).weight("sm", "1/2").arithmetic(Arithmetic::Real).digits(30);
+/// let coins = Circuit::compile(&Theory::parse("ExactlyOne[heads, tails]\ncoins = 2")?)?;
+/// assert_eq!(coins.eval(&Options::new())?.to_string(), "4");
+///
+/// let biased = Options::new().size(3).weight("heads", "1/2");
+/// assert_eq!(coins.eval(&biased)?.to_string(), "27/8");
+/// assert_eq!(coins.eval(&biased.arithmetic(Arithmetic::Real).digits(4))?.to_string(), "3.375e0");
+/// # Ok::<(), cellsum::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -123,7 +129,9 @@ impl Options {
             _ => Error::usage(format!("the type `{}` has no size", harmless(name))).mend("give one with -n TYPE=N"),
         };
         let sizes = self.given_sizes(circuit)?.into_iter().zip(&circuit.sorts);
-        sizes.map(|(size, sort)| size.or(sort.default_size).ok_or_else(|| missing(&sort.name))).collect()
+        sizes
+            .map(|(size, sort)| size.or(sort.default_size).ok_or_else(|| missing(&sort.name).for_lack_of(Lack::Size)))
+            .collect()
     }
 
     /// The weights in `open` need no value, since the caller will give them one.
@@ -132,15 +140,25 @@ impl Options {
             return Err(Error::usage(format!("the number of digits must be from 1 to {MOST_DIGITS}")));
         }
         let mut given: Vec<Vec<Expression>> = circuit.weights.iter().map(|symbol| symbol.defaults.clone()).collect();
+        let names = circuit.weight_names();
         for (name, text) in &self.weights {
-            let (id, (value, when_false)) = (free_weight(circuit, name)?, parse_weight_pair(text)?);
+            let (id, (value, when_false)) = (free_weight(&names, name)?, parse_weight_pair(text)?);
+            let is_soft = circuit.weights[id].soft_rule.is_some();
+            if !is_soft && when_false.iter().chain([&value]).any(|components| components.len() > 1) {
+                let predicate = harmless(name.trim_start_matches('~'));
+                return Err(Error::input(format!(
+                    "`{}` takes no vector: only a soft rule has components",
+                    harmless(name)
+                ))
+                .mend(format!("give both weights as -w {predicate}=W,WBAR")));
+            }
             given[id] = value;
             if let Some(value) = when_false {
-                if circuit.weights[id].soft_rule.is_some() || name.starts_with('~') {
-                    return Err(Error::input(format!("`{name}` takes one weight"))
-                        .mend("write a vector of components as [a, b]"));
+                if is_soft || name.starts_with('~') {
+                    let error = Error::input(format!("`{name}` takes one weight"));
+                    return Err(if is_soft { error.mend("write a vector of components as [a, b]") } else { error });
                 }
-                given[free_weight(circuit, &format!("~{name}"))?] = value;
+                given[free_weight(&names, &format!("~{name}"))?] = value;
             }
         }
         let components = given.iter().map(Vec::len).max().unwrap_or(1).max(1);
@@ -151,7 +169,8 @@ impl Options {
             if values.is_empty() && !open.contains(&id) {
                 let rule = harmless(symbol.soft_rule.as_deref().unwrap_or_default());
                 return Err(Error::input(format!("the rule `{rule}` has no weight"))
-                    .mend(format!("end it with a period to make it hard, give -w {name}=W, or run `cellsum learn`")));
+                    .mend(format!("end it with a period to make it hard, give -w {name}=W, or run `cellsum learn`"))
+                    .for_lack_of(Lack::Weight));
             } else if values.len() > 1 && values.len() != components {
                 return Err(Error::input(format!(
                     "`{name}` has {} components, but another weight has {components}",
@@ -174,24 +193,18 @@ impl WeightSymbol {
     }
 }
 
-/// The index of the weight with this name, which must not be fixed. A soft rule goes before a predicate called `w1`.
-pub(super) fn free_weight(circuit: &Circuit, name: &str) -> Result<usize> {
-    let names = || circuit.weights.iter().map(|symbol| symbol.name.as_str());
+/// The index of the weight with this name, which must not be fixed.
+pub(super) fn free_weight(names: &WeightNames, name: &str) -> Result<usize> {
     let shown = harmless(name);
-    // `PRED` and `PRED1` are one predicate, and the circuit knows it by the name that the theory used first.
-    let other_name = match name.trim_start_matches('~') {
-        "PRED" => format!("{name}1"),
-        "PRED1" => name.replace('1', ""),
-        _ => name.to_owned(),
-    };
-    match names().rposition(|known| known == name || known == other_name) {
-        Some(id) if circuit.weights[id].fixed => {
+    match names.find(name) {
+        Some((_, symbol)) if symbol.fixed => {
             Err(Error::input(format!("the weight `{shown}` was fixed when the circuit was compiled"))
                 .mend("compile it again without --fix"))
         }
-        Some(id) => Ok(id),
+        Some((id, _)) => Ok(id),
         None => {
-            Err(suggest(Error::input(format!("the weight `{shown}` names no predicate or soft rule")), name, names()))
+            let error = Error::input(format!("the weight `{shown}` names no predicate or soft rule"));
+            Err(suggest(error, name, names.all()))
         }
     }
 }

@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::geometry::{self, Constraints, Hull, Hyperplane, Point};
 use crate::number::Value;
 use crate::plot;
-use crate::source::harmless;
 use crate::syntax::{parse_formula, parse_weight};
+use crate::text::harmless;
 
 /// The convex hull of the vectors of numbers of true groundings that the models have. All of it is exact.
 #[derive(Clone, Debug)]
@@ -47,8 +47,7 @@ impl Circuit {
         let (mut theory, control) = (self.theory_at(options)?, &options.control);
         let counted = if self.compiled.weights.iter().any(|weight| weight.fixed) {
             self.announce_recompiling("the models apart from the fixed weights", control);
-            Self::compile_with(&Theory(Arc::new(theory.clone())), &[] as &[&str], control)?
-                .counted(formulas, options)?
+            Self::compile_with(&Theory(Arc::new(theory.clone())), &[], control)?.counted(formulas, options)?
         } else {
             self.counted(formulas, options)?
         };

@@ -3,16 +3,17 @@
 use hashbrown::HashMap;
 
 use super::circuit::{count, note_shortfall};
+use super::options::MOST_DIGITS;
 use super::{Circuit, Options};
 use crate::circuit;
 use crate::control::Event;
-use crate::error::{Error, Result};
+use crate::error::{Error, Lack, Result};
 use crate::eval::Arithmetic;
 use crate::interner::Interner;
 use crate::logic::{Formula, PredicateId, Rule, Term, Theory};
 use crate::number::{Cyclotomic, Value};
-use crate::source::harmless;
 use crate::syntax::{parse_formula, suggest};
+use crate::text::harmless;
 
 /// The probability of each ground atom of a predicate.
 #[derive(Clone, Debug)]
@@ -29,6 +30,15 @@ type AtomClass = (Vec<usize>, bool);
 
 impl Circuit {
     /// The probability of a sentence in the theory's dialect. It may name elements.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Options, Theory};
+    ///
+    /// let functions = Circuit::compile(&Theory::parse(r"\forall X: (\exists_{=1} Y: (f(X,Y)))")?)?;
+    /// let has_fixed_point = functions.prob(r"\exists X: (f(X,X))", &Options::new().size(3))?;
+    /// assert_eq!(has_fixed_point.to_string(), "19/27");
+    /// # Ok::<(), cellsum::Error>(())
+    /// ```
     pub fn prob(&self, sentence: &str, options: &Options) -> Result<Value> {
         let mut theory = self.theory_at(options)?;
         let formula = parse_formula(&mut theory, sentence)?;
@@ -42,6 +52,16 @@ impl Circuit {
     }
 
     /// The probability of each ground atom of a predicate.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Options, Theory};
+    ///
+    /// let circuit = Circuit::compile(&Theory::parse("sm(ann) -> sm(bob)\npeople = {ann, bob}")?)?;
+    /// let marginals = circuit.marginals("sm", &Options::new())?;
+    /// let lines: Vec<String> = marginals.iter().map(|(atom, p)| format!("{atom}: {p}")).collect();
+    /// assert_eq!(lines, ["sm(ann): 1/3", "sm(bob): 2/3"]);
+    /// # Ok::<(), cellsum::Error>(())
+    /// ```
     pub fn marginals(&self, predicate: &str, options: &Options) -> Result<Marginals> {
         let theory = self.theory_at(options)?;
         let unknown = || Error::input(format!("there is no predicate `{}`", harmless(predicate)));
@@ -103,7 +123,7 @@ impl Circuit {
             theory.predicates.iter_mut().for_each(|predicate| predicate.closed = false);
             Ok(has_evidence && !count(&self.recompile(&theory, &[], &options.control)?.0, options)?.is_zero())
         };
-        if error.to_string().starts_with(NO_MODELS) && is_to_blame().unwrap_or(false) {
+        if error.lack() == Some(Lack::Models) && is_to_blame().unwrap_or(false) {
             return Error::input(
                 "the evidence contradicts the theory: together they have no models, so there are no probabilities",
             );
@@ -111,8 +131,6 @@ impl Circuit {
         error
     }
 }
-
-const NO_MODELS: &str = "the theory has no models";
 
 /// The truth of an atom that the evidence settles.
 fn given_truth(theory: &Theory, predicate: PredicateId, names: &[String]) -> Option<bool> {
@@ -131,7 +149,7 @@ pub(super) fn shares(
         let digits = if options.digits == 0 {
             0
         } else {
-            options.digits.saturating_add(extra).min(options.digits.max(1_000_000))
+            options.digits.saturating_add(extra).min(options.digits.max(MOST_DIGITS))
         };
         let ((total, parts), is_last) = (weights(&options.clone().digits(digits))?, extra > 1000);
         let share = |part: &Value| Some(part.div(&total)?.with_digits(options.digits).real_if_it_may_be());
@@ -142,20 +160,25 @@ pub(super) fn shares(
                 return Ok(shares);
             }
             None if is_last || total.zero_bound().is_none() || parts.is_empty() => {
-                return Err(Error::input(match (options.arithmetic, total.zero_bound()) {
-                    (Some(Arithmetic::Modular(prime)), _) => {
-                        format!("{NO_MODELS}, or its count is a multiple of {prime}")
-                    }
-                    (_, Some(bound)) => format!("{NO_MODELS}, or their weights cancel to less than {bound}"),
-                    _ if total.is_zero() => {
-                        format!("{NO_MODELS} at this size, or their weights sum to zero, so there are no probabilities")
-                    }
-                    _ => "the total weight is too long a sum of roots of unity to divide by; use --ring complex".into(),
-                }));
+                return Err(no_divisor(&total, options));
             }
             _ => extra *= 8,
         }
     }
+}
+
+/// Why there are no shares of this total.
+fn no_divisor(total: &Value, options: &Options) -> Error {
+    let alternative = match (options.arithmetic, total.zero_bound()) {
+        (Some(Arithmetic::Modular(prime)), _) => format!(", or its count is a multiple of {prime}"),
+        (_, Some(bound)) => format!(", or their weights cancel to less than {bound}"),
+        _ if total.is_zero() => " at this size, or their weights sum to zero, so there are no probabilities".into(),
+        _ => {
+            return Error::input("the total weight is too long a sum of roots of unity to divide by")
+                .mend("use --ring complex");
+        }
+    };
+    Error::input(format!("the theory has no models{alternative}")).for_lack_of(Lack::Models)
 }
 
 /// Says so if a probability is not real, or lies outside 0 to 1.

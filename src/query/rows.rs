@@ -1,5 +1,7 @@
 //! One circuit under many rows of weights.
 
+use std::fmt;
+
 use super::circuit::note_shortfall;
 use super::options::free_weight;
 use super::{Circuit, Options};
@@ -7,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::eval::Batch;
 use crate::number::{Expression, Value};
 use crate::syntax::parse_weight;
+use crate::text::counted;
 
 /// Evaluates a circuit at one size under many rows of weights, with one plan, in vector lanes and on all threads.
 ///
@@ -31,8 +34,9 @@ pub struct Evaluator<'a> {
 impl Circuit {
     /// Prepares for rows that give these weights, which are named as in [`Options::weight`].
     pub fn evaluator(&self, weights: &[impl AsRef<str>], options: &Options) -> Result<Evaluator<'_>> {
+        let names = self.compiled.weight_names();
         let columns: Vec<usize> =
-            weights.iter().map(|name| free_weight(&self.compiled, name.as_ref())).collect::<Result<_>>()?;
+            weights.iter().map(|name| free_weight(&names, name.as_ref())).collect::<Result<_>>()?;
         if let Some(twice) = (1..columns.len()).find(|&index| columns[..index].contains(&columns[index])) {
             return Err(Error::input(format!("the weight `{}` is given twice", weights[twice].as_ref())));
         }
@@ -40,6 +44,13 @@ impl Circuit {
         let defaults = request.weights.iter().map(|all| columns.iter().map(|&id| all[id].clone()).collect()).collect();
         let batch = Batch::new(&self.compiled, request, columns.clone())?;
         Ok(Evaluator { circuit: self, options: options.clone(), columns, defaults, batch })
+    }
+}
+
+impl fmt::Debug for Evaluator<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let weights: Vec<&String> = self.columns.iter().map(|&id| &self.circuit.compiled.weights[id].name).collect();
+        f.debug_struct("Evaluator").field("weights", &weights).field("options", &self.options).finish_non_exhaustive()
     }
 }
 
@@ -58,7 +69,8 @@ impl Evaluator<'_> {
                 cells.iter().map(cell).collect::<Result<_>>().map_err(|e| e.in_row(number))
             }
             cells => {
-                Err(Error::input(format!("it has {} weights, not {}", cells.len(), self.columns.len())).in_row(number))
+                Err(Error::input(format!("it has {}, not {}", counted(cells.len(), "weight"), self.columns.len()))
+                    .in_row(number))
             }
         };
         let rows = rows.iter().zip(1..).map(row).collect::<Result<_>>()?;

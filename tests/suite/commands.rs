@@ -158,3 +158,112 @@ fn threads_never_change_a_result() {
     let with = |threads| scratch.output(&["eval", &theory, "-n", "1000", "--threads", threads]);
     assert_eq!([with("1"), with("2")], ["1.26855695747e258938"; 2]);
 }
+
+#[test]
+fn a_number_is_not_cut_at_a_comment() {
+    let scratch = scratch();
+    for weight in ["heads=1//2", "heads=1#x"] {
+        scratch.refuses(&["eval", "coins.wfomcs", "-w", weight], 1, &["<weight>:1:2", "not a number"]);
+    }
+    scratch.refuses(&["learn", "friends.mln", "--target", "1//2,3"], 2, &["`1//2` is not"]);
+    assert_eq!(scratch.output(&["eval", "coins.wfomcs", "-w", "heads=1/2"]), "9/4");
+}
+
+#[test]
+fn a_ground_atom_is_not_taken_for_a_declaration() {
+    let scratch = Scratch::new();
+    for name in ["p.wfomcs", "p.WFOMCS", "p.wfomc"] {
+        assert_eq!(scratch.write(name, "P(ann)").output(&["eval", name, "-n", "3"]), "4");
+    }
+    assert_eq!(scratch.output(&["eval", "p.wfomcs", "-n", "3", "--dialect", "alchemy"]), "8");
+    for network in ["sm(ann).\n[ln(2)] sm(X)", "sm(ann)\n[ln(2)] sm(X)"] {
+        assert_eq!(scratch.write("p.mln", network).output(&["eval", "p.mln", "-n", "3"]), "18");
+    }
+}
+
+/// Each of the 6 orders has 2 true atoms of the predecessor.
+#[test]
+fn the_predecessor_has_both_its_names_everywhere() {
+    let scratch = Scratch::new();
+    for (own, other) in [("PRED", "PRED1"), ("PRED1", "PRED")] {
+        scratch.write("t.wfomcs", format!("\\forall X: (~{own}(X,X))\nV = 3"));
+        scratch.write("rows.csv", format!("{other},~{other}\n5,1")).write("twice.csv", "PRED,PRED1\n1,2");
+        assert_eq!(scratch.output(&["eval", "t.wfomcs", "--weights", "rows.csv"]), "row,value\n1,150");
+        scratch.refuses(&["eval", "t.wfomcs", "--weights", "twice.csv"], 1, &["twice"]);
+        let marginals = scratch.output(&["prob", "t.wfomcs", "--query", other]);
+        assert!(marginals.contains(&format!("\"{other}(V0,V1)\",1/3")), "{marginals}");
+        scratch.output(&["compile", "t.wfomcs", "--fix", other]);
+        scratch.refuses(&["eval", "t.circ", "-w", &format!("{own}=2")], 1, &["was fixed"]);
+    }
+    // In Alchemy's dialect they are two plain predicates.
+    scratch.write("a.mln", "t = {A}\nPRED(t)\nPRED1(t)\nPRED(x).");
+    assert_eq!(scratch.output(&["eval", "a.mln", "-w", "PRED=5"]), "10");
+}
+
+#[test]
+fn only_a_soft_rule_takes_a_vector() {
+    let scratch = scratch();
+    for weight in ["heads=[1,2]", "~heads=[1,2]", "heads=1,[1,2]"] {
+        scratch.refuses(&["eval", "coins.wfomcs", "-w", weight], 1, &["no vector", "heads=W,WBAR"]);
+    }
+    assert_eq!(scratch.output(&["eval", "coins.wfomcs", "-w", "heads=[1],[2]"]), "9");
+    assert_eq!(scratch.output(&["eval", "friends.mln", "-n", "1", "-w", "w1=[0,ln(2)]"]), "15");
+}
+
+#[test]
+fn info_excuses_only_what_is_missing_or_too_large() {
+    let scratch = scratch();
+    scratch.write("unsized.mln", "1 sm(X)\nsm(ann)").write("unlearned.mln", "sm(X)\nV = 2");
+    for (job, reason) in [
+        (&["info", "unsized.mln"][..], "no domain size"),
+        (&["info", "unlearned.mln"], "has no weight"),
+        (&["info", "coins.wfomcs", "-n", "99999999999"], "at most"),
+        (&["info", "coins.wfomcs", "-n", "1"], "at n = 1, exact"),
+    ] {
+        let text = scratch.output(job);
+        assert!(text.contains(reason), "{text}");
+        scratch.refuses(&[job, &["-w", "bogus=1"]].concat(), 1, &["`bogus`"]);
+        scratch.refuses(&[job, &["-n", "bogus=1"]].concat(), 1, &["`bogus`"]);
+    }
+    scratch.write("unsized.wfomcs", "Tree[E]");
+    for file in ["coins.wfomcs", "unsized.wfomcs", "unlearned.mln"] {
+        scratch.refuses(&["info", file, "--ring", "mod:4"], 2, &["not a prime"]);
+    }
+}
+
+/// Each job would fail in its own way once it started.
+#[test]
+fn an_output_without_a_folder_is_refused_before_the_work() {
+    let scratch = scratch();
+    for job in [
+        "compile friends.mln --fix bogus -o",
+        "dist friends.mln --of bogus --plot",
+        "polytope friends.mln --of bogus --of sm --plot",
+        "learn friends.mln --target 99,99 -o",
+        "express friends.mln --target absent.csv -o",
+        "merge absent.part --plot",
+    ] {
+        for (output, cause) in [("nodir/x", "there is no folder nodir"), (".", "it is a folder")] {
+            scratch.refuses(&job.split(' ').chain([output]).collect::<Vec<_>>(), 1, &[cause]);
+        }
+    }
+}
+
+#[test]
+fn json_counts_the_elements_of_all_types() {
+    let scratch = Scratch::new();
+    scratch.write("two.mln", "a = {A}\nb = {B, C, D}\nR(a, b)");
+    for size in ["a=2", "a=2..2"] {
+        let count = object(&scratch.output(&["eval", "two.mln", "-n", size, "--json"]));
+        assert_eq!((&count["n"], &count["value"]), (&json!(5), &json!("64")));
+    }
+    assert_eq!(scratch.output(&["eval", "two.mln", "-n", "a=2..2"]), "n,value\n2,64");
+}
+
+#[test]
+fn each_flag_and_dialect_has_one_name() {
+    let scratch = scratch();
+    scratch.refuses(&["eval", "coins.wfomcs", "--weight", "heads=2"], 2, &["--weight"]);
+    scratch.refuses(&["eval", "coins.wfomcs", "--dialect", "wfomcs"], 2, &["native or alchemy"]);
+    assert_eq!(scratch.output(&["eval", "coins.wfomcs", "--dialect", "native"]), "9");
+}

@@ -3,7 +3,6 @@
 //! A world with the counts n must weigh p(n)/m(n), where m(n) is the weight of all such worlds without the soft rules.
 //! Written as Σ c·Π rᵢ^nᵢ, that has a component for each term, with the log-weight ln rᵢ on rule i and ln c on ⊤.
 
-mod powers;
 mod target;
 
 use std::collections::BTreeMap;
@@ -13,17 +12,19 @@ use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, Sign};
 use num_rational::BigRational;
 
-use self::powers::{Component, Grid};
 use self::target::Target;
 use super::distribution::Counted;
 use super::{Circuit, Options};
-use crate::control::{Control, Event, memory_text};
+use crate::circuit::soft_rule_name;
+use crate::control::{Control, Event};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Arithmetic, Column};
 use crate::logic::{Formula, Theory};
 use crate::number::{Expression, Value};
+use crate::powers::{Component, Grid, too_large};
 use crate::source::{Dialect, FileRole};
 use crate::syntax::{self, parse_weight, rewrite_weights};
+use crate::text::memory_text;
 
 /// What is not rational is rounded to so many digits.
 const DIGITS: u32 = 40;
@@ -36,16 +37,16 @@ impl Circuit {
     /// The file `target` has a column of counts for each soft rule and then the probability, as `cellsum dist
     /// --normalize` prints it. Every log-weight has the exact form `ln(q)` or `ln(q) + pi*i`, and a rational table is
     /// met exactly. The network serves one domain size; of the options, only that and the control are used.
-    pub fn express(&self, target: impl AsRef<Path>, options: &Options) -> Result<String> {
+    pub(crate) fn express(&self, target: &Path, options: &Options) -> Result<String> {
         let (theory, control) = (self.theory_at(options)?, &options.control);
         admit(&theory)?;
-        let target = Target::read(target.as_ref(), &theory, control)?;
+        let target = Target::read(target, &theory, control)?;
         let (size, rules) = (theory.sorts[0].size.unwrap_or(0), theory.soft_rules.len());
 
-        let columns = (0..rules).map(|rule| Column::Weight((2 * theory.predicates.len() + rule) as u32)).collect();
+        let columns = self.compiled.soft_rule_weights().map(|id| Column::Weight(id as u32)).collect();
         let counted = Counted { circuit: self.compiled.clone(), columns };
         let plain = Options::new().size(size).digits(DIGITS).control(control.clone());
-        let plain = (1..=rules).fold(plain, |options, rule| options.weight(format!("w{rule}"), 0));
+        let plain = (0..rules).fold(plain, |options, rule| options.weight(soft_rule_name(rule), 0));
         let grid =
             |table: &[(Vec<u64>, Value)]| Grid::around(&Vec::from_iter(table.iter().map(|row| &row.0[..])), rules);
         // One prime shows a support that is too large long before the exact counts would.
@@ -79,11 +80,6 @@ fn admit(theory: &Theory) -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-fn too_large(size: &str) -> Error {
-    Error::limit(format!("the network would have {size}, which is more than a theory may hold"))
-        .mend("use a smaller domain, or fewer soft rules")
 }
 
 /// A real value, rounded if it is not rational.

@@ -6,15 +6,16 @@ use std::ops::Range;
 use encoding_rs::{Decoder, UTF_8};
 
 use crate::error::{Error, Result};
-use crate::source::{harmless, point_at};
+use crate::source::point_at;
 use crate::syntax::decode::{detect_encoding, not_text, push_utf8_or_1252};
+use crate::text::harmless;
 
 const CHUNK_BYTES: usize = 64 << 10;
 const LINE_LIMIT: usize = 16 << 20;
 /// Enough to tell the encoding, and little enough that a pipe's first line is not kept waiting.
 const SAMPLE_BYTES: usize = 4;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Line {
     pub text: String,
     pub number: usize,

@@ -10,13 +10,13 @@ mod weights;
 use std::io::Read;
 
 use cells::{Cell, Notation, split};
-pub(crate) use distribution::read_distribution;
+pub(crate) use distribution::{Header, read_distribution};
 use lines::Lines;
 pub(crate) use weights::WeightTable;
 
-use super::fault::counted;
 use crate::error::{Error, Result};
 use crate::number::Expression;
+use crate::text::counted;
 
 /// The rows under a header, which all have the same number of cells.
 struct Body<R> {

@@ -1,16 +1,16 @@
 use std::io::Read;
 
-use super::{WeightTable, read_distribution};
+use super::read_distribution;
 use crate::error::Result;
 use crate::number::Expression;
-use crate::syntax::testing::{assert_refused, rational};
+use crate::syntax::testing::{assert_refused, rational, weight_table};
 
 const NAMES: [&str; 4] = ["sm", "~sm", "infl", "~infl"];
 
 type Table = (Vec<usize>, Vec<Vec<Option<Expression>>>);
 
 fn stream(reader: impl Read) -> Result<Table> {
-    let table = WeightTable::new(reader, "w.csv", &NAMES)?;
+    let table = weight_table(reader, &NAMES)?;
     Ok((table.columns().to_vec(), table.collect::<Result<_>>()?))
 }
 
@@ -83,13 +83,13 @@ fn faults_and_ambiguities_are_named() {
 #[test]
 fn rows_come_before_the_stream_ends() {
     let endless = b"sm\n1\n2\n".chain(std::io::repeat(b'\n'));
-    let rows: Vec<_> = WeightTable::new(endless, "-", &NAMES).unwrap().take(2).map(Result::unwrap).collect();
+    let rows: Vec<_> = weight_table(endless, &NAMES).unwrap().take(2).map(Result::unwrap).collect();
     assert_eq!(rows, [[Some(rational("1"))], [Some(rational("2"))]]);
 }
 
 #[test]
 fn a_distribution_has_any_header() {
-    let read = |text: &str| read_distribution(text.as_bytes(), "d.csv");
+    let read = |text: &str| read_distribution(text.as_bytes(), "d.csv").map(|(_, rows)| rows);
     let rows = [(vec![0, 4], rational("1/8")), (vec![2, 3], rational("7/8"))];
     assert_eq!(read("sm,\"fr(X,Y) | \"\"a;b\"\"\",weight\n0,4,1/8\n2,3,8.75e-1\n").unwrap(), rows);
     assert_eq!(read("Target;;\nsm;fr(X,Y);p\n0;4,00;0,125\n2;3;0,875").unwrap(), rows);
