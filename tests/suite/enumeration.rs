@@ -22,7 +22,8 @@ fn seeds(usual: u64) -> std::ops::Range<u64> {
 
 fn through_a_file(text: &str, fixed: &[&String]) -> Circuit {
     let theory = cellsum::Theory::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    let circuit = Circuit::compile_with(&theory, fixed, &Default::default()).unwrap();
+    let fixed: Vec<&str> = fixed.iter().map(|name| name.as_str()).collect();
+    let circuit = Circuit::compile_with(&theory, &fixed, &Default::default()).unwrap();
     Circuit::from_bytes(&circuit.to_bytes()).unwrap()
 }
 

@@ -1,6 +1,6 @@
 //! Counts far beyond enumeration, against formulas special to each problem.
 
-use cellsum::{Arithmetic, Circuit, Options, Theory};
+use cellsum::{Arithmetic, Circuit, Control, Event, Options, Theory};
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
@@ -197,9 +197,10 @@ fn a_tiny_value_is_not_taken_for_zero() {
 
 #[test]
 fn opposite_inexact_weights_cancel_exactly() {
-    let value =
-        circuit(r"\forall X: (P(X) | ~P(X))").eval(&Options::new().size(301).weight("P", "2*pi/3, -pi*2/3")).unwrap();
-    assert!(value.is_zero() && value.zero_bound().is_none());
+    // A zero that is not proved comes with a note.
+    let control = Control::default().listen(|event| assert!(!matches!(event, Event::Note(_)), "{event:?}"));
+    let options = Options::new().size(301).weight("P", "2*pi/3, -pi*2/3").control(control);
+    assert!(circuit(r"\forall X: (P(X) | ~P(X))").eval(&options).unwrap().is_zero());
 }
 
 #[test]

@@ -29,6 +29,7 @@ pub(super) use trees::Trees;
 
 use super::context::{Context, Outcome};
 use crate::ring::Ring;
+use crate::text::counted;
 
 const ONE_ROW: &[Vec<i64>] = &[Vec::new()];
 
@@ -156,8 +157,7 @@ impl Kernel {
             Factor::Separable(_) => "independent counters",
             Factor::Series(_) => "a recurrence for series coefficients",
         };
-        let count = census.configurations.len();
-        format!("{then}, over {count} configuration{}", if count == 1 { "" } else { "s" })
+        format!("{then}, over {}", counted(census.configurations.len(), "configuration"))
     }
 }
 

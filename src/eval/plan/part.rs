@@ -12,6 +12,7 @@ use crate::eval::kernel::{Kernel, Tally};
 use crate::eval::polynomial::Polynomial;
 use crate::interner::Interner;
 use crate::ring::{Factorials, Ring, Size, Sizes};
+use crate::text::counted;
 use crate::threads::map_indices;
 use crate::transform::Interpolation;
 
@@ -255,7 +256,6 @@ impl Part {
         } else {
             String::new()
         };
-        let plural = if self.cells == 1 { "" } else { "s" };
-        format!("{} cell{plural} after merging: {}{points}", self.cells, self.kernel.describe())
+        format!("{} after merging: {}{points}", counted(self.cells, "cell"), self.kernel.describe())
     }
 }
