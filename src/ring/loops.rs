@@ -27,19 +27,13 @@ pub(crate) fn multiply_each<'a, R: Ring<Element: 'a>>(
     );
 }
 
-/// `sums[targets[k]] += factor·terms[k]`
-pub(crate) fn add_scaled<R: Ring>(
-    ring: &R,
-    sums: &mut [R::Element],
-    targets: impl IntoIterator<Item = usize>,
-    terms: &[R::Element],
-    factor: &R::Element,
-) {
+/// `sums[k] += factor·terms[k]`, for each of the terms.
+pub(crate) fn add_scaled<R: Ring>(ring: &R, sums: &mut [R::Element], terms: &[R::Element], factor: &R::Element) {
     ring.vectorized(
         #[inline(always)]
         |ring| {
-            for (term, target) in terms.iter().zip(targets) {
-                sums[target] = ring.mul_add(term, factor, &sums[target]);
+            for (sum, term) in sums[..terms.len()].iter_mut().zip(terms) {
+                *sum = ring.mul_add(term, factor, sum);
             }
         },
     );

@@ -49,6 +49,39 @@ fn two_coloured_graphs() {
     assert_eq!(count(&theory, 200), (0..=200).map(|k| binomial(200, k) * power(2, k * (200 - k))).sum());
 }
 
+/// The reflections of the cycle merge entries of a join.
+#[test]
+fn graphs_that_map_into_a_cycle() {
+    let (n, mut expected) = (14, BigInt::zero());
+    for code in 0..(n + 1u32).pow(4) {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|place| code / (n + 1).pow(place) % (n + 1));
+        let Some(e) = n.checked_sub(a + b + c + d) else { continue };
+        let ways = factorial(n) / [a, b, c, d, e].map(factorial).iter().product::<BigInt>();
+        expected += ways * power(2, a * b + b * c + c * d + d * e + e * a);
+    }
+    let theory = std::fs::read_to_string(in_repository("benches/theories/cycle-5-homomorphisms.wfomcs")).unwrap();
+    assert_eq!(count(&theory, n), expected);
+}
+
+#[test]
+fn a_weight_on_absent_edges_of_sparse_graphs() {
+    let (n, matchings) = (200, format!("{GRAPH} & \\forall X: (\\exists_{{=1}} Y: (E(X,Y)))\n5 6 E"));
+    assert_eq!(
+        count(&matchings, n),
+        factorial(n) / factorial(n / 2) / power(2, n / 2) * power(5, n) * power(6, n * n - n)
+    );
+    assert_eq!(count("Tree[E]\n2 6 E", n), power(n, n - 2) * power(2, 2 * n - 2) * power(6, n * n - 2 * n + 2));
+}
+
+/// Layers this large are searched and replayed in pieces.
+#[test]
+fn the_counter_recurrence_is_the_same_on_any_number_of_threads() {
+    let theory = format!(r"{GRAPH} & \forall X: (\exists_{{=5}} Y: (E(X,Y)))");
+    let on =
+        |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| count(&theory, 56));
+    assert_eq!(on(1), on(3));
+}
+
 #[test]
 fn graphs_with_no_isolated_vertex_by_their_edges() {
     let (n, theory) = (60, format!("{GRAPH} & \\forall X: (\\exists Y: (E(X,Y)))\n|E| = 6 n"));
@@ -96,14 +129,22 @@ fn cayley_and_his_kin() {
     assert_eq!(count(coloured, 40), power(40, 38) * 3 * power(2, 39));
     // The Prüfer code of a tree with three leaves uses each of the other vertices, and one of them twice.
     assert_eq!(count("Tree[E, Leaf]\n|Leaf| = 3", 100), binomial(100, 3) * factorial(97) * pairs(98));
-    assert_eq!(count(r"Tree[E] & \forall X: (\exists_{<=2} Y: (E(X,Y)))", 20), factorial(20) / 2);
+    assert_eq!(count(r"Tree[E] & \forall X: (\exists_{<=2} Y: (E(X,Y)))", 300), factorial(300) / 2);
+    // With degrees 1 and 3 alone, the code has each of the 49 inner vertices twice.
+    let cubic = r"Tree[E] & \forall X: (\exists_{=1} Y: (E(X,Y)) | \exists_{=3} Y: (E(X,Y)))";
+    assert_eq!(count(cubic, 100), binomial(100, 49) * factorial(98) / power(2, 49));
 }
 
 #[test]
 fn ordered_trees_are_counted_by_catalan_numbers() {
-    assert_eq!(count("BinaryOrderedTree[Root, Left, Right, Leaf]", 11), factorial(11) * binomial(10, 5) / 6);
-    assert_eq!(count("BinaryOrderedTree[Root, Left, Right, Leaf]", 10), BigInt::zero());
-    assert_eq!(count("OrderedTree[Root, A, B, C, Leaf]", 7), factorial(7) * binomial(6, 2) / 5);
+    let (binary, ternary) = ("BinaryOrderedTree[Root, Left, Right, Leaf]", "OrderedTree[Root, A, B, C, Leaf]");
+    assert_eq!(count(binary, 201), factorial(201) * binomial(200, 100) / 101);
+    assert_eq!(count(ternary, 91), factorial(91) * binomial(90, 30) / 61);
+    assert_eq!(count(binary, 10), BigInt::zero());
+    // One more binary predicate takes the axiom by its other route.
+    let beside_another = |axiom: &str| format!(r"{axiom} & \forall X: (\forall Y: (F(X,Y)))");
+    assert_eq!(count(&beside_another(binary), 11), count(binary, 11));
+    assert_eq!(count(&beside_another(ternary), 7), count(ternary, 7));
 }
 
 #[test]
@@ -113,17 +154,19 @@ fn forests_connected_graphs_and_dags() {
         let term = |k: u32| binomial(n - 1, k - 1) * power(k, k.saturating_sub(2)) * earlier(terms, n, k);
         if n == 0 { BigInt::one() } else { (1..=n).map(term).sum() }
     };
-    assert_eq!(count("Forest[E]", 70), sequence(70, forests));
+    assert_eq!(count("Forest[E]", 140), sequence(140, forests));
     let connected = |n: u32, terms: &[BigInt]| {
         power(2, pairs(n))
             - (1..n).map(|k| binomial(n - 1, k) * power(2, pairs(k)) * earlier(terms, n, k)).sum::<BigInt>()
     };
-    assert_eq!(count("Connected[E]", 70), sequence(70, connected));
+    assert_eq!(count("Connected[E]", 140), sequence(140, connected));
+    // The connected graphs of degree 2 are the cycles.
+    assert_eq!(count(r"Connected[E] & \forall X: (\exists_{=2} Y: (E(X,Y)))", 150), factorial(149) / 2);
     let dags = |n: u32, terms: &[BigInt]| {
         let term = |k: u32| sign(k + 1) * binomial(n, k) * power(2, k * (n - k)) * earlier(terms, n, k);
         if n == 0 { BigInt::one() } else { (1..=n).map(term).sum() }
     };
-    assert_eq!(count("DAG[E]", 70), sequence(70, dags));
+    assert_eq!(count("DAG[E]", 140), sequence(140, dags));
 }
 
 /// A hub that is joined to everything leaves only the star.

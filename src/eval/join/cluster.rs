@@ -7,6 +7,8 @@ use crate::transform::convolution_cost;
 
 /// What a join spends on each entry of its left table, in products.
 const ENTRY_COST: f64 = 12.0;
+/// And on each run of entries of its right table.
+const RUN_COST: f64 = 6.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Cluster {
@@ -20,9 +22,9 @@ pub(super) struct Cluster {
     pub size: f64,
     /// The estimated products for the table, those for its parts included.
     pub cost: f64,
-    /// The estimated entries of all tables so far, and the pairs of entries that the schedule must list.
+    /// The estimated entries of all tables so far, and the runs that the schedule must list.
     pub entries: f64,
-    pub listed_pairs: f64,
+    pub listed_runs: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +59,7 @@ impl Clusters {
             let size = if open_group.is_some() { cap as f64 + 1.0 } else { 1.0 };
             let (slots, classes) = (vec![index], vec![Class { slot: index, open_group, cap }]);
             let cost = 4.0 * size + 20.0;
-            Cluster { slots, classes, parts: None, closed_size: 1.0, size, cost, entries: size, listed_pairs: 0.0 }
+            Cluster { slots, classes, parts: None, closed_size: 1.0, size, cost, entries: size, listed_runs: 0.0 }
         };
         Self { list: problem.slots.iter().enumerate().map(leaf).collect(), problem, slots_in_cell, slots_in_group }
     }
@@ -127,14 +129,19 @@ impl Clusters {
         } else if classes.len() == 1 && classes[0].open_group.is_none() {
             (0.0, 1.5 * pairs + ENTRY_COST * left.size + right.size)
         } else {
-            (pairs, 3.0 * pairs + ENTRY_COST * left.size + right.size + size)
+            // A row shares the largest count with the other classes.
+            let longest = right.classes.iter().map(|class| class.cap).max().unwrap_or(0) as f64;
+            let row =
+                if right.size > 1.0 { 1.0 + longest / (left.classes.len() + right.classes.len()) as f64 } else { 1.0 };
+            let runs = (pairs / row).max(left.size).min(pairs);
+            (runs, 2.0 * pairs + RUN_COST * runs + ENTRY_COST * left.size + right.size + size)
         };
         let [left_map, right_map] = maps;
         Cluster {
             parts: Some([(left_id, left_map), (right_id, right_map)]),
             cost: left.cost + right.cost + work,
             entries: left.entries + right.entries + size,
-            listed_pairs: left.listed_pairs + right.listed_pairs + listed,
+            listed_runs: left.listed_runs + right.listed_runs + listed,
             slots,
             classes,
             closed_size,

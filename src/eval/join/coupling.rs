@@ -49,17 +49,24 @@ pub(super) fn couplings(
     (couplings, pair_weights)
 }
 
-/// Merges the left entries that weigh every right element alike, and have equal totals in each open group. Symmetries
-/// of the cell graph give such entries. Returns the new entry of each old one and their keys, unless none merge.
+/// Merges the left entries that weigh every right element alike, and have equal totals in each group and each class
+/// of the result. Symmetries of the cell graph give such entries.
+///
+/// Returns the new entry of each old one and their keys, unless none merge.
 pub(super) fn merge_alike(
     left: &[Class],
+    left_map: &[usize],
     keys: &Keys,
     couplings: &[Coupling],
     pair_weights: usize,
 ) -> Option<(Vec<u32>, Keys)> {
-    // An effect has each group's total in the place of its first class, and then the couplings' members.
-    let first_of_group = |class: &Class| left.iter().position(|other| other.open_group == class.open_group);
-    let places: Vec<usize> = left.iter().filter_map(first_of_group).collect();
+    // An effect has each total in the place of its first class, and then the couplings' members.
+    let kind = |class: usize| (left[class].open_group, left_map[class]);
+    let places: Vec<usize> =
+        (0..left.len()).filter_map(|class| (0..=class).find(|&first| kind(first) == kind(class))).collect();
+    if places.iter().zip(0..).all(|(&place, class)| place == class) {
+        return None;
+    }
     let members: usize = couplings.iter().map(|coupling| coupling.members.len()).sum();
     let (member_width, mut effect) = (1 + pair_weights, Vec::new());
     let width = left.len() + members * member_width;

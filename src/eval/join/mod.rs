@@ -6,8 +6,10 @@
 
 mod cluster;
 mod coupling;
+mod filter;
 mod pairing;
 mod planner;
+mod rows;
 mod run;
 mod schedule;
 

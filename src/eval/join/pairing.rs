@@ -1,18 +1,19 @@
 //! The schedule of one general join: which entries of the two tables meet, and where their product goes.
 //!
-//! The right table is sorted into *rows*, along which one class gains an element at each step, and perhaps another
-//! loses one. The pair weights with a left entry then change by a fixed ratio, and the inner loop needs no `pow`.
+//! The right table is sorted into rows. Along a row the pair weights with a left entry change by a fixed ratio, so the
+//! inner loop needs no `pow`. The result has rows in the same direction, so only whole runs are listed.
 
 use std::collections::BTreeMap;
 use std::ops::{Bound, Range};
 
-use super::Problem;
 use super::cluster::{Class, Clusters};
 use super::coupling::{Coupling, couplings, merge_alike};
+use super::filter::Filter;
+use super::rows::{Direction, Layout};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::keys::{KeySet, Keys};
-use crate::eval::polynomial::{Weight, ZERO};
+use crate::eval::keys::Keys;
+use crate::eval::polynomial::Weight;
 
 #[derive(Debug)]
 pub(super) struct Pairing {
@@ -26,15 +27,28 @@ pub(super) struct Pairing {
     pub couplings: Vec<Coupling>,
     /// The pair weights in the couplings, each with the largest count on the left that it is raised to.
     pub pair_weights: Vec<(Weight, u64)>,
-    pub rising: usize,
-    pub falling: Option<usize>,
-    /// Stretches of rows. Those of left entry `a` are `runs[run_starts[a]..run_starts[a + 1]]`.
-    pub runs: Vec<Range<u32>>,
+    pub direction: Direction,
+    /// Those of left entry `a` are `runs[run_starts[a]..run_starts[a + 1]]`.
+    pub runs: Vec<Run>,
     pub run_starts: Vec<u32>,
-    /// For each pair of entries in turn, its entry in the result. Empty if that has only one.
-    pub targets: Vec<u32>,
+    /// Whether the products of a run go to consecutive entries of the result, and not all to one.
+    pub spreads: bool,
     pub size: usize,
     pub pairs: f64,
+}
+
+/// A stretch of a row of the right table, and the entry of the result for its first product.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    pub start: u32,
+    pub length: u32,
+    pub target: u32,
+}
+
+/// A number of runs or of entries, which must leave room in 32 bits.
+fn listed(count: usize) -> Result<u32> {
+    let refusal = || Error::limit("one join has more than two billion terms to list").mend("use a smaller domain");
+    i32::try_from(count).map(i32::unsigned_abs).map_err(|_| refusal())
 }
 
 /// Keyed by the totals of some groups.
@@ -69,14 +83,13 @@ impl Pairing {
 
         let is_last = cluster.slots.len() == problem.slots.len();
         let (couplings, pair_weights) = couplings(problem, left, right, &left_keys, is_last);
-        let is_coupled = |class: usize| couplings.iter().any(|coupling| coupling.class == class);
-        let rising = (0..right.len()).max_by_key(|&class| (right[class].cap, is_coupled(class))).unwrap_or(0);
-        // Where the total of the rising class's group is fixed, another class must give way.
-        let is_fixed = right[rising].open_group.is_none_or(|group| !is_open(group));
-        let partners =
-            (0..right.len()).filter(|&c| is_fixed && c != rising && right[c].open_group == right[rising].open_group);
-        let falling = partners.max_by_key(|&class| (right[class].cap, !is_coupled(class)));
-        let (right_order, right_keys, rows) = sort_into_rows(unsorted, rising, falling, is_fixed && falling.is_none());
+        let is_fixed = |class: usize| right[class].open_group.is_none_or(|group| !is_open(group));
+        let direction = direction(right, right_map, &couplings, is_fixed);
+        let Direction { rising, falling } = direction;
+        let (right_order, right_keys, rows) = direction.sort(unsorted, is_fixed(rising) && falling.is_none());
+        let spreads = falling.map_or(!is_fixed(rising), |falling| right_map[falling] != right_map[rising]);
+        let onward =
+            Direction { rising: right_map[rising], falling: falling.filter(|_| spreads).map(|class| right_map[class]) };
 
         let mut buckets: ByTotals<ByTotals<Vec<Range<u32>>>> = BTreeMap::new();
         for row in rows {
@@ -84,16 +97,14 @@ impl Pairing {
                 [&closing, &open].map(|groups| totals(groups, right, right_keys.get(row.start as usize)).collect());
             buckets.entry(fixed).or_default().entry(bounded).or_default().push(row);
         }
-        let growing = open.iter().position(|&group| right[rising].open_group == Some(group));
+        let growing = open.iter().position(|&group| falling.is_none() && right[rising].open_group == Some(group));
 
-        let is_single = matches!(cluster.classes[..], [Class { open_group: None, .. }]);
-        let merged = is_single.then(|| merge_alike(left, &left_keys, &couplings, pair_weights.len())).flatten();
+        let merged = merge_alike(left, left_map, &left_keys, &couplings, pair_weights.len());
         let (left_merges, left_keys) = merged.unwrap_or((Vec::new(), left_keys));
-        let (mut missing, mut room, mut barred) = (Vec::new(), Vec::new(), Vec::new());
-        let filter = Filter::new(problem, left, right, &cluster.classes);
-        let (mut runs, mut run_starts, mut targets) = (Vec::<Range<u32>>::new(), vec![0], Vec::new());
-        let (mut result, mut pairs) = (KeySet::new(cluster.classes.len()), 0.0);
-        let (mut base, mut key) = (vec![0; cluster.classes.len()], vec![0; cluster.classes.len()]);
+        let (filter, mut layout) =
+            (Filter::new(problem, left, right, direction), Layout::new(cluster.classes.len(), onward));
+        let (mut runs, mut run_starts, mut target_rows, mut pairs) = (Vec::new(), vec![0], Vec::new(), 0.0);
+        let (mut missing, mut room, mut key) = (Vec::new(), Vec::new(), vec![0; cluster.classes.len()]);
         for left_key in left_keys.iter() {
             for (rests, groups) in [(&mut missing, &closing), (&mut room, &open)] {
                 rests.clear();
@@ -103,50 +114,35 @@ impl Pairing {
                         .map(|(total, &group)| problem.group_sizes[group] - total),
                 );
             }
-            base.fill(0);
-            left_map.iter().zip(left_key).for_each(|(&class, count)| base[class] += count);
-            barred.clear();
-            barred.extend(filter.barred(left_key));
             let fitting = (Bound::Unbounded, Bound::Included(&room));
             for (used, rows) in buckets.get(&missing).into_iter().flat_map(|rows| rows.range::<Vec<u64>, _>(fitting)) {
                 if used.iter().zip(&room).any(|(used, room)| used > room) {
                     continue;
                 }
+                let longest = growing.map_or(u64::MAX, |group| room[group] - used[group] + 1);
                 for row in rows {
-                    let longest = growing.map_or(u64::MAX, |group| room[group] - used[group] + 1);
-                    let row = row.start..row.start + longest.min(row.len() as u64) as u32;
-                    let mut start = row.start;
-                    for entry in row.clone().take(if is_single { 1 } else { row.len() }) {
-                        let right_key = right_keys.get(entry as usize);
-                        key.copy_from_slice(&base);
-                        right_map.iter().zip(right_key).for_each(|(&class, count)| key[class] += count);
-                        if is_single {
-                            result.intern(&key);
-                        } else if barred.iter().all(|&class| right_key[class] == 0) && filter.allows(&key) {
-                            targets.push(result.intern(&key));
-                        } else {
-                            runs.extend((start < entry).then_some(start..entry));
-                            start = entry + 1;
-                        }
+                    let length = longest.min(row.len() as u64) as u32;
+                    let Some(steps) = filter.steps(left_key, right_keys.get(row.start as usize), length) else {
+                        continue;
+                    };
+                    let (start, length) = (row.start + steps.start, steps.len() as u32);
+                    key.fill(0);
+                    for (map, counts) in [(left_map, left_key), (right_map, right_keys.get(start as usize))] {
+                        map.iter().zip(counts).for_each(|(&class, count)| key[class] += count);
                     }
-                    runs.extend((start < row.end).then_some(start..row.end));
-                    pairs += row.len() as f64;
+                    let (target_row, target) = layout.claim(&mut key, if spreads { length } else { 1 });
+                    runs.push(Run { start, length, target });
+                    target_rows.push(target_row);
+                    pairs += f64::from(length);
                 }
             }
-            if runs.len().max(targets.len()) > u32::MAX as usize / 2 {
-                return Err(
-                    Error::limit("one join has more than two billion terms to list").mend("use a smaller domain")
-                );
-            }
-            run_starts.push(runs.len() as u32);
+            run_starts.push(listed(runs.len())?);
             if run_starts.len() % 64 == 0 {
                 control.check()?;
             }
         }
-        let size = result.keys.len();
-        if size == 1 {
-            targets = Vec::new();
-        }
+        let (size, (keys, entry_at)) = (listed(layout.entries())? as usize, layout.finish());
+        runs.iter_mut().zip(target_rows).for_each(|(run, row)| run.target = entry_at((row, run.target)));
         let pairing = Self {
             left_merges,
             left_keys,
@@ -154,15 +150,14 @@ impl Pairing {
             right_keys,
             couplings,
             pair_weights,
-            rising,
-            falling,
+            direction,
             runs,
             run_starts,
-            targets,
+            spreads,
             size,
             pairs,
         };
-        Ok((pairing, result.keys))
+        Ok((pairing, keys))
     }
 
     pub fn is_folded(&self) -> bool {
@@ -170,58 +165,19 @@ impl Pairing {
     }
 }
 
-/// The order of the entries, their keys in that order, and the rows. With `singly`, each entry is a row.
-fn sort_into_rows(
-    keys: &Keys,
-    rising: usize,
-    falling: Option<usize>,
-    singly: bool,
-) -> (Vec<u32>, Keys, Vec<Range<u32>>) {
-    let (mut lines, mut line) = (KeySet::new(keys.width()), vec![0; keys.width()]);
-    let place = |(key, entry): (&[u32], u32)| {
-        line.copy_from_slice(key);
-        let count = std::mem::take(&mut line[rising]);
-        falling.into_iter().for_each(|falling| line[falling] += count);
-        (lines.intern(&line), count, entry)
-    };
-    let mut places: Vec<(u32, u32, u32)> = keys.iter().zip(0..).map(place).collect();
-    places.sort_unstable();
-    let (mut sorted, mut rows) = (Keys::new(keys.width()), Vec::new());
-    for row in places.chunk_by(|a, b| !singly && a.0 == b.0 && a.1 + 1 == b.1) {
-        rows.push(sorted.len() as u32..(sorted.len() + row.len()) as u32);
-        row.iter().for_each(|place| sorted.push(keys.get(place.2 as usize)));
-    }
-    (places.into_iter().map(|place| place.2).collect(), sorted, rows)
-}
-
-/// Tells the pairs of entries that weigh zero, or that the result does not need.
-struct Filter {
-    /// A left class and a right class whose pair weight is zero.
-    clashes: Vec<(usize, usize)>,
-    /// Each limit's price for each class of the result, and its most.
-    limits: Vec<(Vec<u64>, u64)>,
-}
-
-impl Filter {
-    fn new(problem: &Problem, left: &[Class], right: &[Class], joined: &[Class]) -> Self {
-        let slot = |class: &Class| &problem.slots[class.slot];
-        let clash = |&(a, b): &(usize, usize)| {
-            slot(&right[b]).members.iter().all(|member| problem.pair(slot(&left[a]).cell(), member.0) == ZERO)
-        };
-        let prices = |prices: &[u64]| joined.iter().map(|class| prices[slot(class).label]).collect();
-        Self {
-            clashes: (0..left.len()).flat_map(|a| (0..right.len()).map(move |b| (a, b))).filter(clash).collect(),
-            limits: problem.limits.iter().map(|limit| (prices(&limit.prices), limit.most)).collect(),
-        }
-    }
-
-    /// The right classes that must be empty beside this left entry.
-    fn barred(&self, left_key: &[u32]) -> impl Iterator<Item = usize> {
-        self.clashes.iter().filter(|clash| left_key[clash.0] > 0).map(|clash| clash.1)
-    }
-
-    fn allows(&self, key: &[u32]) -> bool {
-        let spent = |prices: &[u64]| prices.iter().zip(key).map(|(&p, &k)| u128::from(p) * u128::from(k)).sum::<u128>();
-        self.limits.iter().all(|(prices, most)| spent(prices) <= u128::from(*most))
-    }
+/// The direction of the right table's rows. Where the total of the rising class's group is fixed, another class must
+/// give way. Elsewhere one does if the result cannot tell the two apart, since a run is then a dot product.
+fn direction(
+    right: &[Class],
+    right_map: &[usize],
+    couplings: &[Coupling],
+    is_fixed: impl Fn(usize) -> bool,
+) -> Direction {
+    let is_coupled = |class: usize| couplings.iter().any(|coupling| coupling.class == class);
+    let rising = (0..right.len()).max_by_key(|&class| (right[class].cap, is_coupled(class))).unwrap_or(0);
+    let merges = |class: usize| right_map[class] == right_map[rising] && right[class].cap == right[rising].cap;
+    let partners =
+        (0..right.len()).filter(|&class| class != rising && right[class].open_group == right[rising].open_group);
+    let partners = partners.filter(|&class| is_fixed(rising) || merges(class));
+    Direction { rising, falling: partners.max_by_key(|&class| (right[class].cap, merges(class), !is_coupled(class))) }
 }

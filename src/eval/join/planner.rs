@@ -95,7 +95,7 @@ impl JoinTree {
     /// The estimated bytes of the schedule.
     pub fn schedule_bytes(&self) -> f64 {
         let width = self.clusters.list.iter().map(|cluster| cluster.classes.len()).max().unwrap_or(0) as f64;
-        self.estimate(|root| 8.0 * root.listed_pairs + (32.0 + 8.0 * width) * root.entries)
+        self.estimate(|root| 24.0 * root.listed_runs + (32.0 + 8.0 * width) * root.entries)
     }
 }
 

@@ -4,12 +4,16 @@ use std::ops::Range;
 
 use super::coupling::Coupling;
 use super::pairing::Pairing;
+use super::rows::Direction;
 use super::schedule::{Schedule, SimpleStep, Step};
 use crate::eval::context::{Context, Outcome, PARALLEL_WORK, PIECES, Powers, add_pieces};
 use crate::eval::polynomial::{ONE, Weight};
 use crate::ring::{Ring, add_scaled, extend_powers, multiply, multiply_each, pair_powers, polynomial_at, powers};
 use crate::threads::map_indices;
 use crate::transform::convolve;
+
+/// Each piece of a join has a whole table of its own.
+const LARGEST_PIECE: usize = 1 << 13;
 
 type Table<R> = Vec<<R as Ring>::Element>;
 
@@ -82,8 +86,7 @@ fn twisted_convolution<R: Ring>(
             multiply_each(ring, &mut terms, right.iter().skip(first));
             add_scaled(
                 ring,
-                &mut sums,
-                a + first - degrees.start..,
+                &mut sums[a + first - degrees.start..],
                 &terms,
                 &ring.mul(factor, &ring.pow(&step, first as u64)),
             );
@@ -115,7 +118,9 @@ impl Pairing {
         let right: Table<R> = self.right_order.iter().map(|&entry| right[entry as usize].clone()).collect();
         let pair_powers: Vec<_> =
             self.pair_weights.iter().map(|&(weight, largest)| context.powers(weight, largest, left.len())).collect();
-        let pieces = if self.size == 1 && self.pairs > PARALLEL_WORK { PIECES } else { 1 };
+        let is_worth_pieces =
+            self.pairs > PARALLEL_WORK.max((64 * PIECES * self.size) as f64) && self.size <= LARGEST_PIECE;
+        let pieces = if is_worth_pieces { PIECES } else { 1 };
         let piece = |index: usize| {
             let entries = left.len() * index / pieces..left.len() * (index + 1) / pieces;
             context.ring.vectorized(
@@ -140,10 +145,9 @@ impl Pairing {
         let ring = context.ring;
         let mut sums = vec![ring.zero(); self.size];
         let mut bases: Vec<_> = self.couplings.iter().map(|_| Powers { base: ring.one(), table: Vec::new() }).collect();
-        let (mut scratch, mut steps, mut targets) =
-            (Vec::new(), Vec::new(), self.targets.iter().map(|&target| target as usize));
+        let (mut scratch, mut steps, Direction { rising, falling }) = (Vec::new(), Vec::new(), self.direction);
         for entry in entries {
-            if entry % 256 == 255 {
+            if entry % 64 == 63 {
                 context.control.check()?;
             }
             let runs = &self.runs[self.run_starts[entry] as usize..self.run_starts[entry + 1] as usize];
@@ -152,19 +156,19 @@ impl Pairing {
                 base.table.clear();
             }
             for run in runs {
-                let (key, length) = (self.right_keys.get(run.start as usize), run.len());
+                let (key, length) = (self.right_keys.get(run.start as usize), run.length as usize);
                 let (mut factor, mut point, mut rise, mut fall) = (Some(left[entry].clone()), None, None, None);
                 for (Powers { base, table }, coupling) in bases.iter_mut().zip(&self.couplings) {
                     let count = key[coupling.class] as usize;
-                    if length > 1 && coupling.class == self.rising && self.size == 1 && runs.len() == 1 {
+                    if length > 1 && coupling.class == rising && !self.spreads && runs.len() == 1 {
                         if count > 0 {
                             multiply(inlined, &inlined.pow(base, count as u64), &mut factor);
                         }
                         point = Some(&*base);
-                    } else if length > 1 && coupling.class == self.rising {
+                    } else if length > 1 && coupling.class == rising {
                         extend_powers(ring, base, table, count + length);
                         rise = Some(&table[count..count + length]);
-                    } else if length > 1 && Some(coupling.class) == self.falling {
+                    } else if length > 1 && Some(coupling.class) == falling {
                         extend_powers(ring, base, table, count + 1);
                         fall = Some(&table[count + 1 - length..=count]);
                     } else if count > table.len().max(4 * runs.len()) {
@@ -175,23 +179,38 @@ impl Pairing {
                     }
                 }
                 let factor = factor.unwrap_or_else(|| ring.one());
-                let mut terms = &right[run.start as usize..run.end as usize];
-                let dotted = rise.take_if(|_| self.size == 1);
+                let (mut terms, target) = (&right[run.start as usize..][..length], run.target as usize);
+                let dotted = rise.take_if(|_| !self.spreads);
                 if rise.or(fall).is_some() {
                     scratch.clear();
-                    scratch.extend_from_slice(terms);
-                    multiply_each(ring, &mut scratch, rise.unwrap_or_default());
-                    multiply_each(ring, &mut scratch, fall.unwrap_or_default().iter().rev());
+                    for (step, term) in terms.iter().enumerate() {
+                        let mut term = Some(term.clone());
+                        if let Some(rise) = rise {
+                            multiply(inlined, &rise[step], &mut term);
+                        }
+                        if let Some(fall) = fall {
+                            multiply(inlined, &fall[length - 1 - step], &mut term);
+                        }
+                        scratch.extend(term);
+                    }
                     terms = &scratch;
                 }
-                let total = point
-                    .map(|point| polynomial_at(ring, terms, point, &mut steps))
-                    .or_else(|| Some(ring.dot(terms, dotted?)));
-                match total {
-                    Some(total) => sums[0] = inlined.mul_add(&total, &factor, &sums[0]),
-                    None if self.size == 1 => add_scaled(ring, &mut sums, std::iter::repeat(0), terms, &factor),
-                    None => add_scaled(ring, &mut sums, &mut targets, terms, &factor),
-                }
+                let total = match (point, dotted, terms) {
+                    (Some(point), ..) => polynomial_at(ring, terms, point, &mut steps),
+                    (_, Some(powers), _) => ring.dot(terms, powers),
+                    (.., [first, rest @ ..]) if rest.is_empty() || !self.spreads => {
+                        let mut total = first.clone();
+                        for term in rest {
+                            total = inlined.add(&total, term);
+                        }
+                        total
+                    }
+                    _ => {
+                        add_scaled(ring, &mut sums[target..], terms, &factor);
+                        continue;
+                    }
+                };
+                sums[target] = inlined.mul_add(&total, &factor, &sums[target]);
             }
         }
         Ok(sums)

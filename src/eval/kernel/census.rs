@@ -176,7 +176,7 @@ impl Census {
                 values.clear();
                 factor(alike[0].0 as usize, self.configurations.get(alike[0].0 as usize), &mut values);
                 for &(_, entry, row) in alike {
-                    add_scaled(ring, &mut sums, row as usize * width.., &values, &census[entry as usize]);
+                    add_scaled(ring, &mut sums[row as usize * width..], &values, &census[entry as usize]);
                 }
             }
             Ok(sums)

@@ -178,10 +178,11 @@ impl Graphs {
                 let added = self.rows.keys.get(row);
                 target.iter_mut().zip(added.iter().zip(&counts)).for_each(|(target, (a, b))| *target = a + b);
                 let Some(goal) = self.rows.find(&target) else { continue };
-                let (start, end) = (self.starts[goal] + counts[last] as usize, self.starts[goal + 1]);
-                let terms = &known[self.starts[row]..][..end.saturating_sub(start)];
+                let end = self.starts[goal + 1];
+                let start = end.min(self.starts[goal] + counts[last] as usize);
+                let terms = &known[self.starts[row]..][..end - start];
                 let Some(steps) = twists.get(last) else {
-                    add_scaled(ring, &mut table, start.., terms, &value);
+                    add_scaled(ring, &mut table[start..end], terms, &value);
                     continue;
                 };
                 let mut terms = terms.to_vec();
@@ -190,7 +191,7 @@ impl Graphs {
                     .iter()
                     .zip(&twists)
                     .fold(value.clone(), |all, (&k, steps)| ring.mul(&all, &steps[k as usize]));
-                add_scaled(ring, &mut table, start.., &terms, &factor);
+                add_scaled(ring, &mut table[start..end], &terms, &factor);
             }
             // This also undoes the term of the empty part, which does not belong in the sum.
             table[entry] = value;

@@ -116,7 +116,6 @@ impl Separable {
                     add_scaled(
                         ring,
                         &mut series,
-                        0..,
                         power,
                         &ring.mul(&falling, &context.factorials.inverses[taken as usize]),
                     );

@@ -110,7 +110,7 @@ impl Series {
         let ring = context.ring;
         let times = |a: &[R::Element], b: &[R::Element]| {
             let mut product = vec![ring.zero(); (a.len() + b.len()).saturating_sub(1)];
-            a.iter().enumerate().for_each(|(degree, a)| add_scaled(ring, &mut product, degree.., b, a));
+            a.iter().enumerate().for_each(|(degree, a)| add_scaled(ring, &mut product[degree..], b, a));
             product
         };
         let (mut product, mut derivatives) = (vec![ring.one()], Vec::<Vec<R::Element>>::new());
@@ -150,7 +150,7 @@ impl Series {
         let (mut first, mut multipliers) = (ring.one(), vec![ring.zero(); equation.product.len()]);
         for (index, factor, power) in exponents {
             first = ring.mul(&first, &ring.pow(&context.weights[factor.coefficients[0]], power));
-            add_scaled(ring, &mut multipliers, 0.., &equation.derivatives[index], &ring.integer(power as i64));
+            add_scaled(ring, &mut multipliers, &equation.derivatives[index], &ring.integer(power as i64));
         }
         // (k + 1)·F_(k+1) = Σ (N_i − (k − i)·D_(i+1))·F_(k−i). Reversed, the brackets line up with the last F.
         for (i, (multiplier, step)) in multipliers.iter_mut().zip(&equation.product).enumerate() {
