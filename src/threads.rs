@@ -32,15 +32,21 @@ pub(crate) fn map_indices<T: Send>(count: usize, parallel: bool, work: impl Fn(u
     if parallel && count > 1 && self::count() > 1 { in_parallel(count, &work) } else { (0..count).map(work).collect() }
 }
 
-/// Gives each item and its index to `work`, in parallel if there are several.
-pub(crate) fn try_for_each<T: Send, E: Send>(
+/// Gives each item and its index to `work`, on threads of their own. The caller takes the first, and so stays awake.
+pub(crate) fn try_for_each<T: Send, E: Send + Sync>(
     items: &mut [T],
     work: &(dyn Fn(usize, &mut T) -> Result<(), E> + Sync),
 ) -> Result<(), E> {
-    if items.len() > 1 && count() > 1 {
-        return items.par_iter_mut().enumerate().try_for_each(|(index, item)| work(index, item));
+    let failure = OnceLock::new();
+    let run = |index: usize, item: &mut T| work(index, item).unwrap_or_else(|error| drop(failure.set(error)));
+    match items {
+        [first, others @ ..] if !others.is_empty() && count() > 1 => rayon::in_place_scope(|scope| {
+            others.iter_mut().zip(1..).for_each(|(item, index)| scope.spawn(move |_| run(index, item)));
+            run(0, first);
+        }),
+        _ => items.iter_mut().enumerate().for_each(|(index, item)| run(index, item)),
     }
-    items.iter_mut().enumerate().try_for_each(|(index, item)| work(index, item))
+    failure.into_inner().map_or(Ok(()), Err)
 }
 
 pub(crate) fn join<A: Send, B: Send>(

@@ -51,6 +51,8 @@ fn check_laws<R: Ring>(ring: &R, has_signs: bool, is: impl Fn(&R::Element, &BigI
         let (left, right): (Vec<_>, Vec<_>) =
             terms.iter().map(|(x, y)| (ring.big_integer(x), ring.big_integer(y))).unzip();
         assert!(is(&ring.dot(&left, &right), &terms.iter().map(|(x, y)| x * y).sum()));
+        let triple: BigInt = terms.iter().zip(terms.iter().rev()).map(|((x, y), (z, _))| x * y * z).sum();
+        assert!(is(&ring.triple_dot([&left, &right, &left], &mut Vec::new()), &triple));
         let value = terms.iter().rev().fold(BigInt::ZERO, |sum, term| sum * z + &term.0);
         assert!(is(&polynomial_at(ring, &left, c, &mut Vec::new()), &value));
     }

@@ -38,7 +38,7 @@ pub(crate) const SMALL_FACTOR_LIMIT: u64 = 1 << 50;
 ///
 /// An inner loop may put off reducing its sums. An element then has a *size*, in units of the modulus, which is at
 /// most 1 anywhere else. No sum may pass size 8. Factors of sizes a and b with ab ≤ 2 give size ½ + ab/4.
-pub(crate) trait Ring: Sync {
+pub(crate) trait Ring: Sized + Sync {
     type Element: Clone + Send + Sync;
     /// The same ring, for use inside [`Ring::vectorized`].
     type Inlined: Ring<Element = Self::Element>;
@@ -129,10 +129,18 @@ pub(crate) trait Ring: Sync {
         }
         sum
     }
+
+    /// `Σ a[k]·b[k]·c[last − k]` over slices of one length. `room` is for use on the way.
+    fn triple_dot(&self, [a, b, c]: [&[Self::Element]; 3], room: &mut Vec<Self::Element>) -> Self::Element {
+        room.clear();
+        room.extend_from_slice(a);
+        multiply_each(self, room, c.iter().rev());
+        self.dot(room, b)
+    }
 }
 
 /// Residues modulo one prime, or modulo several at once.
-pub(crate) trait Residues: Ring + Sized {
+pub(crate) trait Residues: Ring {
     /// How many primes one element serves.
     const WIDTH: usize;
 

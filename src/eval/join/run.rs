@@ -146,6 +146,7 @@ impl Pairing {
         let mut sums = vec![ring.zero(); self.size];
         let mut bases: Vec<_> = self.couplings.iter().map(|_| Powers { base: ring.one(), table: Vec::new() }).collect();
         let (mut scratch, mut steps, Direction { rising, falling }) = (Vec::new(), Vec::new(), self.direction);
+        let is_falling_coupled = self.couplings.iter().any(|coupling| Some(coupling.class) == falling);
         for entry in entries {
             if entry % 64 == 63 {
                 context.control.check()?;
@@ -155,12 +156,14 @@ impl Pairing {
                 base.base = coupling.element_weight(inlined, context.weights, self.left_keys.get(entry), pair_powers);
                 base.table.clear();
             }
+            // A table of powers would serve only one sum.
+            let is_lone_sum = runs.len() == 1 && !self.spreads && !is_falling_coupled;
             for run in runs {
                 let (key, length) = (self.right_keys.get(run.start as usize), run.length as usize);
                 let (mut factor, mut point, mut rise, mut fall) = (Some(left[entry].clone()), None, None, None);
                 for (Powers { base, table }, coupling) in bases.iter_mut().zip(&self.couplings) {
                     let count = key[coupling.class] as usize;
-                    if length > 1 && coupling.class == rising && !self.spreads && runs.len() == 1 {
+                    if length > 1 && coupling.class == rising && is_lone_sum {
                         if count > 0 {
                             multiply(inlined, &inlined.pow(base, count as u64), &mut factor);
                         }
@@ -180,24 +183,18 @@ impl Pairing {
                 }
                 let factor = factor.unwrap_or_else(|| ring.one());
                 let (mut terms, target) = (&right[run.start as usize..][..length], run.target as usize);
-                let dotted = rise.take_if(|_| !self.spreads);
-                if rise.or(fall).is_some() {
+                let (rise, dotted) = if self.spreads { (rise, None) } else { (None, rise) };
+                if dotted.is_none() && rise.or(fall).is_some() {
                     scratch.clear();
-                    for (step, term) in terms.iter().enumerate() {
-                        let mut term = Some(term.clone());
-                        if let Some(rise) = rise {
-                            multiply(inlined, &rise[step], &mut term);
-                        }
-                        if let Some(fall) = fall {
-                            multiply(inlined, &fall[length - 1 - step], &mut term);
-                        }
-                        scratch.extend(term);
-                    }
+                    scratch.extend_from_slice(terms);
+                    multiply_each(ring, &mut scratch, rise.unwrap_or_default());
+                    multiply_each(ring, &mut scratch, fall.unwrap_or_default().iter().rev());
                     terms = &scratch;
                 }
-                let total = match (point, dotted, terms) {
+                let total = match (point, dotted.zip(fall), dotted, terms) {
                     (Some(point), ..) => polynomial_at(ring, terms, point, &mut steps),
-                    (_, Some(powers), _) => ring.dot(terms, powers),
+                    (_, Some((rise, fall)), ..) => ring.triple_dot([terms, rise, fall], &mut steps),
+                    (.., Some(rise), _) => ring.dot(terms, rise),
                     (.., [first, rest @ ..]) if rest.is_empty() || !self.spreads => {
                         let mut total = first.clone();
                         for term in rest {

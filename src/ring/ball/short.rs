@@ -13,6 +13,8 @@ const LIMB_MASK: i64 = i64::MAX;
 const WIDTH: i64 = 125;
 /// A product is kept in units of 2^DROPPED times those of its factors.
 const DROPPED: i64 = 2 * LIMB as i64;
+/// A term whose exponent is this far below the largest does not reach the last bit of a sum.
+const NEGLIGIBLE_BITS: i64 = 150;
 /// Does the rare operations.
 const WIDER: LongReals = LongReals::new(128);
 
@@ -204,6 +206,34 @@ impl Ring for ShortReals {
         let product = Product::new(a, b);
         let radius = if product.is_exact(a, b) { 0.0 } else { (product.spread + 2.0) * slack(1) };
         Short::new(product.mantissa, radius, a.exponent + b.exponent + DROPPED)
+    }
+
+    /// A ball is below 2^127 of its units. So a product this far down is less than one unit of the sum.
+    #[inline(always)]
+    fn mul_add(&self, a: &Short, b: &Short, c: &Short) -> Short {
+        if a.exponent + b.exponent + 2 * (WIDTH + 2) > c.exponent || a.is_zero() || b.is_zero() {
+            return self.add(&self.mul(a, b), c);
+        }
+        Short::new(c.mantissa(), (c.radius + 1.0) * slack(1), c.exponent)
+    }
+
+    /// Terms far below the largest are not multiplied out. They only widen the sum.
+    fn triple_dot(&self, [a, b, c]: [&[Short]; 3], room: &mut Vec<Short>) -> Short {
+        let triples = || a.iter().zip(b).zip(c.iter().rev());
+        let exponent = |((a, b), c): ((&Short, &Short), &Short)| (a.exponent + b.exponent).saturating_add(c.exponent);
+        let floor = triples().map(exponent).max().unwrap_or(0).saturating_sub(NEGLIGIBLE_BITS);
+        let mut skipped = 0;
+        room.clear();
+        for triple @ ((a, b), c) in triples() {
+            if exponent(triple) >= floor {
+                room.extend([self.mul(a, c), *b]);
+            } else {
+                skipped += u32::from(!(a.is_zero() || b.is_zero() || c.is_zero()));
+            }
+        }
+        let sum = self.sum_of_products(room.as_chunks::<2>().0.iter().map(|[a, b]| (a, b)));
+        let unit = floor.clamp(-MAX_EXPONENT, 2 * MAX_EXPONENT) + 3 * (WIDTH + 2);
+        if skipped == 0 { sum } else { self.add(&sum, &Short::new(0, skipped.into(), unit)) }
     }
 
     fn invert(&self, a: &Short) -> Option<Short> {

@@ -10,8 +10,8 @@ use crate::ring::SMALL_FACTOR_LIMIT;
 use crate::threads;
 
 const SUBJECT: &str = "the recurrence for the counting quantifiers";
-/// A layer with fewer transitions is not worth a thread.
-const PARALLEL_TRANSITIONS: usize = 4000;
+/// Fewer are not worth a thread.
+const TRANSITIONS_PER_THREAD: usize = 1500;
 
 impl Counters {
     /// The recurrence that ends in the given states of n elements. `None` if finding it passes the budget.
@@ -27,8 +27,8 @@ impl Counters {
         // The first search also gathers what the others find.
         let mut searches = vec![Search::new(self)];
         while (layers.len() as u64) < n && current.len() > 0 {
-            let is_large = layers.last().is_some_and(|layer| layer.transitions.len() > PARALLEL_TRANSITIONS);
-            let pieces = if is_large && threads::count() > 1 { 2 * threads::count() } else { 1 };
+            let shares = layers.last().map_or(0, |layer| layer.transitions.len() / TRANSITIONS_PER_THREAD);
+            let pieces = if shares > 1 { shares.min(threads::count()) } else { 1 };
             searches.resize_with(pieces.max(searches.len()), || Search::new(self));
             // Layers swell and then shrink, so a sixteenth of those to come is a low guess.
             let (repeats, steps_left) = (1 + (n as usize - layers.len()) / 16, budget.steps.min(1e18) as i64 - steps);

@@ -29,7 +29,7 @@ fn check_chains<R: Certified>(ring: R, complex: bool, chains: u64) {
         }
         for _ in 0..16 {
             let [(a, x), (b, y)] = [(); 2].map(|()| &pool[random.usize(..pool.len())]);
-            let (ball, exact) = match random.u8(0..8) {
+            let (ball, exact) = match random.u8(0..11) {
                 0 => (ring.add(a, b), x + y),
                 1 => (ring.sub(a, b), x - y),
                 2 | 3 => (ring.mul(a, b), x * y),
@@ -39,6 +39,17 @@ fn check_chains<R: Certified>(ring: R, complex: bool, chains: u64) {
                     Some(inverse) => (inverse, x.inv()),
                     None => continue,
                 },
+                7 => {
+                    let (c, z) = &pool[random.usize(..pool.len())];
+                    (ring.mul_add(a, b, c), x * y + z)
+                }
+                8 => {
+                    let length = random.usize(0..4);
+                    let [a, b, c]: [(Vec<_>, Vec<_>); 3] =
+                        [(); 3].map(|()| (0..length).map(|_| pool[random.usize(..pool.len())].clone()).unzip());
+                    let exact = a.1.iter().zip(&b.1).zip(c.1.iter().rev()).map(|((x, y), z)| x * y * z).sum();
+                    (ring.triple_dot([&a.0, &b.0, &c.0], &mut Vec::new()), exact)
+                }
                 _ => {
                     let length = random.usize(0..4);
                     let [left, right]: [(Vec<_>, Vec<_>); 2] =
@@ -56,7 +67,7 @@ fn check_chains<R: Certified>(ring: R, complex: bool, chains: u64) {
 
 #[test]
 fn real_chains_hold_the_exact_value() {
-    check_chains(ShortReals, false, 600);
+    check_chains(ShortReals, false, 900);
     for bits in [2, 9, 64, 200] {
         check_chains(LongReals::new(bits), false, 100);
     }
@@ -108,6 +119,19 @@ fn long_sums_keep_their_accuracy() {
 }
 
 #[test]
+fn terms_too_small_to_multiply_out_are_still_held() {
+    let (ring, one) = (ShortReals, ShortReals.one());
+    for gap in 100..300 {
+        let small = dyadic(((1u128 << 120) - 1).into(), -120 - gap);
+        let (ball, sum) = (ring.rational(&small).unwrap(), Exact::from(&small + ratio(1, 1)));
+        assert_holds(&ring.enclose(&ring.mul_add(&ball, &one, &one)), &sum);
+        let triple = ring.enclose(&ring.triple_dot([&[one, ball], &[one; 2], &[one; 2]], &mut Vec::new()));
+        assert_holds(&triple, &sum);
+        assert!(triple.accurate_bits() >= 115);
+    }
+}
+
+#[test]
 fn exponents_out_of_range_give_true_balls() {
     fn check<R: Certified>(ring: R) {
         let large = ring.pow(&ring.integer(10), 10_000_000_000);
@@ -117,7 +141,17 @@ fn exponents_out_of_range_give_true_balls() {
         let (huge, tiny) = (ring.pow(&large, u64::MAX), ring.pow(&ring.invert(&large).unwrap(), u64::MAX));
         let absorbed = ring.absorb(&ring.enclose(&huge));
         let dot = ring.dot(&[tiny.clone(), ring.one()], &[huge.clone(), ring.one()]);
-        for unbounded in [ring.mul(&huge, &tiny), ring.sub(&huge, &huge), ring.mul(&huge, &huge), absorbed, dot] {
+        let [huges, tinies] = [&huge, &tiny].map(|ball| [ball.clone(), ring.one()]);
+        let triple = ring.triple_dot([&huges, &tinies, &tinies], &mut Vec::new());
+        for unbounded in [
+            triple,
+            ring.mul_add(&huge, &tiny, &large),
+            ring.mul(&huge, &tiny),
+            ring.sub(&huge, &huge),
+            ring.mul(&huge, &huge),
+            absorbed,
+            dot,
+        ] {
             assert_eq!(ring.enclose(&unbounded).log2_upper(), f64::INFINITY);
             assert!(ring.invert(&unbounded).is_none() && !ring.enclose(&unbounded).proves(1));
         }
