@@ -46,7 +46,7 @@ pub(super) struct Transition {
 }
 
 /// The transitions into state k end at `ends[k]`.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Layer {
     pub transitions: Vec<Transition>,
     pub ends: Vec<u32>,
@@ -214,7 +214,7 @@ impl Layer {
                     term = ring.mul_small(&term, transition.multiple);
                 }
                 sum = if index == 0 { term } else { ring.loose_add(&sum, &term) };
-                if index % 7 == 6 {
+                if index % 4 == 3 && index + 1 < transitions.len() {
                     ring.tighten(&mut sum);
                 }
             }

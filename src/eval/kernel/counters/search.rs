@@ -11,7 +11,7 @@ use crate::threads;
 
 const SUBJECT: &str = "the recurrence for the counting quantifiers";
 /// Fewer are not worth a thread.
-const TRANSITIONS_PER_THREAD: usize = 1500;
+const TRANSITIONS_PER_THREAD: usize = 600;
 
 impl Counters {
     /// The recurrence that ends in the given states of n elements. `None` if finding it passes the budget.
@@ -65,7 +65,12 @@ impl Counters {
             others.iter_mut().for_each(|other| whole.absorb(other));
             admit(whole)?;
             (total, steps) = (total + whole.layer.transitions.len(), steps + taken);
-            layers.push(whole.layer.clone());
+            let Layer { transitions, ends } = &whole.layer;
+            let room = Layer {
+                transitions: Vec::with_capacity(transitions.len() * 9 / 8),
+                ends: Vec::with_capacity(ends.len() * 9 / 8),
+            };
+            layers.push(std::mem::replace(&mut whole.layer, room));
             std::mem::swap(&mut current, &mut whole.next.keys);
         }
         layers.reverse();
