@@ -41,6 +41,16 @@ impl<R: Ring> Context<'_, R> {
         if weight == ONE { Ok(self.ring.one()) } else { self.ring.invert(&self.weights[weight]).ok_or(Halt::Lacking) }
     }
 
+    /// The inverse of each of these weights. One that repeats is inverted once.
+    pub fn inverses(&self, weights: &[Weight]) -> Outcome<Vec<R::Element>> {
+        let mut known = vec![None; self.weights.len()];
+        let inverse = |&weight: &Weight| {
+            let inverse = known[weight].take().map_or_else(|| self.inverse(weight), Ok)?;
+            Ok(known[weight].insert(inverse).clone())
+        };
+        weights.iter().map(inverse).collect()
+    }
+
     /// The powers of a weight, for `lookups` exponents up to `largest`.
     pub fn powers(&self, weight: Weight, largest: u64, lookups: usize) -> Powers<R::Element> {
         let length = if largest / 8 < lookups as u64 { largest as usize + 1 } else { 0 };

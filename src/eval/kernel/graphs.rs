@@ -16,7 +16,7 @@ use crate::eval::context::{Context, Outcome};
 use crate::eval::join::compositions;
 use crate::eval::keys::{KeySet, Keys};
 use crate::eval::polynomial::{ONE, Weight, ZERO};
-use crate::ring::{Ring, add_scaled, multiply, multiply_each, powers};
+use crate::ring::{Ring, add_scaled, extend_powers, multiply, multiply_each};
 use crate::transform::{online_cost, solve_online};
 
 #[derive(Debug)]
@@ -46,7 +46,8 @@ impl Graphs {
         let entries = compositions(sum.n(), caps.iter().copied(), false);
         let pairs = compositions(sum.n(), caps.iter().chain(&caps).copied(), false);
         let solving = if caps.len() == 1 { online_cost(entries, modular) } else { 3.0 * pairs };
-        (solving + entries * 3.0 * Trees::new(sum).cost(), entries)
+        let per_entry = 60.0 + if sum.structure == Structure::Forest { Trees::new(sum).cost() } else { 0.0 };
+        (solving + entries * per_entry, entries)
     }
 
     pub fn new(sum: &mut BoundSum, wanted: &Keys) -> Self {
@@ -98,8 +99,7 @@ impl Graphs {
         // Where `across` is symmetric and has inverses, dividing each table by its product makes ⋆ plain.
         let is_symmetric =
             (0..self.across.len()).all(|e| self.across[e] == self.across[e % self.cells * self.cells + e / self.cells]);
-        let inverses: Option<Vec<_>> =
-            self.across.iter().map(|&w| context.inverse(w).ok().filter(|_| is_symmetric)).collect();
+        let inverses = is_symmetric.then(|| context.inverses(&self.across).ok()).flatten();
         let values = |weights: &[Weight]| weights.iter().map(|&w| context.weights[w].clone()).collect::<Vec<_>>();
         let mut within = values(&self.within);
         multiply_each(ring, &mut within, inverses.iter().flatten());
@@ -109,7 +109,7 @@ impl Graphs {
         let mut known = Vec::new();
         for counts in self.configurations() {
             let (total, mut product) = (counts.iter().sum::<u32>(), pair_product(ring, &within, is_one, &counts));
-            counts.iter().for_each(|&count| multiply(ring, &factorials.inverses[count as usize], &mut product));
+            multiply_by_entries(ring, &factorials.inverses, &counts, &mut product);
             if self.structure == Structure::Forest {
                 let mut trees = Vec::new();
                 self.trees.push_weight(ring, &ratios, &counts, &mut trees);
@@ -131,7 +131,7 @@ impl Graphs {
             let row = self.rows.find(&counts[..self.cells - 1]).unwrap_or_default();
             let mut product =
                 pair_product(ring, &across, |entry| inverses.is_none() || self.across[entry] == ONE, counts);
-            counts.iter().for_each(|&count| multiply(ring, &factorials.values[count as usize], &mut product));
+            multiply_by_entries(ring, &factorials.values, counts, &mut product);
             if self.structure == Structure::Connected {
                 multiply(ring, &factorials.reciprocal(ring, self.n as usize), &mut product);
             }
@@ -162,18 +162,28 @@ impl Graphs {
             return Ok(solve_online(ring, known, &finish, context.parallel, context.control)?);
         }
         let (mut table, mut target) = (vec![ring.zero(); known.len()], vec![0; last]);
+        // For each cell, the powers of what one of its elements weighs across to the entry's.
+        let (mut twists, mut twisted_terms) = (vec![Vec::new(); if twisted { self.cells } else { 0 }], Vec::new());
         for (entry, counts) in self.configurations().enumerate() {
             context.control.check()?;
             let total: u32 = counts.iter().sum();
             let value = finish(entry, total, &table[entry]);
-            let twists: Vec<Vec<R::Element>> = (0..if twisted { self.cells } else { 0 })
-                .map(|j| {
-                    let power =
-                        |i: usize| ring.pow(&context.weights[self.across[i * self.cells + j]], counts[i].into());
-                    let base = (0..self.cells).fold(ring.one(), |base, i| ring.mul(&base, &power(i)));
-                    powers(ring, &base, (self.n - total) as usize + 1)
-                })
-                .collect();
+            if total == self.n {
+                table[entry] = value;
+                continue;
+            }
+            for (j, steps) in twists.iter_mut().enumerate() {
+                let mut base = None;
+                for (i, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
+                    multiply(
+                        ring,
+                        &ring.pow(&context.weights[self.across[i * self.cells + j]], count.into()),
+                        &mut base,
+                    );
+                }
+                steps.clear();
+                extend_powers(ring, &base.unwrap_or_else(|| ring.one()), steps, (self.n - total) as usize + 1);
+            }
             for &(_, row) in self.by_total.iter().take_while(|(added, _)| total + added <= self.n) {
                 let added = self.rows.keys.get(row);
                 target.iter_mut().zip(added.iter().zip(&counts)).for_each(|(target, (a, b))| *target = a + b);
@@ -185,19 +195,23 @@ impl Graphs {
                     add_scaled(ring, &mut table[start..end], terms, &value);
                     continue;
                 };
-                let mut terms = terms.to_vec();
-                multiply_each(ring, &mut terms, steps);
-                let factor = added
-                    .iter()
-                    .zip(&twists)
-                    .fold(value.clone(), |all, (&k, steps)| ring.mul(&all, &steps[k as usize]));
-                add_scaled(ring, &mut table[start..end], &terms, &factor);
+                twisted_terms.clear();
+                twisted_terms.extend_from_slice(terms);
+                multiply_each(ring, &mut twisted_terms, steps);
+                let others = added.iter().zip(&twists).filter(|(count, _)| **count > 0);
+                let factor = others.fold(value.clone(), |all, (&count, steps)| ring.mul(&all, &steps[count as usize]));
+                add_scaled(ring, &mut table[start..end], &twisted_terms, &factor);
             }
             // This also undoes the term of the empty part, which does not belong in the sum.
             table[entry] = value;
         }
         Ok(table)
     }
+}
+
+/// Multiplies in each count's entry of a table that starts 1, 1.
+fn multiply_by_entries<R: Ring>(ring: &R, table: &[R::Element], counts: &[u32], product: &mut Option<R::Element>) {
+    counts.iter().filter(|&&count| count > 1).for_each(|&count| multiply(ring, &table[count as usize], product));
 }
 
 /// Π weight^(number of pairs), over the pairs of cells whose weight is not 1.

@@ -10,13 +10,14 @@ use crate::eval::bind::BoundSum;
 use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::{ONE, Weight, ZERO};
 use crate::interner::Interner;
-use crate::ring::{Ring, multiply};
+use crate::ring::{Ring, multiply, multiply_each};
 
 /// Finding the symmetries is cubic in the cells.
 const MOST_CELLS_FOR_SYMMETRY: usize = 64;
 
 #[derive(Debug)]
 pub(in crate::eval) struct Trees {
+    n: u64,
     is_rooted: bool,
     special: Vec<bool>,
     /// For each pair of cells, its weight with no edge and with one.
@@ -39,12 +40,12 @@ impl Trees {
             row_of.push(distinct.intern(targets.iter().map(|&to| (to, weights[to])).collect::<Vec<_>>()));
             rows.resize(distinct.len(), (from, targets));
         }
-        Self { is_rooted, special, pairs, row_of, rows }
+        Self { n: sum.n(), is_rooted, special, pairs, row_of, rows }
     }
 
     /// The estimated products for one configuration.
     pub fn cost(&self) -> f64 {
-        let rows = self.rows.len() as f64;
+        let rows = (self.rows.len() as f64).min(self.n as f64);
         rows * (20.0 + 3.0 * self.special.len() as f64 + rows.powi(3) / 4.0) + 1.0
     }
 
@@ -77,15 +78,10 @@ impl Trees {
 
     /// The q_ij.
     pub fn ratios<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
-        let mut inverses: Vec<Option<R::Element>> = vec![None; context.weights.len()];
-        let ratio = |&(without, with): &(Weight, Weight)| {
-            if without == ONE || with == ZERO {
-                return Ok(context.weights[with].clone());
-            }
-            let inverse = inverses[without].take().map_or_else(|| context.inverse(without), Ok)?;
-            Ok(context.ring.mul(&context.weights[with], inverses[without].insert(inverse)))
-        };
-        self.pairs.iter().map(ratio).collect()
+        let divisor = |&(without, with): &(Weight, Weight)| if with == ZERO { ONE } else { without };
+        let mut ratios = context.inverses(&self.pairs.iter().map(divisor).collect::<Vec<_>>())?;
+        multiply_each(context.ring, &mut ratios, self.pairs.iter().map(|&(_, with)| &context.weights[with]));
+        Ok(ratios)
     }
 
     /// Leaves the weight of the trees, over that of no edges at all, in an empty vector. Leaves nothing if it is zero.
