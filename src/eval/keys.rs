@@ -72,12 +72,15 @@ impl KeySet {
         Self { keys: Keys::new(width), index: HashTable::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, key: &[u32]) -> u32 {
-        let (Self { keys, index }, hashed) = (self, hash(key));
-        if let Some(&known) = index.find(hashed, |&id| same(keys.get(id as usize), key)) {
-            return known;
-        }
+        let hashed = hash(key);
+        let known = self.index.find(hashed, |&id| same(self.keys.get(id as usize), key)).copied();
+        known.unwrap_or_else(|| self.insert(key, hashed))
+    }
+
+    fn insert(&mut self, key: &[u32], hashed: u64) -> u32 {
+        let Self { keys, index } = self;
         let id = keys.len() as u32;
         keys.push(key);
         index.insert_unique(hashed, id, |&id| hash(keys.get(id as usize)));

@@ -81,13 +81,13 @@ impl Ring for Montgomery {
     /// Four products are below p·2⁶⁴, so one subtraction from the high word keeps their sum within that.
     #[inline(always)]
     fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
-        let mut sum = 0u128;
-        for (a, b) in a.chunks(4).zip(b.chunks(4)) {
-            sum += a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b)).sum::<u128>();
+        let plus = |sum: u128, a: &[u64], b: &[u64]| {
+            let sum = sum + a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b)).sum::<u128>();
             let high = (sum >> 64) as u64;
-            sum = u128::from(high.min(high.wrapping_sub(self.modulus))) << 64 | u128::from(sum as u64);
-        }
-        self.reduce(sum)
+            u128::from(high.min(high.wrapping_sub(self.modulus))) << 64 | u128::from(sum as u64)
+        };
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+        self.reduce(a.iter().zip(b).fold(plus(0, a_rest, b_rest), |sum, (a, b)| plus(sum, a, b)))
     }
 
     fn invert(&self, a: &u64) -> Option<u64> {

@@ -60,10 +60,12 @@ pub(super) struct Products {
 
 impl Products {
     /// Gathers the powers of each weight in `factors`, and numbers the product.
+    #[inline]
     pub fn number(&mut self, factors: &mut Vec<Multiplicand>) -> u32 {
-        if factors.is_empty() {
-            return 0;
-        }
+        if factors.is_empty() { 0 } else { self.intern(factors) }
+    }
+
+    fn intern(&mut self, factors: &mut Vec<Multiplicand>) -> u32 {
         factors.sort_unstable();
         factors.dedup_by(|next, kept| match (next, kept) {
             (Multiplicand::Power(a, more), Multiplicand::Power(b, total)) if a == b => {
