@@ -37,8 +37,11 @@ fn kernels(criterion: &mut Criterion) {
         ("folded join", "cycle-5-homomorphisms.wfomcs", 100),
         ("series coefficients", "sparse-no-isolated.wfomcs", 200),
         ("counter recurrence", "regular-4.wfomcs", 60),
-        ("order recurrence", "ordered-thirds.wfomcs", 200),
-        ("tree determinant", "trees-degree-at-most-3.wfomcs", 20),
+        ("order recurrence", "no-adjacent-heads.wfomcs", 2000),
+        ("stretches of an order", "ordered-thirds.wfomcs", 200),
+        ("tree determinant", "trees-smokers.mln", 5000),
+        ("series for subtrees", "trees-degree-at-most-3.wfomcs", 300),
+        ("logarithm", "connected.wfomcs", 200),
         ("graph recurrence", "dags.wfomcs", 200),
     ] {
         let (circuit, options) = (circuit(theory), Options::new().size(n));

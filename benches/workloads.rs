@@ -1,6 +1,6 @@
 //! Times the `cellsum` command as a whole process, and prints Markdown tables.
 //!
-//! `cargo bench --bench workloads -- [small] [large] [reuse]` runs only the named tables.
+//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse]` runs only the named tables.
 
 use std::fmt::Write;
 use std::fs;
@@ -11,6 +11,20 @@ use std::time::{Duration, Instant};
 /// A command is repeated, and its best time taken, until this much time or so many runs have passed.
 const PATIENCE: Duration = Duration::from_millis(700);
 const MOST_RUNS: u32 = 20;
+
+/// A run of over a second for each kind of kernel, and how often it is timed on one thread and on all.
+const LONG_RUNS: [(&str, u32); 9] = [
+    ("smokers.wfomcs", 1400),
+    ("coloured-4.wfomcs", 2600),
+    ("cycle-5-homomorphisms.wfomcs", 450),
+    ("sparse-no-isolated.wfomcs", 1400),
+    ("dags.wfomcs", 1800),
+    ("trees-degree-at-most-3.wfomcs", 3000),
+    ("smokers-drinkers.mln", 260),
+    ("regular-3.wfomcs", 2500),
+    ("regular-4.wfomcs", 400),
+];
+const TURNS: usize = 3;
 
 struct Workload {
     theory: &'static str,
@@ -74,16 +88,25 @@ impl Bench {
     }
 
     fn large(&self, workloads: &[Workload]) {
-        println!("| theory | n | seconds | MiB | one thread against all |\n|---|--:|--:|--:|--:|");
+        println!("| theory | n | seconds | MiB |\n|---|--:|--:|--:|");
         for Workload { theory, large_n, .. } in workloads.iter().filter(|workload| !workload.large_n.is_empty()) {
             let arguments = format!("eval THEORIES/{theory} -n {large_n}");
             let (seconds, memory) = (self.seconds(&arguments), self.peak_memory(&arguments));
-            let alone = (seconds > 0.5).then(|| self.seconds(&format!("{arguments} --threads 1")));
-            let ratio = alone.map_or(String::new(), |alone| format!("{:.2}", alone / seconds));
-            println!(
-                "| {theory} | {large_n} | {seconds:.2} | {} | {ratio} |",
-                memory.map_or("?".into(), |size| size.to_string())
-            );
+            let memory = memory.map_or("?".into(), |size| size.to_string());
+            println!("| {theory} | {large_n} | {seconds:.3} | {memory} |");
+        }
+    }
+
+    /// The two settings take turns, so that both meet the same noise.
+    fn threads(&self) {
+        println!("| theory | n | one thread, s | all, s | ratio |\n|---|--:|--:|--:|--:|");
+        for (theory, n) in LONG_RUNS {
+            let mut best = [f64::INFINITY; 2];
+            for turn in 0..2 * TURNS {
+                let limit = ["--threads 1 ", ""][turn % 2];
+                best[turn % 2] = best[turn % 2].min(self.seconds(&format!("eval {limit}THEORIES/{theory} -n {n}")));
+            }
+            println!("| {theory} | {n} | {:.2} | {:.2} | {:.2} |", best[0], best[1], best[0] / best[1]);
         }
     }
 
@@ -135,13 +158,14 @@ fn main() {
     let workloads: Vec<Workload> = include_str!("workloads.csv").lines().skip(1).map(workload).collect();
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let bench = Bench { folder: tempfile::tempdir().expect("there is a scratch folder") };
-    for table in ["small", "large", "reuse"]
+    for table in ["small", "large", "threads", "reuse"]
         .into_iter()
         .filter(|table| chosen.is_empty() || chosen.iter().any(|name| name == table))
     {
         match table {
             "small" => bench.small(&workloads),
             "large" => bench.large(&workloads),
+            "threads" => bench.threads(),
             _ => bench.reuse(),
         }
         println!();

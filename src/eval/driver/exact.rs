@@ -63,9 +63,9 @@ impl ExactJob {
         let largest = job.sizes().map_err(Halt::or_unlucky)?.iter().map(|size| size.log2()).fold(f64::MIN, f64::max);
         // The margin covers the roundings of the bound: fewer than 2¹⁰ for each pair, and one for each product.
         let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.estimate.products) * f64::EPSILON * 2.0;
+        let multiple = (largest + scale.inverse(&Sizes).ok_or_else(unlucky)?.log2()).max(0.0);
         // A whole number, so that machines whose logarithms round differently agree on it.
-        let whole = largest + scale.inverse(&Sizes).ok_or_else(unlucky)?.log2();
-        let bits = (whole.max(0.0) + 1e-9 * (whole.max(0.0) + scale.bits()) + margin).ceil();
+        let bits = (multiple + 1e-9 * (multiple + scale.bits()) + margin).ceil();
         let uses_lanes = request.shortcuts.lanes && Lanes::are_available();
         let (recovery, uses_dft) = (Recovery { scale, conjugates, bits }, request.method == Method::Dft);
         let exact = Self { job, recovery, uses_lanes, uses_dft, control };
