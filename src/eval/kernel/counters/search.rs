@@ -3,6 +3,7 @@
 use super::{Bond, Counters, Kind};
 use crate::control::Control;
 use crate::error::Result;
+use crate::eval::context::PARALLEL_WORK;
 use crate::eval::kernel::recurrence::{Budget, Layer, Multiplicand, Products, Recurrence, Transition};
 use crate::eval::keys::{KeySet, Keys};
 use crate::eval::polynomial::ONE;
@@ -28,7 +29,7 @@ impl Counters {
         let mut searches = vec![Search::new(self)];
         while (layers.len() as u64) < n && current.len() > 0 {
             let shares = layers.last().map_or(0, |layer| layer.transitions.len() / TRANSITIONS_PER_THREAD);
-            let pieces = if shares > 1 { shares.min(threads::count()) } else { 1 };
+            let pieces = if shares > 1 && total as f64 > PARALLEL_WORK { shares.min(threads::count()) } else { 1 };
             searches.resize_with(pieces.max(searches.len()), || Search::new(self));
             // Layers swell and then shrink, so a sixteenth of those to come is a low guess.
             let (repeats, steps_left) = (1 + (n as usize - layers.len()) / 16, budget.steps.min(1e18) as i64 - steps);
