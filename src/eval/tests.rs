@@ -147,7 +147,7 @@ fn subtrees_against_determinants() {
         let axioms = ["Tree[E]", "Tree[E, C0]", "DirectedRootedTree[R, E, L]", "Forest[E]"];
         let (axiom, colours) = (rng.usize(..4), rng.usize(2..4));
         let rules = edge_rules(rng, if axiom == 0 { colours } else { 2 }, if axiom < 2 { 2 } else { 1 });
-        (format!("{} & {rules}", axioms[axiom]), rng.u64(3..[8, 7, 7, 6][axiom]))
+        (format!("{} & {rules}", axioms[axiom]), rng.u64(1..[8, 7, 7, 6][axiom]))
     };
     assert!(compare(60, "subtrees", |shortcuts| shortcuts.generating_functions = false, draw) > 0.50);
 }

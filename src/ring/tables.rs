@@ -82,6 +82,7 @@ impl<E: Clone> Factorials<E> {
     }
 
     /// 1/k for a positive k.
+    #[inline(always)]
     pub fn reciprocal<R: Ring<Element = E>>(&self, ring: &R, k: usize) -> E {
         ring.mul(&self.inverses[k], &self.values[k - 1])
     }

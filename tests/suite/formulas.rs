@@ -141,6 +141,12 @@ fn ordered_trees_are_counted_by_catalan_numbers() {
     assert_eq!(count(binary, 201), factorial(201) * binomial(200, 100) / 101);
     assert_eq!(count(ternary, 91), factorial(91) * binomial(90, 30) / 61);
     assert_eq!(count(binary, 10), BigInt::zero());
+    assert_eq!(count(binary, 100_000), BigInt::zero());
+    let wide = "OrderedTree[Root, A, B, C, D, E, F, G, Leaf]";
+    assert_eq!([0, 1, 2, 8].map(|n| count(wide, n)), [0.into(), 0.into(), 0.into(), factorial(8)]);
+    // Every node is apart from some other, once there are enough of them.
+    let apart = r"\forall X: (\exists Y: (X != Y & ~Left(X,Y) & ~Right(X,Y)))";
+    assert_eq!(count(&format!("{binary} & {apart}"), 11), count(binary, 11));
     // One more binary predicate takes the axiom by its other route.
     let beside_another = |axiom: &str| format!(r"{axiom} & \forall X: (\forall Y: (F(X,Y)))");
     assert_eq!(count(&beside_another(binary), 11), count(binary, 11));
@@ -260,6 +266,12 @@ fn exponents_past_the_range_are_refused() {
         let error = circuit(r"\forall X: (\forall Y: (E(X,Y)))").eval(&options).unwrap_err();
         assert_eq!(error.kind(), cellsum::ErrorKind::Limit, "{error}");
     }
+}
+
+#[test]
+fn a_count_that_is_plainly_zero_needs_no_room() {
+    let theory = "\\forall X: (\\forall Y: ((E(X,Y) | ~E(X,Y)) & (P(X) | ~P(X))))\n|P| > n";
+    assert_eq!(count(theory, 10_000_000), BigInt::zero());
 }
 
 #[test]

@@ -15,7 +15,7 @@ use crate::ring::ball::{from_dashu, to_dashu};
 use crate::ring::{Ring, Sizes};
 
 /// Each side is a product of bases above 1, with their exponents.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::eval) struct Scale {
     numerator: Vec<(BigInt, u64)>,
     denominator: Vec<(BigInt, u64)>,

@@ -54,13 +54,15 @@ impl ExactJob {
     }
 
     pub(super) fn from_bound(bound: Bound, request: &Request) -> Result<Self> {
-        let (scale, conjugates, n) = (Scale::of(&bound), bound.root_order as usize / 2, bound.n as f64);
+        let (conjugates, n) = (bound.root_order as usize / 2, bound.n as f64);
         let mut settings = Settings::new(request, &bound);
         (settings.modular, settings.exact) = (true, true);
         let job = Job::new(bound, settings)?;
         let control = request.control.clone();
         warn_if_long(job.estimate.products * PRODUCT_SECONDS / job.points(), &control);
         let largest = job.sizes().map_err(Halt::or_unlucky)?.iter().map(|size| size.log2()).fold(f64::MIN, f64::max);
+        // Zero is a multiple of anything, but would be charged for the length of its scale.
+        let scale = if largest == f64::MIN { Scale::default() } else { Scale::of(&job.bound) };
         // The margin covers the roundings of the bound: fewer than 2¹⁰ for each pair, and one for each product.
         let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.estimate.products) * f64::EPSILON * 2.0;
         let multiple = (largest + scale.inverse(&Sizes).ok_or_else(unlucky)?.log2()).max(0.0);

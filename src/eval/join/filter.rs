@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use super::Problem;
 use super::cluster::Class;
 use super::rows::Direction;
+use super::{Limit, Problem};
 use crate::eval::polynomial::ZERO;
 
 pub(super) struct Filter {
     /// A left class and a right class whose pair weight is zero.
     clashes: Vec<(usize, usize)>,
-    limits: Vec<Limit>,
+    limits: Vec<SidedLimit>,
     direction: Direction,
 }
 
 /// A limit of the problem, with a price for each class on either side.
-struct Limit {
+struct SidedLimit {
     prices: [Vec<u64>; 2],
     most: u64,
 }
@@ -31,7 +31,7 @@ impl Filter {
         let clash = |&(a, b): &(usize, usize)| {
             slot(&right[b]).members.iter().all(|member| problem.pair(slot(&left[a]).cell(), member.0) == ZERO)
         };
-        let limit = |limit: &super::Limit| Limit {
+        let limit = |limit: &Limit| SidedLimit {
             prices: [left, right].map(|side| side.iter().map(|class| limit.prices[slot(class).label]).collect()),
             most: limit.most,
         };
@@ -63,7 +63,7 @@ impl Filter {
                 -i128::from(right_key[barred]),
             )?;
         }
-        for Limit { prices: [left, right], most } in &self.limits {
+        for SidedLimit { prices: [left, right], most } in &self.limits {
             require(self.direction.slope(right), i128::from(*most) - spent(left, left_key) - spent(right, right_key))?;
         }
         Some(first as u32..end as u32)

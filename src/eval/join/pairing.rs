@@ -9,9 +9,9 @@ use std::ops::{Bound, Range};
 use super::cluster::{Class, Clusters};
 use super::coupling::{Coupling, couplings, merge_alike};
 use super::filter::Filter;
-use super::rows::{Direction, Layout};
+use super::rows::{Direction, Layout, listed};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::eval::keys::Keys;
 use crate::eval::polynomial::Weight;
 
@@ -43,12 +43,6 @@ pub(super) struct Run {
     pub start: u32,
     pub length: u32,
     pub target: u32,
-}
-
-/// A number of runs or of entries, which must leave room in 32 bits.
-fn listed(count: usize) -> Result<u32> {
-    let refusal = || Error::limit("one join has more than two billion terms to list").mend("use a smaller domain");
-    i32::try_from(count).map(i32::unsigned_abs).map_err(|_| refusal())
 }
 
 /// Keyed by the totals of some groups.
@@ -141,7 +135,7 @@ impl Pairing {
                 control.check()?;
             }
         }
-        let (size, (keys, entry_at)) = (listed(layout.entries())? as usize, layout.finish());
+        let (keys, entry_at) = layout.finish()?;
         runs.iter_mut().zip(target_rows).for_each(|(run, row)| run.target = entry_at((row, run.target)));
         let pairing = Self {
             left_merges,
@@ -154,7 +148,7 @@ impl Pairing {
             runs,
             run_starts,
             spreads,
-            size,
+            size: keys.len(),
             pairs,
         };
         Ok((pairing, keys))

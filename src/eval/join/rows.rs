@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::error::{Error, Result};
 use crate::eval::keys::{KeySet, Keys};
 
 #[derive(Clone, Copy, Debug)]
@@ -45,47 +46,91 @@ impl Direction {
 /// A place in a table that is still being laid out: a row, and the steps along it.
 pub(super) type Place = (u32, u32);
 
-/// Lays out a table so that each row is consecutive, from the first key that is asked of it to the last.
+/// Lays out a table so that the keys which are asked for are consecutive along each row.
 pub(super) struct Layout {
     direction: Direction,
     origins: KeySet,
-    extents: Vec<Range<u32>>,
+    /// For each row, the steps that its latest claims cover without a gap.
+    latest: Vec<Range<u32>>,
+    /// The earlier such extents, each after its row.
+    earlier: Vec<(u32, Range<u32>)>,
+}
+
+/// Widens an extent by another, unless a gap lies between them.
+fn absorb(extent: &mut Range<u32>, other: &Range<u32>) -> bool {
+    let touches = other.start <= extent.end && extent.start <= other.end;
+    if touches {
+        *extent = extent.start.min(other.start)..extent.end.max(other.end);
+    }
+    touches
 }
 
 impl Layout {
     pub fn new(width: usize, direction: Direction) -> Self {
-        Self { direction, origins: KeySet::new(width), extents: Vec::new() }
+        Self { direction, origins: KeySet::new(width), latest: Vec::new(), earlier: Vec::new() }
     }
 
     /// Asks for so many keys along the row, from this one on. The key is spoilt.
     pub fn claim(&mut self, key: &mut [u32], length: u32) -> Place {
         let steps = self.direction.rewind(key);
-        let row = self.origins.intern(key);
-        match self.extents.get_mut(row as usize) {
-            Some(extent) => *extent = extent.start.min(steps)..extent.end.max(steps + length),
-            None => self.extents.push(steps..steps + length),
+        let (row, claimed) = (self.origins.intern(key), steps..steps + length);
+        if row as usize == self.latest.len() {
+            self.latest.push(claimed);
+        } else if !absorb(&mut self.latest[row as usize], &claimed) {
+            self.earlier.push((row, std::mem::replace(&mut self.latest[row as usize], claimed)));
         }
         (row, steps)
     }
 
-    pub fn entries(&self) -> usize {
-        self.extents.iter().map(Range::len).sum()
-    }
-
     /// The table's keys, and a function that gives the entry at a place.
-    pub fn finish(self) -> (Keys, impl Fn(Place) -> u32) {
-        let Direction { rising, falling } = self.direction;
-        let (mut keys, mut offsets) = (Keys::new(self.origins.keys.width()), Vec::new());
-        let mut key = vec![0; keys.width()];
-        for (origin, extent) in self.origins.keys.iter().zip(self.extents) {
-            offsets.push((keys.len() as u32).wrapping_sub(extent.start));
-            key.copy_from_slice(origin);
+    pub fn finish(self) -> Result<(Keys, impl Fn(Place) -> u32)> {
+        let (Direction { rising, falling }, mut extents) = (self.direction, self.earlier);
+        extents.extend((0..).zip(self.latest));
+        extents.sort_unstable_by_key(|(row, extent)| (*row, extent.start));
+        extents.dedup_by(|next, kept| next.0 == kept.0 && absorb(&mut kept.1, &next.1));
+        listed(extents.iter().map(|(_, extent)| extent.len()).sum())?;
+
+        // Each extent's first step and first entry, and where each row's extents begin.
+        let (mut starts, mut rows) = (Vec::new(), Vec::new());
+        let (mut keys, mut key) = (Keys::new(self.origins.keys.width()), Vec::new());
+        for (row, extent) in extents {
+            rows.resize(row as usize + 1, starts.len());
+            starts.push((extent.start, keys.len() as u32));
+            let origin = self.origins.keys.get(row as usize);
+            origin.clone_into(&mut key);
             for steps in extent {
                 key[rising] = steps;
                 falling.into_iter().for_each(|falling| key[falling] = origin[falling] - steps);
                 keys.push(&key);
             }
         }
-        (keys, move |(row, steps): Place| offsets[row as usize].wrapping_add(steps))
+        rows.push(starts.len());
+        Ok((keys, move |(row, steps): Place| {
+            let own = &starts[rows[row as usize]..rows[row as usize + 1]];
+            let (first_step, first_entry) = own[own.partition_point(|start| start.0 <= steps) - 1];
+            first_entry + (steps - first_step)
+        }))
     }
+}
+
+/// A number of runs or of entries, which must leave room in 32 bits.
+pub(super) fn listed(count: usize) -> Result<u32> {
+    let refusal = || Error::limit("one join has more than two billion terms to list").mend("use a smaller domain");
+    i32::try_from(count).map(i32::unsigned_abs).map_err(|_| refusal())
+}
+
+#[test]
+fn a_layout_has_the_claimed_keys_and_no_others() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut layout = Layout::new(2, Direction { rising: 0, falling: Some(1) });
+    let claims: Vec<([u32; 2], u32)> = (0..300).map(|_| ([rng.u32(..40), rng.u32(4..20)], rng.u32(1..5))).collect();
+    let places: Vec<Place> = claims.iter().map(|&(mut key, length)| layout.claim(&mut key, length)).collect();
+    let ((keys, entry_at), mut used) = (layout.finish().unwrap(), std::collections::HashSet::new());
+    for (&([a, b], length), place) in claims.iter().zip(places) {
+        for step in 0..length {
+            assert_eq!(keys.get((entry_at(place) + step) as usize), [a + step, b - step]);
+            used.insert([a + step, b - step]);
+        }
+    }
+    assert_eq!(used.len(), keys.len());
 }

@@ -42,9 +42,9 @@ struct Brood {
 }
 
 impl Branching {
-    /// Whether the sum is of this kind. With fewer than three elements, the weight of no edge would be a divisor.
+    /// Whether the sum is of this kind. In a forest of fewer than three, the weight of no edge would be a divisor.
     pub fn serves(sum: &BoundSum) -> bool {
-        (sum.is_tree() || sum.structure == Structure::Forest) && sum.n() >= 3 && sum.uniform_non_edge().is_some()
+        (sum.is_tree() || sum.structure == Structure::Forest && sum.n() >= 3) && sum.uniform_non_edge().is_some()
     }
 
     /// For a sum that it serves. `None` if the demands are too large.
@@ -170,7 +170,7 @@ impl Branching {
                     for (series, value) in broods.chunks_mut(n).zip(&latest) {
                         series[size - 1] = value.clone();
                     }
-                    let reciprocal = ring.mul(&factorials.inverses[size], &factorials.values[size - 1]);
+                    let reciprocal = factorials.reciprocal(ring, size);
                     for (value, brood) in latest.iter_mut().zip(&self.broods) {
                         *value = ring.zero();
                         for &(child, rest) in &brood.splits {

@@ -15,6 +15,9 @@ use crate::eval::keys::KeySet;
 use crate::eval::polynomial::{ONE, Weight, ZERO};
 use crate::ring::{Ring, multiply_each};
 
+/// Finding a transition takes far longer than replaying it.
+const STEPS_PER_TRANSITION: f64 = 50.0;
+
 #[derive(Debug)]
 pub(in crate::eval) struct Orders {
     pub recurrence: Recurrence,
@@ -106,7 +109,7 @@ impl<'a> Layout<'a> {
 }
 
 impl Orders {
-    /// The tallied degrees must fit 32 bits. `None` if there are more transitions than the budget has steps.
+    /// The tallied degrees must fit 32 bits. `None` if the search passes the budget.
     pub fn new(sum: &mut BoundSum, tally: &Tally, budget: &mut Budget<'_>, control: &Control) -> Result<Option<Self>> {
         let entrants = tally.entrants(sum);
         let weights: Vec<Weight> = entrants.iter().map(|entrant| sum.weights.add(entrant.weight.clone())).collect();
@@ -142,7 +145,7 @@ impl Orders {
                     ));
                 }
                 if source % 1024 == 0 {
-                    if !budget.allows((total + arrivals.len()) as f64) {
+                    if !budget.allows(STEPS_PER_TRANSITION * (total + arrivals.len()) as f64) {
                         return Ok(None);
                     }
                     control.check()?;

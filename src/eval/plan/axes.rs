@@ -83,7 +83,7 @@ fn clear_pairs(term: &mut Term) -> Result<Multiples> {
 
 /// How one marker's exponents give those of its axis: `(exponent − base of the band)/step`.
 #[derive(Clone)]
-struct Scale {
+struct Scaling {
     marker: u32,
     bases: HashMap<Band, i64>,
     step: i64,
@@ -91,7 +91,7 @@ struct Scale {
 
 type Bands = [(Band, Vec<Weight>)];
 
-impl Scale {
+impl Scaling {
     /// From the least exponents up, or with `reversed` from the greatest down. The step is 0 if all are at the base.
     fn new(sum: &BoundSum, bands: &Bands, marker: u32, reversed: bool) -> Self {
         let (mut bases, mut step) = (HashMap::new(), 0);
@@ -151,9 +151,9 @@ impl Axes {
         let capped = capped.filter(|(marker, _)| !axes.multiples.contains_key(marker));
         let (sum, bands) = (&term.sum, term.sum.bands());
         // For each axis: its profile, and each of its markers' scales in this direction and in the other.
-        let mut found: Vec<(Vec<i64>, Vec<[Scale; 2]>)> = Vec::new();
+        let mut found: Vec<(Vec<i64>, Vec<[Scaling; 2]>)> = Vec::new();
         for &marker in &term.markers {
-            let [up, down] = [false, true].map(|reversed| Scale::new(sum, &bands, marker, reversed));
+            let [up, down] = [false, true].map(|reversed| Scaling::new(sum, &bands, marker, reversed));
             if up.step == 0 {
                 axes.degrees.insert(marker, up.degree(sum, None));
                 continue;

@@ -6,7 +6,7 @@ use super::part::{Grid, Part};
 use super::{Estimate, Settings, size};
 use crate::circuit::Structure;
 use crate::error::Result;
-use crate::eval::bind::Term;
+use crate::eval::bind::{BoundSum, Term};
 use crate::eval::kernel::{Branching, Budget, Components, Kernel, Orders, Tally};
 use crate::transform::online_cost;
 
@@ -36,7 +36,8 @@ pub(super) struct Draft {
 
 enum KernelDraft {
     Census(CensusDraft),
-    Components(Components, CensusDraft),
+    /// With the sum for all graphs.
+    Components(Components, CensusDraft, Box<BoundSum>),
     Branching(Branching),
     Orders,
 }
@@ -67,9 +68,10 @@ impl Draft {
         let (components, absent) = Components::new(&mut all_graphs, count)?;
         let census = CensusDraft::new(&mut all_graphs, &absent, route, None, settings)?;
         // The weights of the new sum are those of the old and some more.
-        term.sum.weights = all_graphs.weights;
+        term.sum.weights = all_graphs.weights.clone();
         let grid = Grid::new(axes, &Vec::from_iter(0..count), settings.lagrange);
-        let (kernel, mut axes, n) = (KernelDraft::Components(components, census), axes.clone(), term.sum.n() as i64);
+        let (kernel, mut axes, n) =
+            (KernelDraft::Components(components, census, all_graphs.into()), axes.clone(), term.sum.n() as i64);
         axes.list.push(Axis { top: n, wanted: (0, n), in_pairs: false });
         Some(Self { term, axes, tally: Tally::default(), grid, kernel })
     }
@@ -77,7 +79,7 @@ impl Draft {
     /// Whether it has a recurrence, which the estimate leaves out.
     pub fn needs_search(&self) -> bool {
         match &self.kernel {
-            KernelDraft::Census(census) | KernelDraft::Components(_, census) => census.needs_search(),
+            KernelDraft::Census(census) | KernelDraft::Components(_, census, _) => census.needs_search(),
             KernelDraft::Branching(_) => false,
             KernelDraft::Orders => true,
         }
@@ -87,7 +89,7 @@ impl Draft {
     fn at_one_point(&self, settings: &Settings) -> (Estimate, f64) {
         match &self.kernel {
             KernelDraft::Census(census) => (census.estimate(), census.values()),
-            KernelDraft::Components(_, census) => {
+            KernelDraft::Components(_, census, _) => {
                 let n = self.term.sum.n() as f64;
                 let logarithm = Estimate { products: online_cost(n, settings.modular), elements: 8.0 * n, bytes: 0.0 };
                 (census.estimate() + logarithm, 1.0)
@@ -117,7 +119,7 @@ impl Draft {
         }
         let (control, sum) = (&settings.control, &self.term.sum);
         self.grid.tilts = size::tilts(sum, &self.axes, &self.tally);
-        if let KernelDraft::Census(census) | KernelDraft::Components(_, census) = &mut self.kernel
+        if let KernelDraft::Census(census) | KernelDraft::Components(_, census, _) = &mut self.kernel
             && settings.shortcuts.planning
         {
             let bits = if settings.exact { size::rough_log2(sum, &self.axes, &self.grid.tilts) } else { 0.0 };
@@ -132,8 +134,8 @@ impl Draft {
         let Self { mut term, axes, tally, grid, kernel } = self;
         let kernel = match kernel {
             KernelDraft::Census(census) => census.build(&mut term.sum, &mut budget, settings)?,
-            KernelDraft::Components(components, census) => census
-                .build(&mut term.sum, &mut budget, settings)?
+            KernelDraft::Components(components, census, mut all_graphs) => census
+                .build(&mut all_graphs, &mut budget, settings)?
                 .map(|all| Kernel::Components(components, all.into())),
             KernelDraft::Branching(branching) => Some(Kernel::Branching(branching)),
             KernelDraft::Orders => Orders::new(&mut term.sum, &tally, &mut budget, control)?.map(Kernel::Orders),

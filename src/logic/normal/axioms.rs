@@ -67,6 +67,10 @@ impl Rewriter<'_> {
         }
         if !uses_counters {
             self.as_many_as_inner_nodes(&places, leaf);
+        } else if let Ok(modulus @ 2..) = u32::try_from(children.len()) {
+            // This follows from the rest, and shows at once which sizes have no tree.
+            let fits = self.linear_test(Vec::new(), 1, &Condition::Residue { remainder: 1, modulus });
+            self.form.ground.push(fits);
         }
     }
 
@@ -88,6 +92,6 @@ impl Rewriter<'_> {
         let is_one_group = theory.sorts.len() <= 1 && theory.elements.is_empty() && theory.evidence.is_empty();
         is_one_group
             && form.relations.iter().zip(0..).all(|(relation, id)| relation.arity < 2 || edges.contains(&id))
-            && form.universal.iter().all(|constraint| constraint.for_unrelated_pair() != Err([true; 2]))
+            && form.universal.iter().all(Matrix::treats_unrelated_pairs_alike)
     }
 }

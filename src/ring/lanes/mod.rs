@@ -26,7 +26,7 @@ pub(crate) type Lanes = LanesOf<Common>;
 pub(crate) type WideLanes = LanesOf<Wide>;
 
 impl<I: Instructions> LanesOf<I> {
-    /// Whether the machine has the instructions. Without them this ring cannot be made, and [`Montgomery`] serves.
+    /// Whether the machine has the instructions. Without them this ring cannot be made, and [`super::Montgomery`] serves.
     pub fn are_available() -> bool {
         I::detect().is_some()
     }
