@@ -146,7 +146,12 @@ fn ordered_trees_are_counted_by_catalan_numbers() {
     assert_eq!([0, 1, 2, 8].map(|n| count(wide, n)), [0.into(), 0.into(), 0.into(), factorial(8)]);
     // Every node is apart from some other, once there are enough of them.
     let apart = r"\forall X: (\exists Y: (X != Y & ~Left(X,Y) & ~Right(X,Y)))";
-    assert_eq!(count(&format!("{binary} & {apart}"), 11), count(binary, 11));
+    // Few of its configurations are possible, so it must not be announced as a long job.
+    let quiet = Control::default().listen(|event| assert!(!matches!(event, Event::Note(_)), "{event:?}"));
+    let all_apart = circuit(&format!("{binary} & {apart}"))
+        .eval(&Options::new().size(11).control(quiet.max_memory(16 << 30)))
+        .unwrap();
+    assert_eq!(all_apart.to_integer(), Some(count(binary, 11)));
     // One more binary predicate takes the axiom by its other route.
     let beside_another = |axiom: &str| format!(r"{axiom} & \forall X: (\forall Y: (F(X,Y)))");
     assert_eq!(count(&beside_another(binary), 11), count(binary, 11));

@@ -10,6 +10,11 @@ const ENTRY_COST: f64 = 12.0;
 /// And on each run of entries of its right table.
 const RUN_COST: f64 = 6.0;
 
+/// The products of a general join, from the entries of its two tables and of its result.
+pub(super) fn spreading_cost(pairs: f64, runs: f64, [left, right, result]: [f64; 3]) -> f64 {
+    2.0 * pairs + RUN_COST * runs + ENTRY_COST * left + right + result
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Cluster {
     pub slots: Vec<usize>,
@@ -134,7 +139,7 @@ impl Clusters {
             let row =
                 if right.size > 1.0 { 1.0 + longest / (left.classes.len() + right.classes.len()) as f64 } else { 1.0 };
             let runs = (pairs / row).max(left.size).min(pairs);
-            (runs, 2.0 * pairs + RUN_COST * runs + ENTRY_COST * left.size + right.size + size)
+            (runs, spreading_cost(pairs, runs, [left.size, right.size, size]))
         };
         let [left_map, right_map] = maps;
         Cluster {

@@ -1,7 +1,7 @@
 //! A join tree with n bound: all indices are worked out once, and every ring and lane replays them.
 
 use super::JoinTree;
-use super::cluster::{Class, Clusters};
+use super::cluster::{Class, Clusters, spreading_cost};
 use super::pairing::Pairing;
 use crate::control::Control;
 use crate::error::Result;
@@ -134,6 +134,26 @@ impl Schedule {
     /// The largest number whose factorial a run needs.
     pub fn last_factorial(&self) -> usize {
         self.numerators.iter().copied().max().unwrap_or(0)
+    }
+
+    /// Bounds on the products of one run and on the entries of all its tables. Where limits and pairs of weight zero
+    /// rule out most configurations, they are far below what the tree estimated.
+    pub fn bounds(&self) -> (f64, f64) {
+        let of_step = |step: &Step| match *step {
+            Step::Simple(SimpleStep::Slot { length, .. }) => (4.0 * length as f64, length),
+            Step::Simple(SimpleStep::Group { .. }) => (100.0, 1),
+            Step::Simple(SimpleStep::Convolution { first, length, .. }) => {
+                ((length - first + 6) as f64 * length as f64, length)
+            }
+            Step::Join { ref pairing, .. } => {
+                let [left, right] = [pairing.left_keys.len(), pairing.right_keys.len()].map(|entries| entries as f64);
+                (
+                    spreading_cost(pairing.pairs, pairing.runs.len() as f64, [left, right, pairing.size as f64]),
+                    pairing.size,
+                )
+            }
+        };
+        self.steps.iter().map(of_step).fold((1.0, 1.0), |all, step| (all.0 + step.0, all.1 + step.1 as f64))
     }
 
     /// The steps, in words.

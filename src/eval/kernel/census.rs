@@ -73,7 +73,7 @@ pub(in crate::eval) type Label = (usize, Vec<i64>);
 
 #[derive(Debug)]
 pub(in crate::eval) struct Census {
-    schedule: Schedule,
+    pub schedule: Schedule,
     /// The counts by class.
     pub configurations: Keys,
     pub rows: Vec<Vec<i64>>,
@@ -144,14 +144,6 @@ impl Census {
         uses.sort_unstable();
         schedule.forget_keys();
         Ok(Self { schedule, configurations: configurations.keys, rows: rows.into_values(), uses })
-    }
-
-    pub fn last_factorial(&self) -> usize {
-        self.schedule.last_factorial()
-    }
-
-    pub fn describe(&self) -> String {
-        self.schedule.describe()
     }
 
     /// For each row, Σ census·factor. A factor has `width` values, and takes `cost` products.

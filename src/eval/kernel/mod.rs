@@ -88,10 +88,10 @@ impl Kernel {
     /// The largest number whose factorial a run needs, for n elements.
     pub fn last_factorial(&self, n: usize) -> usize {
         match self {
-            Self::Census(census, Factor::One | Factor::Trees(_)) => census.last_factorial(),
-            Self::Census(census, Factor::Series(series)) => census.last_factorial().max(series.last_degree()),
+            Self::Census(census, Factor::One | Factor::Trees(_)) => census.schedule.last_factorial(),
+            Self::Census(census, Factor::Series(series)) => census.schedule.last_factorial().max(series.last_degree()),
             Self::Census(census, Factor::Separable(separable)) => {
-                census.last_factorial().max(separable.most_witnesses())
+                census.schedule.last_factorial().max(separable.most_witnesses())
             }
             _ => n,
         }
@@ -149,8 +149,10 @@ impl Kernel {
             Self::Census(census, factor) => (census, factor),
         };
         let then = match factor {
-            Factor::One => return format!("a join tree ({})", census.describe()),
-            Factor::Stretches => return format!("a join tree over stretches of the order ({})", census.describe()),
+            Factor::One => return format!("a join tree ({})", census.schedule.describe()),
+            Factor::Stretches => {
+                return format!("a join tree over stretches of the order ({})", census.schedule.describe());
+            }
             Factor::Trees(_) => "a cell-sized determinant",
             Factor::Graphs(_) => "a recurrence over parts of the graph",
             Factor::Counters(_) => "a recurrence over counters",

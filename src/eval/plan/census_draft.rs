@@ -18,7 +18,9 @@ pub(super) struct CensusDraft {
     classes: usize,
     tally: Tally,
     factor: FactorDraft,
+    /// What the factor takes once, and its products for each configuration.
     factor_estimate: Estimate,
+    cost: f64,
 }
 
 /// The last two can be made only once the configurations are listed.
@@ -91,9 +93,9 @@ impl CensusDraft {
         for (slot, entrant) in problem.slots.iter_mut().zip(&entrants) {
             slot.is_ordered = route == Route::Stretches && entrant.class == stretches::ALONE;
         }
-        factor_estimate.products += cost * problem.result_size();
+
         let tree = JoinTree::plan(&problem, if shortcuts.planning { Effort::Greedy } else { Effort::None });
-        Some(Self { problem, tree, labels, classes, tally: tally.clone(), factor, factor_estimate })
+        Some(Self { problem, tree, labels, classes, tally: tally.clone(), factor, factor_estimate, cost })
     }
 
     pub fn needs_search(&self) -> bool {
@@ -108,8 +110,18 @@ impl CensusDraft {
     }
 
     pub fn estimate(&self) -> Estimate {
-        let Self { tree, factor_estimate, .. } = self;
-        Estimate { products: tree.cost(), elements: tree.entries(), bytes: tree.schedule_bytes() } + *factor_estimate
+        let (tree, factors) = (&self.tree, self.cost * self.problem.result_size());
+        Estimate { products: tree.cost() + factors, elements: tree.entries(), bytes: tree.schedule_bytes() }
+            + self.factor_estimate
+    }
+
+    /// The estimate, now that the census is listed.
+    fn estimate_for(&self, census: &Census) -> Estimate {
+        let (tree, (products, entries)) = (&self.tree, census.schedule.bounds());
+        let products = tree.cost().min(products) + self.cost * census.configurations.len() as f64;
+        let share = (products / tree.cost()).min(1.0);
+        Estimate { products, elements: tree.entries().min(entries), bytes: share * tree.schedule_bytes() }
+            + self.factor_estimate
     }
 
     /// The estimated number of values that a run gives.
@@ -124,8 +136,13 @@ impl CensusDraft {
         self.tree = JoinTree::plan(&self.problem, Effort::Runs(runs));
     }
 
-    /// `None` if the search for a recurrence passes the budget.
-    pub fn build(self, sum: &mut BoundSum, budget: &mut Budget<'_>, settings: &Settings) -> Result<Option<Kernel>> {
+    /// The kernel, and its estimate without any recurrence. `None` if the search for that passes the budget.
+    pub fn build(
+        self,
+        sum: &mut BoundSum,
+        budget: &mut Budget<'_>,
+        settings: &Settings,
+    ) -> Result<Option<(Kernel, Estimate)>> {
         let interchangeable = match &self.factor {
             FactorDraft::Ready(Factor::Trees(trees)) if settings.shortcuts.planning => trees.interchangeable_cells(),
             _ => Vec::new(),
@@ -140,6 +157,7 @@ impl CensusDraft {
             !sum.forced.contains(&true) || forced_pairs.sum::<u64>() <= sum.n().saturating_sub(1)
         };
         let census = Census::new(&self.tree, &self.labels, self.classes, &self.tally, admit, &settings.control)?;
+        let estimate = self.estimate_for(&census);
         let factor = match self.factor {
             FactorDraft::Ready(factor) => Some(factor),
             FactorDraft::Graphs => Some(Factor::Graphs(Graphs::new(sum, &census.configurations).into())),
@@ -147,6 +165,6 @@ impl CensusDraft {
                 counters.recurrence(&census.configurations, sum.n(), budget, &settings.control)?.map(Factor::Counters)
             }
         };
-        Ok(factor.map(|factor| Kernel::Census(census.into(), factor)))
+        Ok(factor.map(|factor| (Kernel::Census(census.into(), factor), estimate)))
     }
 }

@@ -42,6 +42,11 @@ enum KernelDraft {
     Orders,
 }
 
+fn logarithm(sum: &BoundSum, settings: &Settings) -> Estimate {
+    let n = sum.n() as f64;
+    Estimate { products: online_cost(n, settings.modular), elements: 8.0 * n, bytes: 0.0 }
+}
+
 impl Draft {
     /// `None` if the route does not serve this term.
     pub fn new(term: &Term, axes: &Axes, tally: &Tally, route: Route, settings: &Settings) -> Option<Self> {
@@ -89,11 +94,7 @@ impl Draft {
     fn at_one_point(&self, settings: &Settings) -> (Estimate, f64) {
         match &self.kernel {
             KernelDraft::Census(census) => (census.estimate(), census.values()),
-            KernelDraft::Components(_, census, _) => {
-                let n = self.term.sum.n() as f64;
-                let logarithm = Estimate { products: online_cost(n, settings.modular), elements: 8.0 * n, bytes: 0.0 };
-                (census.estimate() + logarithm, 1.0)
-            }
+            KernelDraft::Components(_, census, _) => (census.estimate() + logarithm(&self.term.sum, settings), 1.0),
             KernelDraft::Branching(branching) => {
                 (Estimate { products: branching.cost(), elements: branching.entries(), bytes: 0.0 }, 1.0)
             }
@@ -129,22 +130,26 @@ impl Draft {
             }
             census.improve(settings.runs * self.grid.points() * (2.0 + bits / 800.0));
         }
-        let mut estimate = self.estimate(settings);
-        settings.admit(estimate)?;
-        let Self { mut term, axes, tally, grid, kernel } = self;
-        let kernel = match kernel {
+        settings.admit(self.estimate(settings))?;
+        let ((drafted, values), Self { mut term, axes, tally, grid, kernel }) = (self.at_one_point(settings), self);
+        let built = match kernel {
             KernelDraft::Census(census) => census.build(&mut term.sum, &mut budget, settings)?,
-            KernelDraft::Components(components, census, mut all_graphs) => census
-                .build(&mut all_graphs, &mut budget, settings)?
-                .map(|all| Kernel::Components(components, all.into())),
-            KernelDraft::Branching(branching) => Some(Kernel::Branching(branching)),
-            KernelDraft::Orders => Orders::new(&mut term.sum, &tally, &mut budget, control)?.map(Kernel::Orders),
+            KernelDraft::Components(components, census, mut all_graphs) => {
+                let built = census.build(&mut all_graphs, &mut budget, settings)?;
+                built.map(|(all, estimate)| {
+                    (Kernel::Components(components, all.into()), estimate + logarithm(&term.sum, settings))
+                })
+            }
+            KernelDraft::Branching(branching) => Some((Kernel::Branching(branching), drafted)),
+            KernelDraft::Orders => Orders::new(&mut term.sum, &tally, &mut budget, control)?
+                .map(|orders| (Kernel::Orders(orders), drafted)),
         };
-        let Some(kernel) = kernel else { return Ok(None) };
+        let Some((kernel, mut at_one_point)) = built else { return Ok(None) };
         if let Some(recurrence) = kernel.recurrence() {
-            estimate.products += recurrence.cost() * grid.points();
-            estimate.elements += recurrence.entries();
+            at_one_point.products += recurrence.cost();
+            at_one_point.elements += recurrence.entries();
         }
+        let mut estimate = grid.estimate(at_one_point, &term.sum, values, settings);
         estimate.elements += 2.0 * kernel.last_factorial(term.sum.n() as usize) as f64;
         settings.admit(estimate)?;
         Part::new(term, &axes, &tally, grid, kernel, estimate, settings).map(Some)

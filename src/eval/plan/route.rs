@@ -3,7 +3,7 @@
 //! Counters are kept as they are, or become evaluation points. Each axis is tallied, or read off a series, or goes
 //! through a transform. A recurrence shows its cost only as it is found, so its search ends once a rival is cheaper.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use super::Settings;
 use super::axes::{Axes, Axis};
@@ -56,22 +56,25 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
         let search =
             if has_components { counted.components(Route::Counters) } else { counted.cheapest(&[Route::Counters]) };
         if let Some(search) = search {
-            // Along an order the points have as many states as the counters, and a transform besides.
-            return search_or_rival(search, if has_order { f64::INFINITY } else { SHORT_WORK }, &by_points, settings);
+            return search_or_rival(search, SHORT_WORK, &by_points, settings);
         }
     }
     if !has_order {
         return finish(by_points()?);
     }
     let Some(points) = with_points()? else { return Ok(None) };
-    let stretches = || Ok(points.cheapest(&[Route::Stretches]));
-    match points.cheapest(&[Route::Plain]) {
-        Some(search) if has_only_leq && shortcuts.stretches => search_or_rival(search, 0.0, &stretches, settings),
-        search => finish(search),
+    let stretches = (has_only_leq && shortcuts.stretches).then(|| points.cheapest(&[Route::Stretches])).flatten();
+    match (points.cheapest(&[Route::Plain]), stretches) {
+        (Some(search), rival @ Some(_)) => {
+            let rival = Cell::new(rival);
+            search_or_rival(search, 0.0, &|| Ok(rival.take()), settings)
+        }
+        (search, _) => finish(search),
     }
 }
 
-/// The recurrence if it is found within `first_steps`, and otherwise the cheaper of it and the rival.
+/// The recurrence if it is found within `first_steps`, and otherwise the cheaper of it and the rival. That is drafted
+/// at most once, and is `None` for a term that is plainly zero.
 fn search_or_rival(
     search: Draft,
     first_steps: f64,
@@ -80,7 +83,11 @@ fn search_or_rival(
 ) -> Result<Option<Part>> {
     let rival = OnceCell::new();
     let rival_products = || match rival.get_or_init(draft_rival) {
-        Ok(Some(draft)) if settings.admit(draft.estimate(settings)).is_ok() => draft.estimate(settings).products,
+        Ok(None) => 0.0,
+        // Along an order the points have as many states as the counters, and a transform besides.
+        Ok(Some(draft)) if !draft.needs_search() && settings.admit(draft.estimate(settings)).is_ok() => {
+            draft.estimate(settings).products
+        }
         _ => f64::INFINITY,
     };
     let budget = Budget { steps: first_steps, extension: Some(&|| rival_products() / SEARCH_STEP_COST) };
@@ -90,8 +97,8 @@ fn search_or_rival(
     };
     match (rival.into_inner().unwrap_or_else(draft_rival), failure) {
         (Ok(Some(draft)), failure) => draft.build(Budget::UNLIMITED, settings).map_err(|own| failure.unwrap_or(own)),
-        (_, Some(failure)) => Err(failure),
-        (other, None) => other.map(|_| None),
+        (Ok(None), _) => Ok(None),
+        (Err(own), failure) => Err(failure.unwrap_or(own)),
     }
 }
 
