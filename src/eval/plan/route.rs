@@ -37,6 +37,7 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
     let has_components = shortcuts.generating_functions && !settings.cautious && Components::serves(sum);
     let keeps_counters = sum.has_counters() && shortcuts.counter_recurrence;
     let with_points = || Normalized::with_points(term.clone(), spare, settings);
+    // The plain route always serves, so no draft means that the points show the term to be zero.
     let by_points = || Ok(with_points()?.and_then(|points| points.without_search(has_components)));
     let finish = |draft: Option<Draft>| draft.map_or(Ok(None), |draft| draft.build(Budget::UNLIMITED, settings));
 
@@ -44,8 +45,10 @@ pub(super) fn plan(term: &Term, spare: u32, settings: &Settings) -> Result<Optio
         let Some(counted) = Normalized::new(term.clone(), None, settings)? else { return Ok(None) };
         if let Some(branching) = counted.draft(&Tally::default(), Route::Branching) {
             let is_short = sum.has_counters() && branching.cost(settings) < SHORT_WORK;
-            let rival = if is_short { None } else { by_points().ok().flatten() };
-            return finish(cheaper(rival.into_iter().chain([branching]), settings));
+            return finish(match (!is_short).then(by_points) {
+                Some(Ok(rival)) => rival.and_then(|rival| cheaper([rival, branching].into_iter(), settings)),
+                _ => Some(branching),
+            });
         }
     }
     if keeps_counters && (sum.structure == Structure::Free || has_only_leq || has_components) {
