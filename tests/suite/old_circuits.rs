@@ -8,7 +8,7 @@ use crate::command::in_repository;
 use crate::robustness_exercise::reseal;
 
 /// Each file, a size to override its own, and its count there.
-const VERSION_1: [(&str, Option<u64>, &str); 16] = [
+const VERSION_1: [(&str, Option<u64>, &str); 17] = [
     ("alchemy-two-types", None, "8.50587374518e3"),
     ("binary-trees", Some(5), "240"),
     ("cardinality-boolean", Some(4), "4381"),
@@ -23,6 +23,7 @@ const VERSION_1: [(&str, Option<u64>, &str); 16] = [
     ("residues", Some(5), "1024"),
     ("round-table", Some(5), "1320"),
     ("smokers", Some(3), "1023516"),
+    ("ternary-trees", Some(7), "15120"),
     ("trees-3-leaves", Some(5), "60"),
     ("variable-reuse", Some(4), "1810368"),
 ];
