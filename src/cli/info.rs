@@ -78,9 +78,9 @@ fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Strin
         ("nodes", vec![format!("{}, in format version {FORMAT_VERSION}", circuit.nodes.len())]),
     ];
     match outlook {
-        Outlook::Known(n, Forecast { arithmetic, plan, primes, seconds, bytes }) => {
+        Outlook::Known(n, forecast @ Forecast { arithmetic, plan, primes, bytes, .. }) => {
             let primes = primes.map_or(String::new(), |primes| format!(" by {}", counted(primes, "prime")));
-            let (time, memory) = (duration_text(*seconds), memory_text(*bytes));
+            let (time, memory) = (duration_text(forecast.elapsed_seconds()), memory_text(*bytes));
             sections.push((
                 "plan",
                 if plan.is_empty() { vec!["none: the count is plainly zero".into()] } else { plan.clone() },
