@@ -72,7 +72,7 @@ fn convolution_agrees_with_the_schoolbook() {
 fn check_convolutions<R: Residues>(ring: R) {
     let mut rng = Rng::with_seed(2);
     let fixed = [(1, 1, 1), (5, 3, 7), (3, 9, 9), (256, 257, 512), (513, 513, 513), (700, 400, 900), (640, 640, 640)];
-    let drawn: Vec<_> = (0..6).map(|_| (rng.usize(200..900), rng.usize(200..900))).collect();
+    let drawn: Vec<_> = (0..12).map(|_| (rng.usize(200..900), rng.usize(200..900))).collect();
     for (a, b, length) in fixed.into_iter().chain(drawn.into_iter().map(|(a, b)| (a, b, a.max(b)))) {
         let (left, other) = (random(&ring, &mut rng, a), random(&ring, &mut rng, b));
         let right = if a == b { &left } else { &other };
