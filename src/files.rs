@@ -79,3 +79,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     fill(draft.as_file())?;
     draft.persist(target).map(drop).map_err(|failure| failure.error)
 }
+
+pub(crate) fn has_extension(path: impl AsRef<Path>, extension: &str) -> bool {
+    path.as_ref().extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}

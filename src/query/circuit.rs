@@ -9,7 +9,7 @@ use super::{Options, ReadOptions, Theory};
 use crate::compile::compile;
 use crate::control::{Control, Event};
 use crate::error::{Error, Result};
-use crate::files::{cannot_read, write_whole};
+use crate::files::{cannot_read, has_extension, write_whole};
 use crate::logic::Formula;
 use crate::number::Value;
 use crate::text::harmless;
@@ -162,7 +162,7 @@ fn first_bytes(path: &Path) -> io::Result<(Vec<u8>, File)> {
 
 /// By its first bytes, or by its extension so that a damaged circuit is refused as one.
 fn is_circuit(path: &Path, start: &[u8]) -> bool {
-    circuit::looks_like_circuit(start) || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("circ"))
+    circuit::looks_like_circuit(start) || has_extension(path, "circ")
 }
 
 /// Nothing is taken from a pipe to find out.

@@ -1,10 +1,10 @@
 //! Telling the dialects apart.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use super::cursor::{Cursor, Nesting};
 use super::lexer::{EQUALS, Kind, Lexis};
+use crate::files::has_extension;
 use crate::source::{Dialect, SourceFile};
 
 /// By the file's extension where only one dialect uses that, and otherwise by content.
@@ -14,10 +14,6 @@ pub(super) fn dialect_of(file: &SourceFile) -> Dialect {
 
 pub(super) fn is_named_as_sentence(name: &str) -> bool {
     has_extension(name, "wfomcs") || has_extension(name, "wfomc")
-}
-
-pub(super) fn has_extension(name: &str, extension: &str) -> bool {
-    Path::new(name).extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 /// Signs of each dialect are counted, so that one slip in a file does not change how all of it is read.

@@ -14,7 +14,7 @@ use statement::{Statement, statements};
 
 use super::builder::Builder;
 use super::cursor::{Cursor, Nesting};
-use super::dialect::{has_extension, is_named_as_sentence};
+use super::dialect::is_named_as_sentence;
 use super::fault::{Fault, Parsed};
 use super::lexer::Lexis;
 use super::resolve::resolve;
@@ -22,6 +22,7 @@ use super::scope::free_variables;
 use super::soft::WrittenRule;
 use super::tree::{Connective, Node, Shape, Word};
 use super::vocabulary::{Origin, Vocabulary};
+use crate::files::has_extension;
 use crate::logic::{OrderRelation, Rule};
 use crate::number::Expression;
 use crate::source::{FileRole, Span};
