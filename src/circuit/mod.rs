@@ -68,6 +68,15 @@ pub(crate) enum Demand {
 }
 
 impl Circuit {
+    /// For each sort, the number of its elements that constants and evidence name.
+    pub fn named_sizes(&self) -> Vec<u64> {
+        let mut named = vec![0u64; self.sorts.len()];
+        for group in &self.groups {
+            named[group.sort] = named[group.sort].saturating_add(group.size.unwrap_or(0));
+        }
+        named
+    }
+
     /// For each node, whether it is scalar.
     pub fn scalar_nodes(&self) -> Vec<bool> {
         let mut scalar: Vec<bool> = Vec::with_capacity(self.nodes.len());

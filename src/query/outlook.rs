@@ -55,11 +55,7 @@ impl Circuit {
 
     /// The options on a domain of the named elements alone.
     fn at_least_sizes(&self, options: &Options) -> Options {
-        let mut sizes = vec![0u64; self.compiled.sorts.len()];
-        for group in &self.compiled.groups {
-            sizes[group.sort] = sizes[group.sort].saturating_add(group.size.unwrap_or(0));
-        }
-        let sorts = self.compiled.sorts.iter().zip(sizes);
+        let sorts = self.compiled.sorts.iter().zip(self.compiled.named_sizes());
         sorts.fold(options.clone(), |options, (sort, size)| options.type_size(&sort.name, size))
     }
 }

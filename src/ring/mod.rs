@@ -3,7 +3,6 @@
 pub(crate) mod ball;
 #[cfg(test)]
 mod checked_sizes;
-
 mod jets;
 mod lanes;
 #[cfg(test)]

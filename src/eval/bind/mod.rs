@@ -166,10 +166,7 @@ fn group_sizes(circuit: &Circuit, sizes: &[u64]) -> Result<Vec<u64>> {
     if sizes.iter().try_fold(0u64, |total, &size| total.checked_add(size)).is_none_or(|total| total > MOST_ELEMENTS) {
         return Err(Error::limit(format!("a domain may have at most {MOST_ELEMENTS} elements")));
     }
-    let mut named = vec![0u64; sizes.len()];
-    for group in &circuit.groups {
-        named[group.sort] = named[group.sort].saturating_add(group.size.unwrap_or(0));
-    }
+    let named = circuit.named_sizes();
     if let Some(sort) = (0..sizes.len()).find(|&sort| named[sort] > sizes[sort]) {
         let (name, size, named) = (&circuit.sorts[sort].name, sizes[sort], named[sort]);
         return Err(Error::input(format!(

@@ -34,7 +34,7 @@ pub(in crate::eval) struct Branching {
     roots: Combination,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug)]
 struct Brood {
     may_be_empty: bool,
     /// The ways to split off a child: its index, and that of the brood that remains.

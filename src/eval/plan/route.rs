@@ -88,8 +88,9 @@ fn search_or_rival(
     let rival_products = || match rival.get_or_init(draft_rival) {
         Ok(None) => 0.0,
         // Along an order the points have as many states as the counters, and a transform besides.
-        Ok(Some(draft)) if !draft.needs_search() && settings.admit(draft.estimate(settings)).is_ok() => {
-            draft.estimate(settings).products
+        Ok(Some(draft)) if !draft.needs_search() => {
+            let estimate = draft.estimate(settings);
+            settings.admit(estimate).map_or(f64::INFINITY, |()| estimate.products)
         }
         _ => f64::INFINITY,
     };
