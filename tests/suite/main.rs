@@ -14,6 +14,7 @@ mod old_circuits;
 mod plots;
 mod polytopes;
 mod reference;
+mod released;
 mod robustness;
 mod robustness_exercise;
 mod robustness_mutations;
