@@ -1,12 +1,13 @@
 //! Limits on a job, and the reports that it sends while it runs.
 
+use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
-use crate::memory;
+use crate::memory::{self, Gauge};
 use crate::text::{duration_text, memory_text};
 
 /// What a running job reports.
@@ -45,11 +46,25 @@ pub struct Control {
     cancelled: Arc<AtomicBool>,
     has_warned: Arc<AtomicBool>,
     listener: Option<Arc<Listener>>,
+    caveats: Option<Caveats>,
+    gauge: Arc<Gauge>,
+    /// Whether all that the process allocates is this job's.
+    owns_process: bool,
+}
+
+/// The notes that say how far results can be trusted, for whoever prints those later.
+#[derive(Clone, Default)]
+pub(crate) struct Caveats(Arc<Mutex<BTreeSet<String>>>);
+
+impl Caveats {
+    pub fn list(&self) -> Vec<String> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
 }
 
 impl Control {
-    /// Refuses a job that is estimated to need more bytes. The default is three quarters of the machine's memory,
-    /// or of what the process's control group and resource limits allow.
+    /// Stops a job whose tables need more bytes. The default is three quarters of the machine's memory, or of what
+    /// the process's control group and resource limits allow.
     #[must_use]
     pub fn max_memory(mut self, bytes: u64) -> Self {
         self.max_memory = Some(bytes);
@@ -80,12 +95,38 @@ impl Control {
         if self.cancelled.load(Ordering::Relaxed) {
             return Err(Error::cancelled());
         }
-        match self.deadline {
-            Some((deadline, limit)) if Instant::now() > deadline => {
-                Err(Error::limit(format!("the job passed its timeout of {} s", limit.as_secs_f64())))
-            }
-            _ => Ok(()),
+        let now = Instant::now();
+        if let Some((_, limit)) = self.deadline.filter(|&(deadline, _)| now > deadline) {
+            return Err(Error::limit(format!("the job passed its timeout of {} s", limit.as_secs_f64())));
         }
+        let Some(growth) = self.gauge.growth(now) else { return Ok(()) };
+        // Other work in the process must not count against a limit that was meant for this job.
+        let limit = if self.owns_process { self.memory_limit() } else { self.memory_limit().max(default_limit()) };
+        if growth <= limit {
+            return Ok(());
+        }
+        Err(out_of_memory(format!(
+            "the job has taken {}, and the limit is {}",
+            memory_text(growth),
+            memory_text(limit)
+        )))
+    }
+
+    /// For the only job of a process. The limit then holds for all the memory that the process takes.
+    pub(crate) fn owning_process(self) -> Self {
+        Self { owns_process: true, gauge: Gauge::of_whole_process().into(), ..self }
+    }
+
+    pub(crate) fn recording(self, caveats: &Caveats) -> Self {
+        Self { caveats: Some(caveats.clone()), ..self }
+    }
+
+    /// Reports a note that belongs with the result.
+    pub(crate) fn caveat(&self, note: &str) {
+        if let Some(caveats) = &self.caveats {
+            caveats.0.lock().unwrap_or_else(PoisonError::into_inner).insert(note.to_owned());
+        }
+        self.report(Event::Note(note));
     }
 
     /// The same control, for a part of a job whose own progress would mislead.
@@ -111,19 +152,31 @@ impl Control {
         }
     }
 
-    /// Refuses `what` if it needs more than the memory limit.
+    /// Refuses `what` if it needs more than the memory limit. The bytes are those of things that have been counted, or
+    /// a lower bound on them, and never a guess at how many there will be.
     pub(crate) fn reserve(&self, bytes: f64, what: &str) -> Result<()> {
         let limit = self.memory_limit();
         if bytes <= limit {
             return Ok(());
         }
-        let cause = format!("{what} needs about {}, and the limit is {}", memory_text(bytes), memory_text(limit));
-        Err(Error::limit(cause).mend("use a smaller domain, or raise --max-memory"))
+        Err(out_of_memory(format!(
+            "{what} needs {} or more, and the limit is {}",
+            memory_text(bytes),
+            memory_text(limit)
+        )))
     }
 
     pub(crate) fn memory_limit(&self) -> f64 {
-        self.max_memory.map_or_else(|| 0.75 * memory::available(), |bytes| bytes as f64)
+        self.max_memory.map_or_else(default_limit, |bytes| bytes as f64)
     }
+}
+
+fn default_limit() -> f64 {
+    0.75 * memory::available()
+}
+
+fn out_of_memory(cause: String) -> Error {
+    Error::limit(cause).mend("use a smaller domain, or raise --max-memory")
 }
 
 impl fmt::Debug for Control {

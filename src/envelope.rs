@@ -1,6 +1,8 @@
 //! The frame around a binary file: a magic number, a version, a length and a checksum. Only this file uses bincode.
 
+use std::cell::Cell;
 use std::io::{self, Read};
+use std::marker::PhantomData;
 use std::path::Path;
 
 use bincode::config::standard;
@@ -10,12 +12,18 @@ use serde::de::DeserializeOwned;
 use crate::error::{Error, Result};
 use crate::files::{admit_file, cannot_read, name_of};
 use crate::memory;
-use crate::text::harmless;
+use crate::metered::Budget;
+use crate::text::{harmless, memory_text};
 
 /// The magic number, the version (u32), the payload's length (u64) and its CRC-32, all little-endian.
 const HEADER: usize = 24;
-/// The most memory that a byte of the file takes once it is decoded.
-const BYTES_PER_BYTE: f64 = 32.0;
+/// The least memory that a byte of the file takes: itself, and what it decodes to.
+const LEAST_BYTES_PER_BYTE: f64 = 2.0;
+/// Nothing that cellsum writes decodes to more than this for each byte, and the spare bytes besides.
+const MOST_BYTES_PER_BYTE: usize = 48;
+const SPARE_BYTES: usize = 1 << 20;
+/// Of the available memory, so much may be decoded. Lists have spare room, and weights are rebuilt from their tokens.
+const DECODED_SHARE: f64 = 0.4;
 
 /// Tells what is wrong with content that decoded, since a valid checksum does not make it sound.
 type Validator<T> = fn(&T) -> Result<(), String>;
@@ -47,9 +55,19 @@ impl Envelope {
 
     /// The content of untrusted bytes, which an error calls `name`.
     pub fn open<T: DeserializeOwned>(&self, bytes: &[u8], name: &str, validate: Validator<T>) -> Result<T> {
-        admit_file(name, bytes.len() as f64 * BYTES_PER_BYTE)?;
+        admit_file(name, bytes.len() as f64 * LEAST_BYTES_PER_BYTE)?;
         let refusal = |fault: String| Error::input(format!("{} {fault}", harmless(name)));
-        let content = self.decode(bytes).map_err(refusal)?;
+        let payload = self.payload(bytes).map_err(refusal)?;
+        let (sound, room) = (payload.len() * MOST_BYTES_PER_BYTE + SPARE_BYTES, memory::available() * DECODED_SHARE);
+        let budget = Budget(Cell::new(Some(sound.min(room as usize))));
+        let content = match bincode::serde::seed_decode_from_slice(budget.meter(PhantomData), payload, standard()) {
+            Ok((content, used)) if used == payload.len() => content,
+            _ if budget.0.get().is_none() && room < sound as f64 => {
+                let (name, room) = (harmless(name), memory_text(room));
+                return Err(Error::limit(format!("reading {name} needs more than the {room} that there is room for")));
+            }
+            _ => return Err(refusal(format!("is damaged: its content is not that of a {}", self.kind))),
+        };
         validate(&content).map_err(|fault| refusal(format!("is damaged: {fault}")))?;
         Ok(content)
     }
@@ -62,7 +80,7 @@ impl Envelope {
 
     /// Reads no further than the header announces, and one byte to show an excess, so that an endless stream ends.
     fn take(&self, mut stream: impl Read) -> io::Result<Vec<u8>> {
-        let (mut bytes, most) = (Vec::new(), (memory::available() / BYTES_PER_BYTE) as u64 + 1);
+        let (mut bytes, most) = (Vec::new(), (memory::available() / LEAST_BYTES_PER_BYTE) as u64 + 1);
         stream.by_ref().take(HEADER as u64).read_to_end(&mut bytes)?;
         let rest = self.claimed_length(&bytes).min(most).saturating_sub(HEADER as u64);
         stream.take(rest + 1).read_to_end(&mut bytes)?;
@@ -70,7 +88,7 @@ impl Envelope {
     }
 
     /// The error says what is wrong, in words that follow the file's name.
-    fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, String> {
+    fn payload<'a>(&self, bytes: &'a [u8]) -> Result<&'a [u8], String> {
         let kind = self.kind;
         if bytes.is_empty() || !self.magic.starts_with(&bytes[..bytes.len().min(8)]) {
             return Err(format!("is not a {kind}: it lacks the magic number"));
@@ -87,15 +105,6 @@ impl Envelope {
         } else if version == 0 || payload.len() as u64 != length || u64::from(crc32fast::hash(payload)) != checksum {
             return Err("is damaged: its checksum does not match".into());
         }
-        // A length inside the payload may not claim much more memory than the file has bytes.
-        let decoded = match payload.len() >> 16 {
-            0 => bincode::serde::decode_from_slice(payload, standard().with_limit::<{ 1 << 20 }>()),
-            1..256 => bincode::serde::decode_from_slice(payload, standard().with_limit::<{ 1 << 28 }>()),
-            _ => bincode::serde::decode_from_slice(payload, standard().with_limit::<{ u32::MAX as usize }>()),
-        };
-        match decoded {
-            Ok((content, used)) if used == payload.len() => Ok(content),
-            _ => Err(format!("is damaged: its content is not that of a {kind}")),
-        }
+        Ok(payload)
     }
 }

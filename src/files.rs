@@ -2,11 +2,16 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use same_file::Handle;
 
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::text::{harmless, memory_text};
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
 pub(crate) fn name_of(path: &Path) -> String {
     harmless(&path.display().to_string())
@@ -30,29 +35,65 @@ pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
     first.is_file() && second.is_file() && same_file::is_same_file(first, second).unwrap_or(false)
 }
 
-/// Writes beside the target and renames, so a failure leaves the old file as it was.
+/// Writes beside the target and renames, so a failure leaves the old file as it was. A stream is appended to.
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, bytes).map_err(|cause| {
-        // The temporary file's name would only confuse.
-        let cause = cause.to_string();
-        Error::input(format!("cannot write {}: {}", name_of(path), cause.split(" at path ").next().unwrap_or(&cause)))
-    })
+    // A closed pipe is no fault.
+    write(path, bytes).or_else(|e| if e.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(e) }).map_err(
+        |cause| {
+            // The temporary file's name would only confuse.
+            let cause = cause.to_string();
+            Error::input(format!(
+                "cannot write {}: {}",
+                name_of(path),
+                cause.split(" at path ").next().unwrap_or(&cause)
+            ))
+        },
+    )
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = fs::metadata(path).ok();
+    let open = || fs::OpenOptions::new().append(true).open(path);
     if old.as_ref().is_some_and(|old| !old.is_file()) {
-        // A device or a pipe cannot be replaced, and a closed pipe is no fault.
-        return fs::write(path, bytes).or_else(|e| if e.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(e) });
+        return open()?.write_all(bytes);
     }
     if old.is_some() {
-        fs::OpenOptions::new().append(true).open(path)?;
+        // Whoever has opened the file for this process would go on writing to the one that was replaced.
+        let file = Handle::from_file(open()?)?;
+        if let Some(stream) = [Handle::stdout(), Handle::stderr()].into_iter().flatten().find(|own| *own == file) {
+            return stream.as_file().write_all(bytes);
+        }
     }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let Some(target) = end_of_links(path)? else { return open()?.write_all(bytes) };
+    replace(&target, old.as_ref(), bytes)?;
+    // The new name lasts through a crash only once its folder is on disk. Not every system can sync a folder.
+    let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Where symbolic links lead, even if nothing is there yet. `None` if they lead to an open descriptor.
+fn end_of_links(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder = folder_of(&path).canonicalize()?;
+        if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
+            return Ok(None);
+        }
+        let Ok(target) = fs::read_link(&path) else { return Ok(Some(path)) };
+        path = folder.join(target);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+fn replace(target: &Path, old: Option<&fs::Metadata>, bytes: &[u8]) -> io::Result<()> {
+    let folder = folder_of(target);
     let fill = |mut file: &File| {
         file.write_all(bytes)?;
-        old.as_ref().map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
         file.sync_all()
     };
     let mut drafts = tempfile::Builder::new();

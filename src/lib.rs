@@ -41,6 +41,7 @@ mod interner;
 mod learn;
 mod logic;
 mod memory;
+mod metered;
 mod number;
 mod plot;
 mod powers;
@@ -52,6 +53,12 @@ mod syntax;
 mod text;
 mod threads;
 mod transform;
+
+/// What the Python package shares with the command line. It is no part of the library's interface.
+#[doc(hidden)]
+pub mod front_end {
+    pub use crate::threads::pool_size;
+}
 
 pub use control::{Control, Event};
 pub use error::{Error, ErrorKind, Result};

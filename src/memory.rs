@@ -1,15 +1,50 @@
-//! How much memory this process may use: the machine's, or less under a control group or a resource limit.
+//! How much memory this process may use, and how much it has taken.
 
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 /// What is assumed where the system does not tell.
 const ASSUMED_BYTES: u64 = 8 << 30;
 /// The allocator reserves 128 MiB for a thread, and without them spends a page on each of its allocations.
 const SPACE_PER_THREAD: u64 = 256 << 20;
 const LIMITS: &str = "/proc/self/limits";
+/// Between two readings a thread can touch some tens of megabytes. A short job takes none.
+const READING_INTERVAL: Duration = Duration::from_millis(10);
+/// For stacks and buffers, and for what the allocator keeps of freed memory.
+const ALLOWANCE_BYTES: u64 = 16 << 20;
 
-/// In bytes.
+/// Reads from time to time how much memory the process has taken since the first reading.
+#[derive(Default)]
+pub(crate) struct Gauge(Mutex<Readings>);
+
+#[derive(Default)]
+struct Readings {
+    latest: Option<Instant>,
+    least_bytes: Option<u64>,
+}
+
+impl Gauge {
+    /// One that also counts what was taken before its first reading.
+    pub fn of_whole_process() -> Self {
+        Self(Mutex::new(Readings { latest: None, least_bytes: Some(0) }))
+    }
+
+    /// The growth in bytes, if a reading is due and the system gives one.
+    pub fn growth(&self, now: Instant) -> Option<f64> {
+        let mut readings = self.0.try_lock().ok()?;
+        if now.saturating_duration_since(*readings.latest.get_or_insert(now)) < READING_INTERVAL {
+            return None;
+        }
+        readings.latest = Some(now);
+        let bytes = number_after("RssAnon:", &std::fs::read_to_string("/proc/self/status").ok()?)? << 10;
+        let least = readings.least_bytes.unwrap_or(bytes).min(bytes);
+        readings.least_bytes = Some(least);
+        Some((bytes - least).saturating_sub(ALLOWANCE_BYTES) as f64)
+    }
+}
+
+/// The machine's bytes, or fewer under a control group or a resource limit.
 pub(crate) fn available() -> f64 {
     static BYTES: OnceLock<u64> = OnceLock::new();
     *BYTES.get_or_init(|| available_by(|path| std::fs::read_to_string(path).ok())) as f64
@@ -35,13 +70,15 @@ fn available_by(read: impl Fn(&Path) -> Option<String>) -> u64 {
     // A line is `id:controllers:path`, and the limit of every ancestor applies too.
     let (memberships, mut groups) = (text("/proc/self/cgroup"), Vec::new());
     for (controllers, path) in memberships.lines().filter_map(|line| line.split_once(':')?.1.split_once(":/")) {
-        let (root, file) = match controllers {
-            "" => ("/sys/fs/cgroup", "memory.max"),
-            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+        // Past `memory.high` a process is not killed, but slowed almost to a halt.
+        let (root, files) = match controllers {
+            "" => ("/sys/fs/cgroup", &["memory.max", "memory.high"][..]),
+            "memory" => ("/sys/fs/cgroup/memory", &["memory.limit_in_bytes"][..]),
             _ => continue,
         };
-        let limit = |group: &Path| number_after("", &read(&Path::new(root).join(group).join(file))?);
-        groups.extend(Path::new(path).ancestors().map(limit));
+        for group in Path::new(path).ancestors().map(|group| Path::new(root).join(group)) {
+            groups.extend(files.iter().map(|file| number_after("", &read(&group.join(file))?)));
+        }
     }
     groups.into_iter().chain([usable_space]).flatten().fold(machine, u64::min)
 }
@@ -68,6 +105,8 @@ mod tests {
         assert_eq!(available_with(&[("/proc/self/limits", limits)]), 300);
         let (inner, outer) = (("/sys/fs/cgroup/a/b/memory.max", "max\n"), ("/sys/fs/cgroup/a/memory.max", "700\n"));
         assert_eq!(available_with(&[("/proc/self/cgroup", "0::/a/b\n"), inner, outer]), 700);
+        let high = ("/sys/fs/cgroup/a/b/memory.high", "650\n");
+        assert_eq!(available_with(&[("/proc/self/cgroup", "0::/a/b\n"), inner, outer, high]), 650);
         let container = ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "800\n");
         assert_eq!(available_with(&[("/proc/self/cgroup", "5:cpu:/\n4:memory:/docker/1\n"), container]), 800);
     }

@@ -58,7 +58,10 @@ impl Grid {
             return Ok(());
         }
         let digits = bits / std::f64::consts::LOG2_10;
-        Err(too_large(&format!("up to {points:.0} components of about {digits:.0} digits")))
+        Err(Error::limit(format!(
+            "the network would have up to {points:.0} components of about {digits:.0} digits, and a theory may have 16 MiB"
+        ))
+        .mend("use a smaller domain, or fewer soft rules"))
     }
 
     /// The terms of a positive multiple of the function with these values, not all zero, and with 0 elsewhere.
@@ -106,12 +109,6 @@ impl Grid {
             self.admit(multiple.bit_len() as f64).map(|()| multiple)
         })
     }
-}
-
-/// Refuses a network of this size.
-pub(crate) fn too_large(size: &str) -> Error {
-    Error::limit(format!("the network would have {size}, which is more than a theory may hold"))
-        .mend("use a smaller domain, or fewer soft rules")
 }
 
 /// The series Σ fₜ·zᵗ is to be Σ c/(1 − q·z). Multiplying it by each 1 − q·z leaves the numerator of that sum.

@@ -22,6 +22,9 @@ pub(crate) struct Source {
     pub dialect: Dialect,
     pub split_clauses: bool,
     pub unit_clauses: bool,
+    /// Whether clauses are split as if square brackets were parentheses. A circuit's soft rules show that of it.
+    #[serde(skip)]
+    pub brackets_only_group: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -92,6 +95,13 @@ impl Source {
             Some(file) => point_at(error, &file.name, &file.text, 1, span.start..span.end),
             None => error,
         }
+    }
+
+    /// A remark about `span`, after its `file:line:column`.
+    pub fn remark(&self, span: Span, text: &str) -> String {
+        let before = self.text(Span { start: 0, end: span.start, ..span });
+        let column = 1 + before.chars().rev().take_while(|&character| character != '\n').count();
+        format!("{}:{column}: {text}", self.line_of(span))
     }
 
     /// `file:line`, for a message that refers to a second place.

@@ -7,12 +7,18 @@ use rayon::prelude::*;
 
 use crate::memory;
 
+/// The threads for a pool of at most so many: no more than there are cores, or than a limit on the address space has
+/// room for. `None` leaves the choice to rayon.
+pub fn pool_size(most: Option<usize>) -> Option<usize> {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    most.into_iter().chain(memory::most_threads()).min().map(|most| most.clamp(1, cores()))
+}
+
 /// Starts the global pool, once, and tells whether there is one. It has at most a thread for each core.
 pub(crate) fn start_pool(most: Option<usize>) -> bool {
     static HAS_POOL: OnceLock<bool> = OnceLock::new();
     *HAS_POOL.get_or_init(|| {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = most.into_iter().chain(memory::most_threads()).min().map(|most| most.min(cores()));
+        let threads = pool_size(most);
         let start = || rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build_global();
         // An error without a cause means that the pool was running already.
         threads.is_none_or(|threads| threads > 1) && start().err().is_none_or(|error| error.source().is_none())

@@ -107,7 +107,7 @@ class Circuit:
     def marginals(
         self, predicate: str, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]
     ) -> dict[str, Value]:
-        """The probability of each ground atom of a predicate."""
+        """The probability of each ground atom of a predicate, of an atom with variables, or of several with commas."""
         return dict(self._native.marginals(predicate, Call(n, weights, **only(Settings, settings))))
 
     def polytope(

@@ -69,7 +69,7 @@ impl Pool {
             Some(pool) if pool.threads == threads => return Ok(pool),
             _ => {}
         }
-        let count = threads.map_or(0, |most| most.min(std::thread::available_parallelism().map_or(1, usize::from)));
+        let count = cellsum::front_end::pool_size(threads).unwrap_or(0);
         let workers = ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
         let workers = workers.map_err(|cause| LimitError::new_err(format!("cannot start a thread: {cause}")))?;
         Ok(Self { process, threads, workers })

@@ -1,6 +1,8 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 import warnings
@@ -63,3 +65,17 @@ def test_a_forked_process_can_count(smokers):
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(smokers.eval, (100,)).get(timeout=120) == expected
     assert smokers.eval(100, threads=1) == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the threads from /proc")
+def test_a_limit_on_the_address_space_caps_the_threads():
+    script = """
+import os, resource, cellsum
+before = len(os.listdir("/proc/self/task"))
+resource.setrlimit(resource.RLIMIT_DATA, (500 << 20, 500 << 20))
+assert cellsum.compile("Tree[E]").eval(n=5) == 125
+print(len(os.listdir("/proc/self/task")) - before)
+"""
+    environment = {**os.environ, "RAYON_NUM_THREADS": "64", "OPENBLAS_NUM_THREADS": "1"}
+    finished = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, check=True)
+    assert int(finished.stdout) == 1

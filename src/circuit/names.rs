@@ -2,6 +2,7 @@
 //!
 //! The weights are w and w̄ of each predicate in turn, and then one for each soft rule.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use hashbrown::HashMap;
@@ -33,6 +34,8 @@ enum Key<'a> {
 pub(crate) struct WeightNames<'a> {
     circuit: &'a Circuit,
     ids: HashMap<Key<'a>, usize>,
+    /// By its name in lower case, each weight that no other shares that with.
+    folded: OnceCell<HashMap<String, Option<usize>>>,
 }
 
 impl Circuit {
@@ -44,7 +47,7 @@ impl Circuit {
     /// A soft rule goes before a predicate that is called `w1`.
     pub fn weight_names(&self) -> WeightNames<'_> {
         let ids = self.weights.iter().enumerate().map(|(id, symbol)| (self.key(&symbol.name), id)).collect();
-        WeightNames { circuit: self, ids }
+        WeightNames { circuit: self, ids, folded: OnceCell::new() }
     }
 
     /// The index of the weight of a predicate's true atoms.
@@ -72,6 +75,18 @@ impl<'a> WeightNames<'a> {
     pub fn find(&self, name: &str) -> Option<(usize, &'a WeightSymbol)> {
         let id = *self.ids.get(&self.circuit.key(name))?;
         Some((id, &self.circuit.weights[id]))
+    }
+
+    /// The index of the weight with this name, or else of the only one that differs from it just in case.
+    pub fn find_in_any_case(&self, name: &str) -> Option<usize> {
+        let fold = || {
+            let mut folded = HashMap::new();
+            for (id, name) in self.all().enumerate() {
+                folded.entry(name.to_lowercase()).and_modify(|only| *only = None).or_insert(Some(id));
+            }
+            folded
+        };
+        self.find(name).map(|(id, _)| id).or_else(|| *self.folded.get_or_init(fold).get(&name.to_lowercase())?)
     }
 
     /// Each weight's own name, in order.

@@ -22,7 +22,7 @@ pub(super) struct Limits {
     /// Use at most this many threads. It never changes a result
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     threads: Option<u32>,
-    /// Refuse a job that is estimated to need more, such as 512M or 2G [default: 3/4 of what is available]
+    /// Stop a job that needs more, such as 512M or 2G [default: 3/4 of what is available]
     #[arg(long, global = true, value_name = "BYTES", value_parser = parse_memory)]
     max_memory: Option<u64>,
     /// Stop after this long
@@ -33,7 +33,7 @@ pub(super) struct Limits {
 impl Limits {
     pub fn apply(&self, terminal: &Terminal) -> Result<Control> {
         let listener = terminal.clone();
-        let mut control = Control::default().listen(move |event| listener.show(event));
+        let mut control = Control::default().owning_process().listen(move |event| listener.show(event));
         if let Some(threads) = self.threads {
             threads::start_pool(Some(threads as usize));
         }

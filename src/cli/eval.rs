@@ -1,16 +1,17 @@
 //! `cellsum eval`
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::arguments::{Input, Sizes, Weighting, protect};
-use super::output::{Failure, Object, Output};
+use super::counts::{CountTable, print_count, printed};
+use super::output::{Failure, Output};
 use super::shards::Sharding;
 use crate::control::{Control, Event};
 use crate::files::{cannot_read, name_of};
-use crate::number::Printed;
-use crate::{Circuit, Options, Part, Shard, Value};
+use crate::{Circuit, Options, Part, Shard};
 
 /// Print the weighted model count
 #[derive(clap::Args)]
@@ -24,6 +25,9 @@ pub(super) struct Eval {
     /// Evaluate once for each row of a table with columns such as P, ~P and w1; - is stdin
     #[arg(long = "weights", value_name = "ROWS.csv")]
     table: Option<PathBuf>,
+    /// Columns of that table to copy into the output
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', requires = "table")]
+    keep: Vec<String>,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -31,7 +35,10 @@ pub(super) struct Eval {
 }
 
 impl Eval {
-    pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
+    pub fn run(mut self, output: &mut Output, control: &Control) -> Result<(), Failure> {
+        let mut seen = HashSet::new();
+        self.keep =
+            self.keep.iter().map(|name| name.trim().to_owned()).filter(|name| seen.insert(name.clone())).collect();
         if let Some(target) = self.sharding.target() {
             let table =
                 self.table.as_deref().map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
@@ -39,20 +46,20 @@ impl Eval {
             return target.write(&self.input, output, control, |circuit| self.part(circuit, target.shard, control));
         }
         if let Some(table) = &self.table {
-            let options = self.weighting.apply(self.sizes.options(control)?);
-            return stream_rows(&self.input.open(control)?, table, &options, output);
+            let options = self.weighting.apply(self.sizes.options(control)?).proving_ln(output.json);
+            return stream_rows(&self.input.open(control)?, table, &self.keep, &options, output);
         }
         let (options, range) = self.sizes.with_range(control)?;
-        let (circuit, options) = (self.input.open(control)?, self.weighting.apply(options));
+        let (circuit, options) = (self.input.open(control)?, self.weighting.apply(options).proving_ln(output.json));
         let Some(range) = range else {
-            let value = circuit.eval(&options)?;
-            return print_count(output, None, circuit.total_size(&options)?, &value, options.digits);
+            let count = printed(output, &circuit.eval(&options)?, options.digits);
+            return print_count(output, circuit.total_size(&options)?, &count);
         };
-        output.header(["n", "value"]);
+        let table = CountTable::start(output, "n", &[])?;
         for size in range.sizes.clone() {
             let options = range.set(options.clone(), size);
-            let value = circuit.eval(&options)?;
-            print_count(output, Some(("n", size)), circuit.total_size(&options)?, &value, options.digits)?;
+            let count = printed(output, &circuit.eval(&options)?, options.digits);
+            table.print(output, size, &[], circuit.total_size(&options)?, &count)?;
             output.flush()?;
         }
         Ok(())
@@ -61,7 +68,7 @@ impl Eval {
     fn part(&self, circuit: &Circuit, shard: Shard, control: &Control) -> crate::Result<Part> {
         if let Some(path) = &self.table {
             let (options, (reader, name, _)) = (self.weighting.apply(self.sizes.options(control)?), open_table(path)?);
-            return circuit.table_shard(reader, &name, shard, &options);
+            return circuit.table_shard(reader, &name, &self.keep, shard, &options);
         }
         let (options, range) = self.sizes.with_range(control)?;
         let options = self.weighting.apply(options);
@@ -70,33 +77,6 @@ impl Eval {
             None => circuit.eval_shard(shard, &options),
         }
     }
-}
-
-/// `key` is the first column, if the count is a row of a table. `n` is the number of elements over all types.
-pub(super) fn print_count(
-    output: &mut Output,
-    key: Option<(&str, u64)>,
-    n: u64,
-    value: &Value,
-    digits: u32,
-) -> Result<(), Failure> {
-    let text = if output.json { Printed::with_ln(value, digits) } else { Printed::plain(value) };
-    print_text(output, key, n, &text)
-}
-
-pub(super) fn print_text(
-    output: &mut Output,
-    key: Option<(&str, u64)>,
-    n: u64,
-    count: &Printed,
-) -> Result<(), Failure> {
-    if !output.json {
-        let text = &count.text;
-        return if let Some((_, key)) = key { output.line(format_args!("{key},{text}")) } else { output.line(text) };
-    }
-    let start =
-        key.filter(|key| key.0 != "n").into_iter().fold(Object::default(), |object, key| object.field(key.0, key.1));
-    output.line(start.field("n", n).printed("value", count))
 }
 
 /// The table, its name, and its length if that is known, else 0.
@@ -109,14 +89,20 @@ fn open_table(path: &Path) -> crate::Result<(Box<dyn Read>, String, u64)> {
     Ok((Box::new(file), name_of(path), length))
 }
 
-fn stream_rows(circuit: &Circuit, path: &Path, options: &Options, output: &mut Output) -> Result<(), Failure> {
+fn stream_rows(
+    circuit: &Circuit,
+    path: &Path,
+    keep: &[String],
+    options: &Options,
+    output: &mut Output,
+) -> Result<(), Failure> {
     let (reader, name, length) = open_table(path)?;
-    let (mut blocks, n) = (circuit.eval_table(reader, &name, options)?, circuit.total_size(options)?);
-    output.header(["row", "value"]);
-    let mut numbers = 1..;
+    let (mut blocks, n) = (circuit.eval_table(reader, &name, keep, options)?, circuit.total_size(options)?);
+    let (table, mut numbers) = (CountTable::start(output, "row", keep)?, 1..);
     while let Some(block) = blocks.next() {
-        for (value, number) in block.into_iter().zip(&mut numbers) {
-            print_count(output, Some(("row", number)), n, &value?, options.digits)?;
+        for (row, number) in block.into_iter().zip(&mut numbers) {
+            let (kept, value) = row?;
+            table.print(output, number, &kept, n, &printed(output, &value, options.digits))?;
         }
         output.pass_on()?;
         if length > 0 {

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::arguments::protect;
+use super::counts::{CountTable, print_count, printed};
 use super::dist::print_distribution;
-use super::eval::{print_count, print_text};
 use super::output::{Failure, Output};
-use crate::control::Control;
+use crate::control::{Control, Event};
 use crate::error::{Error, Result};
 use crate::files::write_whole;
 use crate::query::{Joined, Key};
@@ -37,15 +37,18 @@ impl Merge {
                 return no_plot();
             }
             let (column, first) = if let Key::Size(first) = key { ("n", first) } else { ("row", 1) };
-            output.header([column, "value"]);
-            for (count, row) in counts.zip(0..) {
-                print_text(output, Some((column, first + row)), joined.total_size(row), count)?;
+            let table = CountTable::start(output, column, joined.kept_columns())?;
+            joined.notes().for_each(|note| control.report(Event::Note(note)));
+            for ((kept, count), row) in counts.zip(0..) {
+                table.print(output, first + row, kept, joined.total_size(row), count)?;
             }
             return output.end_header();
         }
         match joined.exact(control)? {
             Merged::Count(_) if self.plot.is_some() => no_plot(),
-            Merged::Count(count) => print_count(output, None, joined.total_size(0), &count, joined.digits()),
+            Merged::Count(count) => {
+                print_count(output, joined.total_size(0), &printed(output, &count, joined.digits()))
+            }
             Merged::Distribution(distribution) => {
                 self.plot.iter().try_for_each(|path| write_whole(path, distribution.to_svg()?.as_bytes()))?;
                 print_distribution(output, &distribution)

@@ -4,6 +4,7 @@ mod arguments;
 mod circ_dot;
 mod compile;
 mod completions;
+mod counts;
 mod dist;
 mod eval;
 mod express;
@@ -81,8 +82,20 @@ pub fn circ_dot() -> ExitCode {
     run(&Limits::default(), false, |output, control| command.run(output, control))
 }
 
+/// Under a limit on the address space, one allocation can fail before any guard has seen it. The runtime then says
+/// so and aborts. That is a limit like any other, and needs no core dump.
+fn end_cleanly_if_allocation_fails() {
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register_conditional_shutdown(
+        signal_hook::consts::SIGABRT,
+        3,
+        std::sync::Arc::new(true.into()),
+    );
+}
+
 /// Runs a command within the limits, and turns its end into an exit status.
 fn run(limits: &Limits, json: bool, command: impl FnOnce(&mut Output, &Control) -> Result<(), Failure>) -> ExitCode {
+    end_cleanly_if_allocation_fails();
     let terminal = Terminal::new();
     let mut output = Output::new(json, terminal.clone());
     let outcome = limits.apply(&terminal).map_err(Failure::from).and_then(|control| command(&mut output, &control));

@@ -102,7 +102,7 @@ impl Object {
 
     /// The value's text must be JSON already. A number so keeps all its digits.
     pub fn number(mut self, name: &str, value: impl Display) -> Self {
-        self.0.push(format!("\"{name}\":{value}"));
+        self.0.push(format!("{}:{value}", serde_json::Value::from(name)));
         self
     }
 

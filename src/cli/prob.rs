@@ -8,7 +8,7 @@ use crate::control::Control;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cellsum prob circuits/friends.mln -n 20 --query '\\exists X: (sm(X))'")]
 pub(super) struct Prob {
-    /// A sentence in the theory's dialect, or a bare predicate name
+    /// A sentence in the theory's dialect; or predicates and atoms with variables, with commas between them
     #[arg(long, value_name = "SENTENCE")]
     query: String,
     #[command(flatten)]
@@ -23,7 +23,7 @@ impl Prob {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?);
         let (circuit, query) = (self.input.open(control)?, self.query.trim());
-        if circuit.compiled.predicate_named(query).is_none() {
+        if !circuit.asks_for_marginals(query, &options)? {
             let probability = circuit.prob(query, &options)?;
             let object = Object::default().field("query", query).value("probability", &probability);
             return if output.json { output.line(object) } else { output.line(probability) };

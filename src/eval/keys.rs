@@ -22,6 +22,10 @@ impl Keys {
         self.width
     }
 
+    pub fn bytes(&self) -> f64 {
+        4.0 * self.counts.len() as f64
+    }
+
     pub fn get(&self, index: usize) -> &[u32] {
         &self.counts[index * self.width..][..self.width]
     }

@@ -16,7 +16,8 @@ mod request;
 mod tests;
 
 pub(crate) use driver::{
-    Batch, ExactJob, FixedPoint, Forecast, MOST_MOMENT_BITS, MomentsJob, Slice, Table, evaluate, forecast, weight_value,
+    Batch, ExactJob, FixedPoint, Forecast, MOST_MOMENT_BITS, MomentsJob, Slice, Table, evaluate, forecast,
+    has_no_models, weight_value,
 };
 pub use request::{Arithmetic, Method};
 pub(crate) use request::{Column, Request};

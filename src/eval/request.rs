@@ -6,6 +6,7 @@ use std::str::FromStr;
 use crate::control::Control;
 use crate::error::Error;
 use crate::number::Expression;
+use crate::ring::LaneKind;
 
 /// The ring that a result is computed in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,9 +93,12 @@ pub(crate) struct Request {
     pub arithmetic: Option<Arithmetic>,
     /// The significant digits to prove of a real or complex result.
     pub digits: u32,
+    /// Whether to prove as many of its logarithm.
+    pub proves_ln: bool,
     pub columns: Vec<Column>,
     pub method: Method,
     pub control: Control,
+    pub lanes: LaneKind,
     pub shortcuts: Shortcuts,
 }
 
@@ -120,8 +124,6 @@ pub(crate) struct Shortcuts {
     pub generating_functions: bool,
     /// Joins over stretches of an order, against its recurrence.
     pub stretches: bool,
-    /// Vector lanes, against one prime at a time.
-    pub lanes: bool,
 }
 
 impl Default for Shortcuts {
@@ -134,7 +136,6 @@ impl Default for Shortcuts {
             separable: true,
             generating_functions: true,
             stretches: true,
-            lanes: true,
         }
     }
 }

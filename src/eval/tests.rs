@@ -2,12 +2,11 @@
 
 use fastrand::Rng;
 
-use super::request::Shortcuts;
 use super::{Column, Request, evaluate, forecast};
 use crate::{Circuit, Options, Theory};
 
 /// Checks that turning off some shortcuts changes no table. Gives the share of the fast plans that had `word` in them.
-fn compare(seeds: u64, word: &str, turn_off: fn(&mut Shortcuts), draw: impl Fn(&mut Rng) -> (String, u64)) -> f64 {
+fn compare(seeds: u64, word: &str, turn_off: impl Fn(&mut Request), draw: impl Fn(&mut Rng) -> (String, u64)) -> f64 {
     let seeds = std::env::var("CELLSUM_SEEDS").map_or(0..seeds, |range| {
         let (first, end) = range.split_once("..").unwrap();
         first.parse().unwrap()..end.parse().unwrap()
@@ -20,7 +19,7 @@ fn compare(seeds: u64, word: &str, turn_off: fn(&mut Shortcuts), draw: impl Fn(&
         let counted = circuit.weights.iter().position(|symbol| symbol.name == "C0").filter(|_| rng.u8(..4) == 0);
         fast.columns.extend(counted.map(|id| Column::Weight(id as u32)));
         let mut plain = fast.clone();
-        turn_off(&mut plain.shortcuts);
+        turn_off(&mut plain);
         let table = |request: &Request| -> Vec<String> {
             evaluate(&circuit, request).unwrap().iter().map(|(counts, value)| format!("{counts:?} {value}")).collect()
         };
@@ -64,13 +63,13 @@ fn plain_graph(rng: &mut Rng) -> (String, u64) {
 
 #[test]
 fn planned_joins_against_a_chain() {
-    assert!(compare(40, "closed form", |shortcuts| shortcuts.planning = false, plain_graph) > 3.0 / 40.0);
+    assert!(compare(40, "closed form", |plain| plain.shortcuts.planning = false, plain_graph) > 3.0 / 40.0);
 }
 
 #[test]
 fn lanes_against_one_prime_at_a_time() {
     let draw = |rng: &mut Rng| (coloured_graph(rng, 3) + &trimmings(rng, 3), 40);
-    assert!(compare(12, "by convolution: 1", |shortcuts| shortcuts.lanes = false, draw) > 1.0 / 12.0);
+    assert!(compare(12, "by convolution: 1", |plain| plain.lanes = crate::ring::LaneKind::Scalar, draw) > 1.0 / 12.0);
 }
 
 #[test]
@@ -80,7 +79,7 @@ fn tallies_against_transforms() {
         let constraint = format!("{} |C0| - {} |C1| {} {}", rng.u8(1..3), rng.u8(..2), comparator(rng), rng.u8(..9));
         (format!("{axiom}{}{}{constraint}", coloured_graph(rng, 3), trimmings(rng, 3)), 9)
     };
-    assert!(compare(40, "transform", |shortcuts| shortcuts.tally = false, draw) < 30.0 / 40.0);
+    assert!(compare(40, "transform", |plain| plain.shortcuts.tally = false, draw) < 30.0 / 40.0);
 }
 
 #[test]
@@ -90,7 +89,7 @@ fn series_against_transforms() {
         let constraint = format!("|E| {} {}", ["=", "<="][rng.usize(..2)], 2 * rng.u8(..14));
         (format!("{}{parity}{}{constraint}", coloured_graph(rng, 2), trimmings(rng, 2)), 16)
     };
-    assert!(compare(30, "series", |shortcuts| shortcuts.series = false, draw) > 10.0 / 30.0);
+    assert!(compare(30, "series", |plain| plain.shortcuts.series = false, draw) > 10.0 / 30.0);
 }
 
 #[test]
@@ -101,7 +100,7 @@ fn counters_against_evaluation_points() {
         let order = ["", r" & \forall X: (\forall Y: ((C0(X) & C1(Y) & E(X,Y)) -> LEQ(X,Y)))"][rng.usize(..2)];
         (coloured_graph(rng, 2) + &quantifier + order + &trimmings(rng, 2), if order.is_empty() { 9 } else { 6 })
     };
-    assert!(compare(30, "over counters", |shortcuts| shortcuts.counter_recurrence = false, draw) > 10.0 / 30.0);
+    assert!(compare(30, "over counters", |plain| plain.shortcuts.counter_recurrence = false, draw) > 10.0 / 30.0);
 }
 
 #[test]
@@ -113,7 +112,7 @@ fn independent_counters_against_their_recurrence() {
         let first = format!(r"\exists_{{{}{}}} Y: (f(X,Y))", comparator(rng), rng.u8(1..3));
         (format!("\\forall X: ({first} & {second} & \\forall Y: ({rule}))\n{} 2 f\n3 1 C0", rng.i8(-2..4)), 5)
     };
-    assert!(compare(24, "independent", |shortcuts| shortcuts.separable = false, draw) > 10.0 / 24.0);
+    assert!(compare(24, "independent", |plain| plain.shortcuts.separable = false, draw) > 10.0 / 24.0);
 }
 
 /// Rules on the edges of two or three colours, a demand on each element's neighbours, and weights.
@@ -149,13 +148,13 @@ fn subtrees_against_determinants() {
         let rules = edge_rules(rng, if axiom == 0 { colours } else { 2 }, if axiom < 2 { 2 } else { 1 });
         (format!("{} & {rules}", axioms[axiom]), rng.u64(1..[8, 7, 7, 6][axiom]))
     };
-    assert!(compare(60, "subtrees", |shortcuts| shortcuts.generating_functions = false, draw) > 30.0 / 60.0);
+    assert!(compare(60, "subtrees", |plain| plain.shortcuts.generating_functions = false, draw) > 30.0 / 60.0);
 }
 
 #[test]
 fn logarithms_against_splitting_off_components() {
     let draw = |rng: &mut Rng| (format!("Connected[E] & {}", edge_rules(rng, 2, 2)), rng.u64(1..6));
-    assert!(compare(40, "logarithm", |shortcuts| shortcuts.generating_functions = false, draw) > 15.0 / 40.0);
+    assert!(compare(40, "logarithm", |plain| plain.shortcuts.generating_functions = false, draw) > 15.0 / 40.0);
 }
 
 #[test]
@@ -173,5 +172,5 @@ fn stretches_against_the_recurrence_along_the_order() {
         let order = format!(r" & \forall X: (\forall Y: ({}))", rules.join(" & "));
         (graph + &order + &trimmings(rng, colours) + constraint, [60, 20][colours - 3])
     };
-    assert!(compare(40, "stretches", |shortcuts| shortcuts.stretches = false, draw) > 8.0 / 40.0);
+    assert!(compare(40, "stretches", |plain| plain.shortcuts.stretches = false, draw) > 8.0 / 40.0);
 }

@@ -146,10 +146,12 @@ impl<'a> World<'a> {
                 self.quantified(&all, *bound, body, axes)?
             }
             Formula::Exists(condition, bound, body) => self.quantified(condition, *bound, body, axes)?,
-            Formula::Cardinality(Cardinality { terms, per_element, condition }) => {
-                let atoms = terms.iter().map(|&(factor, id)| i128::from(factor) * self.atoms[id].len() as i128);
-                let elements = i128::from(*per_element) * i128::from(self.sizes.iter().sum::<u64>());
-                Table::Everywhere(condition.holds(atoms.sum::<i128>() + elements))
+            Formula::Cardinality(Cardinality { coefficients, counted, per_element, condition }) => {
+                let mut total = i128::from(*per_element) * i128::from(self.sizes.iter().sum::<u64>());
+                for (&coefficient, formula) in coefficients.iter().zip(counted) {
+                    total += i128::from(coefficient) * i128::from(self.true_groundings(formula)?);
+                }
+                Table::Everywhere(condition.holds(total))
             }
         })
     }

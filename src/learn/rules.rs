@@ -66,13 +66,18 @@ fn list_facts(world: &World<'_>, formula: &Formula, grounding: &[(Variable, usiz
         Term::Element(element) => Some(world.positions[*element]),
         Term::Variable(variable) => grounding.iter().find(|(own, _)| own == variable).map(|(_, value)| *value),
     };
-    let size = |id: PredicateId| format!("|{}| is {}", world.theory.predicates[id].name, world.atoms[id].len());
+    let size = |counted: &Formula| match counted {
+        Formula::Atom(id, _) if *counted == world.theory.general_atom(*id) => {
+            Some(format!("|{}| is {}", world.theory.predicates[*id].name, world.atoms[*id].len()))
+        }
+        _ => Some(format!("a counted formula holds {} times", world.true_groundings(counted).ok()?)),
+    };
     match formula {
         Formula::Atom(predicate, terms) => {
             let fact = world.state(*predicate, &terms.iter().filter_map(value).collect::<Vec<_>>());
             facts.extend(Some(fact).filter(|fact| !facts.contains(fact)));
         }
-        Formula::Cardinality(constraint) => facts.extend(constraint.terms.iter().map(|&(_, id)| size(id))),
+        Formula::Cardinality(constraint) => facts.extend(constraint.counted.iter().filter_map(size)),
         Formula::Forall(..) | Formula::Exists(..) => {}
         _ => formula.parts().iter().for_each(|part| list_facts(world, part, grounding, facts)),
     }

@@ -41,10 +41,12 @@ pub(crate) enum Formula {
     Cardinality(Cardinality),
 }
 
-/// `Σ coefficient·|predicate| + per_element·n` meets the condition.
+/// `Σ coefficient·(true groundings of a formula) + per_element·n` meets the condition.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Cardinality {
-    pub terms: Vec<(i64, PredicateId)>,
+    pub coefficients: Vec<i64>,
+    /// One for each coefficient. Their free variables are their own, whatever is bound around them.
+    pub counted: Vec<Formula>,
     pub per_element: i64,
     pub condition: Condition,
 }
@@ -61,7 +63,8 @@ impl Formula {
     /// The formulas directly below this one.
     pub fn parts(&self) -> &[Formula] {
         match self {
-            Self::Truth(_) | Self::Atom(..) | Self::Equal(..) | Self::Cardinality(_) => &[],
+            Self::Truth(_) | Self::Atom(..) | Self::Equal(..) => &[],
+            Self::Cardinality(constraint) => &constraint.counted,
             Self::Not(body) | Self::Forall(_, body) | Self::Exists(_, _, body) => std::slice::from_ref(body),
             Self::And(parts) | Self::Or(parts) | Self::Iff(parts) | Self::ExactlyOne(parts) => parts,
         }
@@ -88,6 +91,7 @@ impl Formula {
                 Self::Atom(_, terms) => terms.iter().for_each(note),
                 Self::Equal(left, right) => [left, right].into_iter().for_each(note),
                 Self::Forall(bound, _) | Self::Exists(_, bound, _) => binders.push(*bound),
+                Self::Cardinality(_) => continue,
                 _ => {}
             }
             pending.extend(formula.parts().iter().rev().map(|part| (part, binders.len())));

@@ -2,8 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{ElementId, Formula, PredicateId, SortId};
+use super::{ElementId, Formula, PredicateId, SortId, Term, Variable};
 use crate::circuit::predecessor_distance;
+use crate::control::{Control, Event};
 use crate::number::Expression;
 use crate::source::{Source, Span};
 
@@ -23,9 +24,15 @@ pub(crate) struct Theory {
     pub axiom_span: Span,
     /// No fact contradicts or repeats another.
     pub evidence: Vec<Fact>,
+    /// Places in the text that are legal, but may not mean what their writer meant.
+    pub remarks: Vec<(Span, &'static str)>,
 }
 
 impl Theory {
+    pub fn report_remarks(&self, control: &Control) {
+        self.remarks.iter().for_each(|&(span, text)| control.report(Event::Note(&self.source.remark(span, text))));
+    }
+
     /// Those of the hard and of the soft rules.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         self.rules.iter().map(|rule| &rule.formula).chain(self.soft_rules.iter().map(|rule| &rule.formula))
@@ -35,6 +42,12 @@ impl Theory {
     pub fn predicate_named(&self, name: &str) -> Option<PredicateId> {
         let order = OrderRelation::named(name);
         self.predicates.iter().position(|known| known.name == name || (order.is_some() && known.order == order))
+    }
+
+    /// The atom of a predicate on distinct variables.
+    pub fn general_atom(&self, predicate: PredicateId) -> Formula {
+        let sorts = self.predicates[predicate].arguments.iter().enumerate();
+        Formula::Atom(predicate, sorts.map(|(id, &sort)| Term::Variable(Variable { id, sort })).collect())
     }
 
     /// The element of `sort` called `name`, which is added if it is new.
@@ -81,6 +94,8 @@ pub(crate) struct Sort {
     pub name: String,
     pub size: Option<u64>,
     pub roster: Roster,
+    /// The native dialect's domain line.
+    pub declaration: Option<Span>,
 }
 
 /// How the elements of a sort are named.

@@ -232,6 +232,12 @@ impl Value {
         }
     }
 
+    /// A ball around the logarithm of a real approximation, if that is too close to 1 for all its digits.
+    pub(crate) fn unproved_ln(&self) -> Option<Enclosure> {
+        let Kind::Approximate { ball, digits, complex: false } = &self.0 else { return None };
+        ball.unproved_ln(*digits)
+    }
+
     /// The natural logarithm of a positive real value, to `digits` significant digits.
     ///
     /// The logarithm of an approximation close to 1 has only as many as can be proved.

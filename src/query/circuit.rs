@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::files::{cannot_read, has_extension, write_whole};
 use crate::logic::Formula;
 use crate::number::Value;
+use crate::source::{Dialect, Source};
 use crate::text::harmless;
 use crate::{circuit, eval, logic, syntax};
 
@@ -32,10 +33,12 @@ impl Circuit {
     /// Compiles a theory within limits. The weights of the predicates and soft rules in `fixed` become constants.
     pub fn compile_with(theory: &Theory, fixed: &[&str], control: &Control) -> Result<Self> {
         let fixed: Vec<String> = fixed.iter().map(|name| own_name(&theory.0, name)).collect::<Result<_>>()?;
+        theory.0.report_remarks(control);
         Ok(Self { compiled: Arc::new(compile(&theory.0, &fixed, &[], control)?.0), theory: Some(theory.clone()) })
     }
 
-    fn without_theory(compiled: circuit::Circuit) -> Self {
+    fn without_theory(mut compiled: circuit::Circuit) -> Self {
+        compiled.source.brackets_only_group = brackets_only_grouped(&compiled);
         Self { compiled: Arc::new(compiled), theory: None }
     }
 
@@ -61,6 +64,12 @@ impl Circuit {
         }
         let loaded = Self::without_theory(circuit::Circuit::read(stream, path)?);
         let mut source = loaded.compiled.source.clone();
+        if source.brackets_only_group {
+            control.report(Event::Note(
+                "this circuit split its clauses as if square brackets were parentheses; compile its theory again to \
+                 keep each bracketed part whole",
+            ));
+        }
         source.closed.extend_from_slice(&options.closed);
         source.dialect = options.dialect.unwrap_or(source.dialect);
         source.split_clauses |= options.split_clauses;
@@ -135,6 +144,23 @@ impl Circuit {
     }
 }
 
+/// Whether the circuit's soft rules are those that its source gives only if square brackets do no more than group.
+fn brackets_only_grouped(circuit: &circuit::Circuit) -> bool {
+    let source = &circuit.source;
+    let gives_the_rules = |brackets_only_group: bool| {
+        let stored = circuit.weights[circuit.soft_rule_weights()].iter();
+        syntax::parse(Source { brackets_only_group, ..source.clone() }).is_ok_and(|theory| {
+            let read = theory.soft_rules.iter().map(|rule| (Some(&rule.text), &rule.log_weights));
+            read.eq(stored.map(|symbol| (symbol.soft_rule.as_ref(), &symbol.defaults)))
+        })
+    };
+    source.split_clauses
+        && source.dialect == Dialect::Alchemy
+        && source.files.iter().any(|file| file.text.contains('['))
+        && !gives_the_rules(false)
+        && gives_the_rules(true)
+}
+
 /// Whether an index of a sort, a predicate or a soft rule means the same in both.
 fn is_source_of(theory: &logic::Theory, circuit: &circuit::Circuit) -> bool {
     let signatures = theory.predicates.iter().map(|predicate| (&predicate.name, predicate.arguments.len()));
@@ -175,12 +201,20 @@ pub(super) fn count(circuit: &circuit::Circuit, options: &Options) -> Result<Val
     Ok(eval::evaluate(circuit, &options.request(circuit, &[])?)?.swap_remove(0).1)
 }
 
-/// Says so if a value prints with fewer digits than were asked for.
+/// Says so if a value, or the logarithm beside it, prints with fewer digits than were asked for.
 pub(super) fn note_shortfall(value: &Value, options: &Options) {
     let note = match value.zero_bound() {
         Some(bound) => format!("the value cannot be told from zero: its absolute value is below {bound}"),
         None if !value.is_proved() => "only the digits that are printed could be proved".into(),
-        None => return,
+        None if !options.proves_ln => return,
+        None => match value.unproved_ln() {
+            Some(ln) if !ln.proves(1) => {
+                let bound = Value::real(ln, 1).zero_bound().unwrap_or_default();
+                format!("the logarithm cannot be told from zero: its absolute value is below {bound}")
+            }
+            Some(_) => "of the logarithm, only the digits that are printed could be proved".into(),
+            None => return,
+        },
     };
-    options.control.report(Event::Note(&note));
+    options.control.caveat(&note);
 }

@@ -81,7 +81,9 @@ impl Circuit {
         loop {
             working.digits = working.digits.saturating_mul(2).min(working.digits + 1000).min(MOST_DIGITS);
             let term = |(counts, value): (Vec<u64>, Value)| match &parse_weight(&weight(&counts).to_string())?[..] {
-                [factor] => Ok(value.mul(&eval::weight_value(factor, options.arithmetic, working.digits)?)),
+                [factor] => {
+                    Ok(value.mul(&eval::weight_value(factor, options.arithmetic, working.digits, &options.control)?))
+                }
                 _ => Err(Error::input("the function must give one weight, not a vector")),
             };
             let terms: Vec<Value> = counted.table(&working)?.into_iter().map(term).collect::<Result<_>>()?;

@@ -110,6 +110,7 @@ impl Learner {
             return Err(Error::input("the theory has no soft rule, so there is no weight to learn")
                 .mend("add a formula without a closing period, or use --unit-clauses"));
         }
+        theory.report_remarks(&options.control);
         theory.soft_rules.iter_mut().for_each(|rule| rule.log_weights.clear());
         let circuit = compile(&theory, &[], &[], &options.control)?.0;
         let observations = match &self.target {
@@ -133,7 +134,8 @@ impl Learner {
         }
 
         let Fit { decimals, log_likelihood, extreme, .. } = fit;
-        let text = syntax::rewrite_weights(&theory, &decimals.iter().map(|w| vec![w.clone()]).collect::<Vec<_>>())?;
+        let text =
+            syntax::rewrite_weights(&theory, &decimals.iter().map(|w| vec![w.clone()]).collect::<Vec<_>>(), None)?;
         let formulas = theory.soft_rules.into_iter().map(|rule| rule.text).collect();
         Ok(Learned { formulas, decimals, log_likelihood, extreme, text, dialect: self.source.dialect })
     }

@@ -5,6 +5,7 @@ use crate::control::Control;
 use crate::error::{Error, Lack, Result};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::Expression;
+use crate::ring::LaneKind;
 use crate::syntax::{parse_weight_pair, suggest};
 use crate::text::harmless;
 
@@ -31,13 +32,22 @@ pub struct Options {
     pub(crate) arithmetic: Option<Arithmetic>,
     pub(crate) digits: u32,
     method: Method,
+    pub(super) proves_ln: bool,
     pub(crate) control: Control,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let (sizes, weights) = (Vec::new(), Vec::new());
-        Self { sizes, weights, arithmetic: None, digits: 12, method: Method::default(), control: Control::default() }
+        Self {
+            sizes,
+            weights,
+            arithmetic: None,
+            digits: 12,
+            method: Method::default(),
+            proves_ln: false,
+            control: Control::default(),
+        }
     }
 }
 
@@ -97,6 +107,11 @@ impl Options {
     pub fn control(mut self, control: Control) -> Self {
         self.control = control;
         self
+    }
+
+    /// Asks for the digits of the count's logarithm as well, which takes more precision close to 1.
+    pub(crate) fn proving_ln(self, proves_ln: bool) -> Self {
+        Self { proves_ln, ..self }
     }
 
     /// For each sort, the size that was set here.
@@ -182,7 +197,18 @@ impl Options {
         }
         let (arithmetic, digits, method, control) = (self.arithmetic, self.digits, self.method, self.control.clone());
         let (sizes, columns, shortcuts) = (self.sizes(circuit)?, Vec::new(), Default::default());
-        Ok(Request { sizes, weights, arithmetic, digits, columns, method, control, shortcuts })
+        Ok(Request {
+            sizes,
+            weights,
+            arithmetic,
+            digits,
+            proves_ln: self.proves_ln,
+            columns,
+            method,
+            control,
+            lanes: LaneKind::fastest(),
+            shortcuts,
+        })
     }
 }
 

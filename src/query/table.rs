@@ -6,14 +6,17 @@ use std::time::{Duration, Instant};
 use super::{Circuit, Evaluator, Options};
 use crate::control::Control;
 use crate::error::Result;
-use crate::number::{Expression, Value};
-use crate::syntax::WeightTable;
+use crate::number::Value;
+use crate::syntax::{WeightRow, WeightTable};
 use crate::text::harmless;
 
 /// Rows are taken in blocks that double until they fill lanes and threads, and further as long as a block is quick.
 const FULL_BLOCK: usize = 64;
 pub(super) const LONGEST_BLOCK: usize = 4096;
 const QUICK_BLOCK: Duration = Duration::from_millis(50);
+
+/// The text in the kept columns of a row, and its count.
+pub(crate) type TableRow = (Vec<String>, Value);
 
 /// The counts under the rows of a table, in order. Each item is a block of the rows that had arrived, so the memory
 /// does not grow with the table. A row that cannot be read is the last.
@@ -29,8 +32,14 @@ pub(crate) struct TableCounts<'a, R> {
 
 impl Circuit {
     /// Evaluates each row of a table whose header names weights as [`Options::weight`] does. Errors call it `name`.
-    pub(crate) fn eval_table<R: Read>(&self, table: R, name: &str, options: &Options) -> Result<TableCounts<'_, R>> {
-        let table = WeightTable::new(table, name, &self.compiled.weight_names())?;
+    pub(crate) fn eval_table<R: Read>(
+        &self,
+        table: R,
+        name: &str,
+        keep: &[String],
+        options: &Options,
+    ) -> Result<TableCounts<'_, R>> {
+        let table = WeightTable::new(table, name, &self.compiled.weight_names(), keep)?;
         let columns: Vec<&str> = table.columns().iter().map(|&id| self.compiled.weights[id].name.as_str()).collect();
         let (evaluator, control) = (self.evaluator(&columns, options)?, options.control.clone());
         Ok(TableCounts { table, name: harmless(name), evaluator, control, rows_done: 0, block_length: 1 })
@@ -39,26 +48,34 @@ impl Circuit {
     /// The counts under the rows of a table that have one. It exists for `cargo fuzz` alone.
     #[cfg(fuzzing)]
     pub fn fuzz_table(&self, table: &[u8], options: &Options) -> Vec<Value> {
-        self.eval_table(table, "table", options).into_iter().flatten().flatten().flatten().collect()
+        self.eval_table(table, "table", &[], options)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .flatten()
+            .map(|row| row.1)
+            .collect()
     }
 }
 
-impl<R> TableCounts<'_, R> {
+impl<R: Read> TableCounts<'_, R> {
     /// An error names the table, and its row by these numbers.
     pub(super) fn counts(
-        &self,
-        rows: Vec<Vec<Option<Expression>>>,
+        &mut self,
+        rows: Vec<WeightRow>,
         numbers: impl IntoIterator<Item = u64>,
-    ) -> Vec<Result<Value>> {
-        let placed = |(value, number): (Result<Value>, u64)| {
-            value.map_err(|error| error.in_row(number).at(self.name.clone(), String::new()))
+    ) -> Vec<Result<TableRow>> {
+        self.table.take_note().iter().for_each(|note| self.control.caveat(note));
+        let (weights, kept): (_, Vec<_>) = rows.into_iter().map(|row| (row.weights, row.kept)).unzip();
+        let placed = |((value, kept), number): ((Result<Value>, _), u64)| {
+            value.map(|value| (kept, value)).map_err(|error| error.in_row(number).at(self.name.clone(), String::new()))
         };
-        self.evaluator.eval_expressions(rows).into_iter().zip(numbers).map(placed).collect()
+        self.evaluator.eval_expressions(weights).into_iter().zip(kept).zip(numbers).map(placed).collect()
     }
 }
 
 impl<R: Read> Iterator for TableCounts<'_, R> {
-    type Item = Vec<Result<Value>>;
+    type Item = Vec<Result<TableRow>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let length = Some(std::mem::take(&mut self.block_length)).filter(|&length| length > 0)?;

@@ -5,6 +5,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use super::ball::{Certified, Complexes, Enclosure, LongReals, ShortReals};
+use super::lanes::WideLanes;
 use super::*;
 
 /// `is` tells whether an element stands for an integer.

@@ -4,6 +4,7 @@ pub(crate) mod ball;
 #[cfg(test)]
 mod checked_sizes;
 mod jets;
+mod lane_kind;
 mod lanes;
 #[cfg(test)]
 mod laws;
@@ -17,7 +18,8 @@ mod tables;
 #[cfg(test)]
 pub(crate) use checked_sizes::CheckedSizes;
 pub(crate) use jets::Jets;
-pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes, WideLanes};
+pub(crate) use lane_kind::{LaneKind, ResidueTask};
+pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
 pub(crate) use loops::{add_scaled, multiply, multiply_each, polynomial_at};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primes::{checked_lcm, is_prime};

@@ -29,7 +29,8 @@ pub(crate) fn parse(source: Source) -> Result<Theory> {
 
 fn build(source: &Source, nesting: Nesting) -> Result<Theory> {
     let mut theory = Theory::default();
-    let vocabulary = Vocabulary::new(&mut theory, source.dialect);
+    let mut vocabulary = Vocabulary::new(&mut theory, source.dialect);
+    vocabulary.brackets_only_group = source.brackets_only_group;
     let mut builder = Builder { source, vocabulary, components: 1, facts: HashMap::new() };
     let read = match source.dialect {
         Dialect::Native => native::read,

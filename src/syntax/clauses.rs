@@ -10,35 +10,51 @@ use super::print::print;
 use super::tree::{Connective, Node, Shape};
 use super::vocabulary::{Origin, Vocabulary};
 use crate::condition::Condition;
+use crate::source::Span;
 
 /// Whether it is positive, and its atom.
 type Literal<'n, 'a> = (bool, &'n Node<'a>);
 type Cnf<'n, 'a> = Vec<Vec<Literal<'n, 'a>>>;
 
 /// The clauses of `node`, each with its share of the weight. A tautology has none.
-pub(super) fn weighted_clauses<'a>(builder: &mut Builder, mut node: &Node<'a>) -> Parsed<Vec<(BigRational, Node<'a>)>> {
-    let span = node.span;
+pub(super) fn weighted_clauses<'a>(builder: &mut Builder, node: &Node<'a>) -> Parsed<Vec<(BigRational, Node<'a>)>> {
+    let (span, mut node) = (node.span, node.unbracketed());
     // Alchemy drops leading universal quantifiers, so that each grounding is weighed on its own.
     while let Shape::Quantified(outer) = &node.shape
         && outer.witnesses.is_none()
         && builder.vocabulary.is_variable(outer.variable.text, Origin::Theory)
     {
-        node = &outer.body;
+        node = outer.body.unbracketed();
     }
+    share_out(builder, node, span)
+}
+
+/// A part in square brackets counts as one literal. The clause that holds it is then split in its turn.
+fn share_out<'a>(builder: &mut Builder, node: &Node<'a>, span: Span) -> Parsed<Vec<(BigRational, Node<'a>)>> {
     let clauses = cnf(&mut builder.vocabulary, node, true)?;
     let mut signed: Vec<(i32, Vec<Literal>)> = simplified(builder, clauses)?.into_iter().map(|one| (1, one)).collect();
-    if signed.iter().filter(|(_, clause)| clause.len() == 1).count() > 1 {
-        let units = signed.extract_if(.., |(_, clause)| clause.len() == 1);
-        let merged = units.map(|(_, unit)| (!unit[0].0, unit[0].1)).collect();
+    let is_bracketed = |(_, atom): &Literal| matches!(atom.shape, Shape::Indivisible(_));
+    let is_unit = |(_, clause): &(i32, Vec<Literal>)| matches!(&clause[..], [only] if !is_bracketed(only));
+    if signed.iter().filter(|clause| is_unit(clause)).count() > 1 {
+        let merged = signed.extract_if(.., |clause| is_unit(clause)).map(|(_, unit)| (!unit[0].0, unit[0].1)).collect();
         signed.insert(0, (-1, merged));
     }
-    let count = signed.len();
-    let as_node = |(positive, atom): Literal<'_, 'a>| if positive { atom.clone() } else { atom.clone().negated() };
-    let weighted = signed.into_iter().map(|(sign, clause)| {
-        let clause = Node::chain(Connective::Or, clause.into_iter().map(as_node).collect(), span);
-        (BigRational::new(sign.into(), count.into()), clause)
-    });
-    Ok(weighted.collect())
+    let (count, mut weighted) = (signed.len(), Vec::new());
+    for (sign, literals) in signed {
+        let opened = |&(positive, atom): &Literal<'_, 'a>| {
+            let body = if let Shape::Indivisible(body) = &atom.shape { body } else { atom };
+            if positive { body.clone() } else { body.clone().negated() }
+        };
+        let clause = Node::chain(Connective::Or, literals.iter().map(opened).collect(), span);
+        let share = BigRational::new(sign.into(), count.into());
+        let parts = if literals.iter().any(is_bracketed) { share_out(builder, &clause, span)? } else { Vec::new() };
+        if parts.is_empty() {
+            weighted.push((share, clause));
+        } else {
+            weighted.extend(parts.into_iter().map(|(part, clause)| (part * &share, clause)));
+        }
+    }
+    Ok(weighted)
 }
 
 /// Drops repeated literals, repeated clauses, and clauses that always hold.
@@ -67,6 +83,7 @@ fn cnf<'n, 'a>(vocabulary: &mut Vocabulary, node: &'n Node<'a>, positive: bool) 
     vocabulary.grow(1, node.span)?;
     match &node.shape {
         Shape::Not(body) => cnf(vocabulary, body, !positive),
+        Shape::Indivisible(body) if vocabulary.brackets_only_group => cnf(vocabulary, body, positive),
         Shape::Chain(Connective::Iff, operands) => equivalences(vocabulary, operands, positive),
         Shape::Chain(connective, operands) => {
             // Each implication negates all that stands before it.

@@ -65,6 +65,11 @@ impl<'a> Cursor<'a> {
         &self.text[self.token.start..self.token.end]
     }
 
+    /// From the current token to the end of its line.
+    pub fn rest_of_line(&self) -> &'a str {
+        self.text[self.token.start..].split('\n').next().unwrap_or_default()
+    }
+
     /// The spaces and comments before the current token.
     pub fn gap(&self) -> &'a str {
         &self.text[self.previous_end..self.token.start]

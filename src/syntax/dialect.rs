@@ -3,13 +3,23 @@
 use std::collections::HashSet;
 
 use super::cursor::{Cursor, Nesting};
+use super::include::includes;
 use super::lexer::{EQUALS, Kind, Lexis};
 use crate::files::has_extension;
 use crate::source::{Dialect, SourceFile};
 
+const MOST_INCLUDES_TO_LOOK_FOR: usize = 100;
+
 /// By the file's extension where only one dialect uses that, and otherwise by content.
-pub(super) fn dialect_of(file: &SourceFile) -> Dialect {
-    if is_named_as_sentence(&file.name) { Dialect::Native } else { guess_dialect(&file.text) }
+///
+/// An `#include` without quotes is also a native comment, so it counts only if the file that it names `exists`.
+pub(super) fn dialect_of(file: &SourceFile, exists: impl Fn(&str) -> bool) -> Dialect {
+    if is_named_as_sentence(&file.name) {
+        return Dialect::Native;
+    }
+    let directives = includes(if file.text.contains("#include") { &file.text } else { "" }, 0);
+    let unquoted = directives.filter(|target| !file.text[..target.span.end].ends_with('"'));
+    guess_dialect(&file.text, unquoted.take(MOST_INCLUDES_TO_LOOK_FOR).filter(|target| exists(target.text)).count())
 }
 
 pub(super) fn is_named_as_sentence(name: &str) -> bool {
@@ -17,9 +27,9 @@ pub(super) fn is_named_as_sentence(name: &str) -> bool {
 }
 
 /// Signs of each dialect are counted, so that one slip in a file does not change how all of it is read.
-fn guess_dialect(text: &str) -> Dialect {
+fn guess_dialect(text: &str, unquoted_includes: usize) -> Dialect {
     let mut cursor = Cursor::new(text, 0, Lexis::Database, Nesting::SHALLOW);
-    let (mut native, mut alchemy) = (0, 0);
+    let (mut native, mut alchemy, mut declarations) = (0, unquoted_includes, 0);
     let (mut has_hash_comment, mut has_slash_comment) = (false, false);
     let (mut predicates, mut declared_types, mut members) = (HashSet::new(), Vec::new(), HashSet::new());
     let (mut domains, mut in_braces) = (HashSet::new(), false);
@@ -37,7 +47,10 @@ fn guess_dialect(text: &str) -> Dialect {
             Kind::Include | Kind::Ellipsis | Kind::Quoted => alchemy += 1,
             Kind::OpenBrace | Kind::CloseBrace => in_braces = cursor.kind() == Kind::OpenBrace,
             Kind::Name if in_braces => drop(members.insert(cursor.text())),
-            Kind::Name if next.kind() == EQUALS && cursor.line_is_over() => drop(domains.insert(cursor.text())),
+            Kind::Name if next.kind() == EQUALS && cursor.line_is_over() => {
+                domains.insert(cursor.text());
+                declarations += usize::from(matches!(next.ahead().kind(), Kind::OpenBrace | Kind::Number));
+            }
             Kind::Name if cursor.at_name("v") && previous == Kind::Close => alchemy += 1,
             Kind::Name if next.kind() == Kind::Name && is_quantifier(cursor.text()) => alchemy += 1,
             Kind::Name if next.kind() == Kind::OpenSquare && !next.line_is_over() => native += 1,
@@ -65,6 +78,8 @@ fn guess_dialect(text: &str) -> Dialect {
     let has_native_variables = (has_native_quantifier || uses(["X", "Y", "Z"])) && !uses(["x", "y", "z"]);
     if !has_native_variables {
         alchemy += declared_types.iter().filter(|name| !members.contains(*name) && !is_generated(name)).count();
+        // The native dialect has one domain.
+        alchemy += usize::from(declarations > 1 && native == 0);
     }
     let wins_a_tie = has_slash_comment && !has_hash_comment && !has_native_variables;
     if (alchemy, wins_a_tie) > (native, false) { Dialect::Alchemy } else { Dialect::Native }
@@ -108,7 +123,7 @@ mod tests {
             "P(ann)\nQ(bob)\nR(cy)\n\\exists A: (P(A))",
         ];
         for text in native {
-            assert_eq!(guess_dialect(text), Dialect::Native, "{text}");
+            assert_eq!(guess_dialect(text, 0), Dialect::Native, "{text}");
         }
         let alchemy = [
             "P(t)\n1 P(x)",
@@ -121,9 +136,10 @@ mod tests {
             "A\nB\nA ^ B.",
             "/* ~ & | */ Q",
             "P(t)\nP(x) v ~P(x)",
+            "person = {Ann, Bob}\nclub = {Chess}",
         ];
         for text in alchemy {
-            assert_eq!(guess_dialect(text), Dialect::Alchemy, "{text}");
+            assert_eq!(guess_dialect(text, 0), Dialect::Alchemy, "{text}");
         }
     }
 }

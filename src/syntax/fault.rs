@@ -44,12 +44,15 @@ impl Fault {
 
 /// Adds to `error` the candidate nearest to `name`, if there is any.
 pub(crate) fn suggest(error: Error, name: &str, candidates: impl IntoIterator<Item = impl AsRef<str>>) -> Error {
+    nearest(name, candidates).into_iter().fold(error, |error, guess| error.mend(format!("did you mean {guess}?")))
+}
+
+/// The candidate nearest to `name`, quoted.
+pub(super) fn nearest(name: &str, candidates: impl IntoIterator<Item = impl AsRef<str>>) -> Option<String> {
     let folded = |name: &str| name.chars().take(NAME_WIDTH).flat_map(char::to_lowercase).collect::<String>();
     let name = folded(name);
-    match candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&name, &folded(candidate.as_ref()))) {
-        Some(nearest) => error.mend(format!("did you mean {}?", quoted(nearest.as_ref()))),
-        None => error,
-    }
+    let best = candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&name, &folded(candidate.as_ref())));
+    best.map(|best| quoted(best.as_ref()))
 }
 
 /// A piece of the input, fit to stand in a message.

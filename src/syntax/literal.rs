@@ -80,7 +80,10 @@ pub(super) fn decimal(cursor: &mut Cursor) -> Parsed<BigRational> {
     let digits = whole.bytes().chain(fraction.bytes());
 
     let longest = if shift >= 0 { length + places as usize } else { length.max(places as usize) };
-    cursor.charge(longest as u64 * 10 / 3, word.span)?;
+    // A whole number that is written out needs neither a power nor a gcd.
+    if shift != 0 {
+        cursor.charge(longest as u64 * 10 / 3, word.span)?;
+    }
     let significand = BigInt::parse_bytes(&digits.collect::<Vec<u8>>(), 10).unwrap_or_default();
     let scale = BigRational::from(BigInt::from(10).pow(places));
     Ok(fraction::mul(&significand.into(), &if shift >= 0 { scale } else { scale.recip() }))

@@ -12,6 +12,7 @@ mod dialect;
 mod examples;
 mod fault;
 mod grammar;
+mod include;
 mod lexer;
 mod literal;
 #[cfg(test)]
@@ -34,8 +35,8 @@ mod weight;
 pub(crate) use builder::parse;
 pub(crate) use examples::{Example, parse_examples};
 pub(crate) use fault::suggest;
-pub(crate) use query::parse_formula;
+pub(crate) use query::{parse_atoms, parse_formula};
 pub(crate) use read::{ReadOptions, file_from_text, read_file, read_source, source_from_stream, source_from_text};
 pub(crate) use rewrite::rewrite_weights;
-pub(crate) use table::{Header, WeightTable, read_distribution};
+pub(crate) use table::{Header, WeightRow, WeightTable, read_distribution};
 pub(crate) use weight::{parse_weight, parse_weight_pair};

@@ -10,7 +10,7 @@ const ROUNDS: u64 = 1000;
 
 const NATIVE: [&str; 2] = [
     "Tree[E, L] & ExactlyOne[P, Q] & \\forall X: (\\exists_{1 mod 2} Y: (E(X,Y) -> X != Y) | [|P| in {1, 2}]) &\n\
-     V = {a, B}\n[1+i] -1/2 P # w\n2 |P| - (|Q| + 1)/2 >= n\nP(a), ~E(a,B)",
+     V = {a, B}\n[1+i] -1/2 P # w\n2 |P| - (|Q(X) & ~E(X,Y) | P(a)| + 1)/2 >= n\nP(a), ~E(a,B)",
     "∃_{≤2} Y: (fr(X,Y)).\n[0, ln(2)*root(1/3)] sm(X) <-> PRED2(X,Y) & ⊤\n-1.5e-3 ~sm(X)\nsm(X) ∨ X = v1\nv = 3",
 ];
 const ALCHEMY: &str = "t = {1,...,3} /* c */\nk = 4 {A, \"b c\"}\nF(t, k!)\nP(t) 2 -1\nN\n\
@@ -59,7 +59,7 @@ fn theories_that_still_read_can_be_rewritten() {
             survives(sample, |text| {
                 let theory = read_with(text, &options)?;
                 let rewritten =
-                    rewrite_weights(&theory, &vec![vec!["-2".to_owned()]; theory.soft_rules.len()]).unwrap();
+                    rewrite_weights(&theory, &vec![vec!["-2".to_owned()]; theory.soft_rules.len()], None).unwrap();
                 let again =
                     read_with(&rewritten, &plain).unwrap_or_else(|error| panic!("{text}\n\n{rewritten}\n{error}"));
                 let shown = |theory: &crate::logic::Theory| -> Vec<String> {
@@ -80,6 +80,7 @@ fn databases_and_queries() {
     survives(DATABASE, |text| read_beside(ALCHEMY, FileRole::Database, text));
     survives(DATABASE, |text| read_beside(ALCHEMY, FileRole::Examples, text));
     survives("EXIST c F(x,c) ^ !P v x = 2", |text| parse_formula(&mut theory, text));
+    survives("P, F(1,c), N", |text| parse_atoms(&mut theory, text));
     let mut theory = read(NATIVE[0]).unwrap();
     survives("\\exists_{=2} X: (E(X,a)) | P & [|Q| > n/2]", |text| parse_formula(&mut theory, text));
 }
@@ -88,7 +89,9 @@ fn databases_and_queries() {
 fn weights_and_tables() {
     survives("[1.5e3/2, exp(-pi*i)],ln(2)+root(1/3)", parse_weight_pair);
     survives(TABLE, |text| weight_table(text.as_bytes(), &["a", "~a"])?.collect::<Result<Vec<_>>>());
-    survives("a,\"f(X,Y)\",p\n0,1,1/4\n2,3,0.75", |text| read_distribution(text.as_bytes(), "d"));
+    survives("a,\"f(X,Y)\",p\n0,1,1/4\n2,3,0.75", |text| {
+        read_distribution(text.as_bytes(), "d", 2, &Default::default())
+    });
 }
 
 #[test]

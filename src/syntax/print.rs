@@ -26,8 +26,9 @@ impl Printer<'_> {
                 }
             }
             Shape::Equal(terms) => self.text += &format!("{} = {}", terms[0].text, terms[1].text),
+            Shape::Indivisible(body) => self.node(body),
             Shape::Not(body) => {
-                if let Shape::Equal(terms) = &body.shape {
+                if let Shape::Equal(terms) = &body.unbracketed().shape {
                     self.text += &format!("{} != {}", terms[0].text, terms[1].text);
                 } else {
                     self.text.push(if self.is_alchemy { '!' } else { '~' });
@@ -53,7 +54,7 @@ impl Printer<'_> {
     }
 
     fn operand(&mut self, node: &Node, outer: Connective) {
-        let needs_parentheses = match &node.shape {
+        let needs_parentheses = match &node.unbracketed().shape {
             Shape::Chain(inner, _) => *inner <= outer,
             Shape::Quantified(_) => self.is_alchemy,
             _ => false,

@@ -3,7 +3,7 @@
 use super::alchemy::{Alchemy, guards, refuse_templates};
 use super::cursor::{Cursor, Nesting, with_stack};
 use super::fault::Parsed;
-use super::grammar::formula;
+use super::grammar::{atom, formula};
 use super::lexer::Kind;
 use super::native::Native;
 use super::resolve::resolve;
@@ -20,6 +20,20 @@ const ARGUMENT: &str = "<formula>";
 ///
 /// A generated name such as `V12` is an element only below the sort's size, so set an overriding size first.
 pub(crate) fn parse_formula(theory: &mut Theory, text: &str) -> Result<Formula> {
+    read_argument(theory, text, read)
+}
+
+/// Reads atoms and bare predicate names with commas between them, as [`parse_formula`] reads each. `None` for a text
+/// of any other form.
+pub(crate) fn parse_atoms(theory: &mut Theory, text: &str) -> Result<Option<Vec<Formula>>> {
+    read_argument(theory, text, read_atoms)
+}
+
+fn read_argument<T: Send>(
+    theory: &mut Theory,
+    text: &str,
+    read: fn(&mut Theory, &str, Nesting) -> Parsed<T>,
+) -> Result<T> {
     let known = theory.elements.len();
     with_stack(|nesting| {
         read(theory, text, nesting).map_err(|fault| {
@@ -51,6 +65,27 @@ fn read(theory: &mut Theory, text: &str, nesting: Nesting) -> Parsed<Formula> {
     resolve(&mut vocabulary, &node, Origin::Query)
 }
 
+fn read_atoms(theory: &mut Theory, text: &str, nesting: Nesting) -> Parsed<Option<Vec<Formula>>> {
+    let dialect = theory.source.dialect;
+    let mut vocabulary = Vocabulary::new(theory, dialect);
+    let variables = vocabulary.fresh_variables();
+    let (mut cursor, mut nodes) = (Cursor::new(text, 0, dialect.into(), nesting), Vec::new());
+    while nodes.is_empty() || cursor.eat(Kind::Comma) && cursor.kind() != Kind::End {
+        let start = cursor.span();
+        let Ok((predicate, terms)) = atom(&mut cursor) else { return Ok(None) };
+        nodes.push(Node { shape: Shape::Atom(predicate, terms.into()), span: cursor.since(start) });
+    }
+    if cursor.kind() != Kind::End {
+        return Ok(None);
+    }
+    let resolved = nodes.iter_mut().map(|node| {
+        refuse_templates(node)?;
+        fill_bare_predicates(&vocabulary, node, &variables);
+        resolve(&mut vocabulary, node, Origin::Query)
+    });
+    resolved.collect::<Parsed<_>>().map(Some)
+}
+
 /// Under a quantifier the variables could be captured, so a bare name stays an error there.
 fn fill_bare_predicates<'a>(vocabulary: &Vocabulary, node: &mut Node<'a>, variables: &'a [String; 2]) {
     match &mut node.shape {
@@ -58,7 +93,7 @@ fn fill_bare_predicates<'a>(vocabulary: &Vocabulary, node: &mut Node<'a>, variab
             let arity = vocabulary.find_predicate(name.text).map(|id| vocabulary.theory.predicates[id].arguments.len());
             *terms = variables[..arity.unwrap_or(0)].iter().map(|variable| Word::new(variable, name.span)).collect();
         }
-        Shape::Quantified(_) => {}
+        Shape::Quantified(_) | Shape::Cardinality(_) => {}
         _ => node.parts_mut().iter_mut().for_each(|part| fill_bare_predicates(vocabulary, part, variables)),
     }
 }

@@ -5,9 +5,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::alchemy::includes;
 use super::decode::{THEORY_LIMIT, decode, too_large, unify_line_ends};
 use super::dialect::dialect_of;
+use super::include::includes;
 use crate::error::{Error, Result};
 use crate::files::{admit_file, cannot_read};
 use crate::source::{Dialect, FileRole, Source, SourceFile};
@@ -76,17 +76,22 @@ pub(crate) fn file_from_text(name: &str, text: &str, role: FileRole) -> SourceFi
 
 fn gather(theory: SourceFile, path: &Path, options: &ReadOptions) -> Result<Source> {
     let mut source = Source {
-        dialect: options.dialect.unwrap_or_else(|| dialect_of(&theory)),
+        dialect: options.dialect.unwrap_or_else(|| dialect_of(&theory, |target| beside(path, target).is_file())),
         files: vec![theory],
         closed: options.closed.clone(),
         split_clauses: options.split_clauses,
         unit_clauses: options.unit_clauses,
+        brackets_only_group: false,
     };
     if source.dialect == Dialect::Alchemy {
         add_includes(&mut source, path)?;
     }
     source.files.extend(options.evidence()?);
     Ok(source)
+}
+
+fn beside(includer: &Path, target: impl AsRef<Path>) -> PathBuf {
+    includer.parent().unwrap_or(Path::new("")).join(target)
 }
 
 /// Adds a file for each directive, in the order that a reader meets them, so that parsing needs no names.
@@ -105,7 +110,7 @@ fn add_includes(source: &mut Source, path: &Path) -> Result<()> {
             open.pop();
             continue;
         };
-        let path = includer.parent().unwrap_or(Path::new("")).join(target);
+        let path = beside(includer, target);
         let (name, real_path) = (path.display().to_string(), identity(&path));
         if open.iter().any(|(_, including, _)| *including == real_path) {
             return Err(source.locate(Error::input(format!("{} includes itself", harmless(&name))), span));

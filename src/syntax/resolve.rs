@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::fault::{Fault, Parsed};
 use super::native::axiom::{EXACTLY_ONE, arities};
-use super::scope::{Binding, Scope, Typing};
-use super::tree::{Connective, Constraint, Node, Quantified, Shape, Word};
+use super::scope::{Binding, Scope, Typing, free_variables};
+use super::tree::{Connective, Constraint, Counted, Node, Quantified, Shape, Word};
 use super::vocabulary::{Origin, Vocabulary};
 use crate::logic::{Cardinality, Formula, SortId, Term, Variable};
 use crate::source::Span;
@@ -35,6 +35,7 @@ impl<'a> Resolver<'_, '_, 'a> {
             Shape::Atom(name, terms) => self.atom(*name, terms, free),
             Shape::Equal(terms) => self.equality(**terms, free),
             Shape::Not(body) => Ok(self.formula(body, free)?.negated()),
+            Shape::Indivisible(body) => self.formula(body, free),
             Shape::Quantified(quantified) => self.quantified(quantified, free),
             Shape::Bracketed(name, predicates) => self.exactly_one(*name, predicates),
             Shape::Cardinality(constraint) => self.cardinality(constraint),
@@ -136,18 +137,33 @@ impl<'a> Resolver<'_, '_, 'a> {
         Ok(Formula::Forall(variable, Box::new(Formula::ExactlyOne(atoms.collect::<Parsed<_>>()?))))
     }
 
-    fn cardinality(&self, constraint: &Constraint) -> Parsed<Formula> {
-        let mut totals = BTreeMap::new();
-        for (coefficient, name) in &constraint.terms {
-            let total: &mut i64 = totals.entry(self.vocabulary.predicate(*name)?).or_default();
-            *total = total
-                .checked_add(*coefficient)
-                .filter(|&total| total > i64::MIN)
-                .ok_or_else(|| Fault::limit(name.span, format!("the coefficient of {name} is too large")))?;
+    fn cardinality(&mut self, constraint: &Constraint) -> Parsed<Formula> {
+        let (mut predicates, mut terms) = (BTreeMap::new(), Vec::new());
+        for &(coefficient, counted) in &constraint.terms {
+            match counted {
+                Counted::Predicate(name) => {
+                    let total: &mut i64 = predicates.entry(self.vocabulary.predicate(name)?).or_default();
+                    *total = (total.checked_add(coefficient).filter(|&total| total > i64::MIN))
+                        .ok_or_else(|| Fault::limit(name.span, format!("the coefficient of {name} is too large")))?;
+                }
+                Counted::Formula(index) => terms.push((coefficient, self.counted(&constraint.formulas[index])?)),
+            }
         }
-        let terms = totals.into_iter().filter(|&(_, total)| total != 0).map(|(id, total)| (total, id)).collect();
-        let Constraint { per_element, condition, .. } = constraint;
-        Ok(Formula::Cardinality(Cardinality { terms, per_element: *per_element, condition: condition.clone() }))
+        terms.extend(predicates.into_iter().map(|(id, total)| (total, self.vocabulary.theory.general_atom(id))));
+        let (coefficients, counted) = terms.into_iter().filter(|&(coefficient, _)| coefficient != 0).unzip();
+        let (per_element, condition) = (constraint.per_element, constraint.condition.clone());
+        Ok(Formula::Cardinality(Cardinality { coefficients, counted, per_element, condition }))
+    }
+
+    fn counted(&mut self, node: &Node) -> Parsed<Formula> {
+        if let Some(hidden) = free_variables(self.vocabulary, node).iter().find(|own| self.scope.binds(own.text))
+            && self.origin == Origin::Theory
+        {
+            let remark =
+                "a cardinality counts over all its variables, so this is not the one that is quantified outside";
+            self.vocabulary.remark(hidden.span, remark);
+        }
+        resolve(self.vocabulary, node, self.origin)
     }
 }
 

@@ -1,7 +1,7 @@
 //! A theory's text with new weights.
 
-use super::alchemy::includes;
 use super::cursor::{Cursor, Nesting};
+use super::include::includes;
 use super::lexer::{Kind, Lexis};
 use super::literal::signed_fraction;
 use crate::error::{Error, Result};
@@ -12,7 +12,9 @@ use crate::source::{Dialect, FileRole, Source, Span};
 ///
 /// Comments and order are kept. Generated rules are written out and includes are copied in, so that the result
 /// needs no option and no other file, and has the same soft rules in the same order.
-pub(crate) fn rewrite_weights(theory: &Theory, weights: &[Vec<String>]) -> Result<String> {
+///
+/// `domain` is a new domain line for a native theory.
+pub(crate) fn rewrite_weights(theory: &Theory, weights: &[Vec<String>], domain: Option<&str>) -> Result<String> {
     if weights.len() != theory.soft_rules.len() || weights.iter().any(Vec::is_empty) {
         return Err(Error::usage(format!("each of the {} soft rules needs a weight", theory.soft_rules.len())));
     }
@@ -30,6 +32,11 @@ pub(crate) fn rewrite_weights(theory: &Theory, weights: &[Vec<String>]) -> Resul
             }
             (None, _) => edits.push((rule.span, Edit::Text(format!("{weight} {}", rule.text)))),
         }
+    }
+    match (domain, theory.sorts.first().and_then(|sort| sort.declaration)) {
+        (Some(line), Some(span)) => edits[span.file].push((span, Edit::Text(line.to_owned()))),
+        (Some(line), None) => appended += &format!("\n{line}\n"),
+        (None, _) => {}
     }
     let mut text = assemble(&theory.source, edits);
     if !text.ends_with('\n') {
@@ -66,8 +73,8 @@ fn assemble(source: &Source, mut edits: Vec<Vec<(Span, Edit)>>) -> String {
         let (text, mut edits) = (source.files[file].text.as_str(), std::mem::take(&mut edits[file]));
         if source.dialect == Dialect::Alchemy {
             edits.extend(includes(text, file).map(|directive| (directive.span, Edit::Include)));
-            edits.sort_by_key(|(span, _)| span.start);
         }
+        edits.sort_by_key(|(span, _)| span.start);
         (text, 0, edits.into_iter())
     };
     let mut result = String::new();
@@ -101,16 +108,16 @@ mod tests {
 
     fn numbered(theory: &Theory) -> String {
         let weights: Vec<_> = (1..=theory.soft_rules.len()).map(|number| vec![format!("-{number}.5")]).collect();
-        rewrite_weights(theory, &weights).unwrap()
+        rewrite_weights(theory, &weights, None).unwrap()
     }
 
     #[test]
     fn only_the_weights_change() {
         let theory = read("# top\n~fr(X,X).\n[ln(2)]sm(X)  # why\nfr(X,Y) &\n  sm(X)\n\nV = 3").unwrap();
         assert_eq!(numbered(&theory), "# top\n~fr(X,X).\n-1.5 sm(X)  # why\n-2.5 fr(X,Y) &\n  sm(X)\n\nV = 3\n");
-        let complex = rewrite_weights(&theory, &[vec!["0".into(), "pi*i".into()], vec!["ln(3)".into()]]).unwrap();
+        let complex = rewrite_weights(&theory, &[vec!["0".into(), "pi*i".into()], vec!["ln(3)".into()]], None).unwrap();
         assert!(complex.contains("[0, pi*i] sm(X)") && complex.contains("[ln(3)] fr(X,Y)"));
-        assert!(rewrite_weights(&theory, &[]).is_err());
+        assert!(rewrite_weights(&theory, &[], None).is_err());
     }
 
     #[test]

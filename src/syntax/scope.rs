@@ -23,13 +23,17 @@ impl<'a> Scope<'a> {
         self.0.get_mut(variable.text).and_then(Vec::pop);
     }
 
+    pub fn binds(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(|binders| !binders.is_empty())
+    }
+
     /// `None` for a constant. A quantifier hides an element of the same name.
     pub fn binding(&self, vocabulary: &Vocabulary, term: Word<'a>) -> Option<Binding<'a>> {
         let binder = self.0.get(term.text).and_then(|binders| binders.last()).copied();
         (binder.is_some() || vocabulary.is_variable(term.text, Origin::Theory)).then_some((term.text, binder))
     }
 
-    /// Calls `visit` on each node without parts, in the order of the text.
+    /// Calls `visit` on each node without parts, in the order of the text. A cardinality has its own variables.
     fn visit_leaves(&mut self, node: &Node<'a>, visit: &mut impl FnMut(&Self, &Node<'a>)) {
         match &node.shape {
             Shape::Quantified(quantified) => {
@@ -37,6 +41,7 @@ impl<'a> Scope<'a> {
                 self.visit_leaves(&quantified.body, visit);
                 self.leave(quantified.variable);
             }
+            Shape::Cardinality(_) => {}
             _ if node.parts().is_empty() => visit(self, node),
             _ => node.parts().iter().for_each(|part| self.visit_leaves(part, visit)),
         }

@@ -32,7 +32,7 @@ pub(super) fn read_beside(text: &str, role: FileRole, database: &str) -> Result<
 pub(super) fn weight_table<R: Read>(reader: R, names: &[&str]) -> Result<WeightTable<R>> {
     let symbol = |&name: &&str| WeightSymbol { name: name.into(), soft_rule: None, defaults: Vec::new(), fixed: false };
     let circuit = Circuit { weights: names.iter().map(symbol).collect(), ..Circuit::default() };
-    WeightTable::new(reader, "w.csv", &circuit.weight_names())
+    WeightTable::new(reader, "w.csv", &circuit.weight_names(), &[])
 }
 
 /// Asserts an error at `line:column` whose message holds `words`.
@@ -55,7 +55,12 @@ pub(super) fn show(theory: &Theory, formula: &Formula) -> String {
             return format!("{}{}", theory.predicates[*predicate].name, terms.join(","));
         }
         Formula::Equal(left, right) => return format!("{}={}", term(left), term(right)),
-        Formula::Cardinality(sum) => return format!("{:?} + {}n {}", sum.terms, sum.per_element, sum.condition),
+        Formula::Cardinality(sum) => {
+            let terms = sum.coefficients.iter().zip(&sum.counted);
+            let terms: String =
+                terms.map(|(times, counted)| format!("{times}|{}| + ", show(theory, counted))).collect();
+            return format!("{terms}{}n {}", sum.per_element, sum.condition);
+        }
         Formula::Not(body) => return format!("~{}", show(theory, body)),
         Formula::And(_) => "and".to_owned(),
         Formula::Or(_) => "or".to_owned(),

@@ -38,6 +38,8 @@ pub(super) enum Shape<'a> {
     Atom(Word<'a>, Box<[Word<'a>]>),
     Equal(Box<[Word<'a>; 2]>),
     Not(Box<Node<'a>>),
+    /// Alchemy's `[ … ]`. It means what it holds, and takes one share of a weight that is split among clauses.
+    Indivisible(Box<Node<'a>>),
     /// Two or more operands, associating left.
     Chain(Connective, Vec<Node<'a>>),
     Quantified(Box<Quantified<'a>>),
@@ -65,9 +67,19 @@ pub(super) struct Quantified<'a> {
 
 #[derive(Clone, Debug)]
 pub(super) struct Constraint<'a> {
-    pub terms: Vec<(i64, Word<'a>)>,
+    pub terms: Vec<(i64, Counted<'a>)>,
+    /// Those that the terms count. Their variables are their own.
+    pub formulas: Vec<Node<'a>>,
     pub per_element: i64,
     pub condition: Condition,
+}
+
+/// What stands between two bars.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Counted<'a> {
+    Predicate(Word<'a>),
+    /// An index into [`Constraint::formulas`].
+    Formula(usize),
 }
 
 impl<'a> Node<'a> {
@@ -86,7 +98,8 @@ impl<'a> Node<'a> {
 
     pub fn parts(&self) -> &[Self] {
         match &self.shape {
-            Shape::Not(body) => std::slice::from_ref(body),
+            Shape::Not(body) | Shape::Indivisible(body) => std::slice::from_ref(body),
+            Shape::Cardinality(constraint) => &constraint.formulas,
             Shape::Chain(_, operands) => operands,
             Shape::Quantified(quantified) => std::slice::from_ref(&quantified.body),
             _ => &[],
@@ -95,11 +108,17 @@ impl<'a> Node<'a> {
 
     pub fn parts_mut(&mut self) -> &mut [Self] {
         match &mut self.shape {
-            Shape::Not(body) => std::slice::from_mut(body),
+            Shape::Not(body) | Shape::Indivisible(body) => std::slice::from_mut(body),
+            Shape::Cardinality(constraint) => &mut constraint.formulas,
             Shape::Chain(_, operands) => operands,
             Shape::Quantified(quantified) => std::slice::from_mut(&mut quantified.body),
             _ => &mut [],
         }
+    }
+
+    /// The formula inside any square brackets that enclose all of it.
+    pub fn unbracketed(&self) -> &Self {
+        if let Shape::Indivisible(body) = &self.shape { body.unbracketed() } else { self }
     }
 
     /// This node and all below it, in the order of the text.

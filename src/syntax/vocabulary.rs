@@ -23,6 +23,8 @@ pub(super) enum Origin {
 pub(super) struct Vocabulary<'t> {
     pub theory: &'t mut Theory,
     pub dialect: Dialect,
+    /// See [`Source::brackets_only_group`](crate::source::Source::brackets_only_group).
+    pub brackets_only_group: bool,
     predicates: HashMap<String, PredicateId>,
     /// The names that each sort's declaration lists.
     listed: Vec<HashSet<String>>,
@@ -33,12 +35,12 @@ impl<'t> Vocabulary<'t> {
     pub fn new(theory: &'t mut Theory, dialect: Dialect) -> Self {
         let predicates = theory.predicates.iter().enumerate().map(|(id, known)| (key(known), id)).collect();
         let listed = theory.sorts.iter().map(|sort| sort.roster.listed.iter().cloned().collect()).collect();
-        Self { theory, dialect, predicates, listed, growth: 0 }
+        Self { theory, dialect, brackets_only_group: false, predicates, listed, growth: 0 }
     }
 
     pub fn add_sort(&mut self, name: &str, prefix: String) -> SortId {
         let roster = Roster { prefix, ..Roster::default() };
-        self.theory.sorts.push(Sort { name: name.to_owned(), size: None, roster });
+        self.theory.sorts.push(Sort { name: name.to_owned(), size: None, roster, declaration: None });
         self.listed.push(HashSet::new());
         self.listed.len() - 1
     }
@@ -112,7 +114,7 @@ impl<'t> Vocabulary<'t> {
         if self.is_variable(name.text, origin) {
             return Err(variable_in_fact(name, self.dialect));
         }
-        let Sort { name: sort_name, roster, size } = &self.theory.sorts[sort];
+        let Sort { name: sort_name, roster, size, .. } = &self.theory.sorts[sort];
         let is_past_the_end = origin != Origin::Database && roster.generated_position(name.text).is_some();
         let is_numbered = self.dialect == Dialect::Native && origin == Origin::Theory;
         let Some(size) = size.filter(|_| roster.complete || is_past_the_end || is_numbered) else { return Ok(()) };
@@ -137,6 +139,13 @@ impl<'t> Vocabulary<'t> {
             }
             name
         })
+    }
+
+    /// Keeps the first remark of each kind.
+    pub fn remark(&mut self, span: Span, text: &'static str) {
+        if self.theory.remarks.iter().all(|known| known.1 != text) {
+            self.theory.remarks.push((span, text));
+        }
     }
 
     /// Accounts for `nodes` that a rewrite is about to add.

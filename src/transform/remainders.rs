@@ -4,7 +4,7 @@ use dashu_int::{IBig, UBig};
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::ring::{LANES, Lanes, Montgomery, Residues, Ring, WideLanes};
+use crate::ring::{LANES, LaneKind, Montgomery, ResidueTask, Residues, Ring};
 use crate::threads::{join, map_indices};
 
 /// Subtrees with fewer primes are not worth a thread.
@@ -98,19 +98,26 @@ fn inverses_in_lanes<R: Residues>(primes: &[u64], block: usize) -> Vec<u64> {
     (0..own.len()).map(|lane| ring.residue(&inverse, lane)).collect()
 }
 
+struct Inverses<'a> {
+    primes: &'a [u64],
+    block: usize,
+}
+
+impl ResidueTask for Inverses<'_> {
+    type Output = Vec<u64>;
+
+    fn run<R: Residues>(self) -> Vec<u64> {
+        inverses_in_lanes::<R>(self.primes, self.block)
+    }
+}
+
 impl Remainders {
     /// For one or more distinct odd primes below 2⁵⁰.
-    pub fn new(primes: &[u64], control: &Control) -> Result<Self> {
-        Self::by_method(primes, primes.len() <= MOST_PRIMES_FOR_LANES && Lanes::are_available(), control)
-    }
-
-    pub(super) fn by_method(primes: &[u64], in_lanes: bool, control: &Control) -> Result<Self> {
+    pub fn new(primes: &[u64], lanes: LaneKind, control: &Control) -> Result<Self> {
         let tree = Tree::new(primes, control)?;
         let rings = primes.iter().map(|&prime| Montgomery::new(&[prime], 1));
-        let inverses = if in_lanes {
-            let of_block =
-                if WideLanes::are_available() { inverses_in_lanes::<WideLanes> } else { inverses_in_lanes::<Lanes> };
-            let block = |block: usize| control.check().map(|()| of_block(primes, block));
+        let inverses = if lanes != LaneKind::Scalar && primes.len() <= MOST_PRIMES_FOR_LANES {
+            let block = |block: usize| control.check().map(|()| lanes.run(Inverses { primes, block }));
             let blocks = map_indices(primes.len().div_ceil(LANES), primes.len() > PARALLEL_PRIMES, block);
             let plain = blocks.into_iter().collect::<Result<Vec<_>>>()?.concat();
             rings.zip(plain).map(|(ring, inverse)| (ring.pack(&[inverse]), ring)).collect()

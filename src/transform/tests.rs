@@ -105,8 +105,8 @@ fn remainders_give_back_signed_integers() {
         let number = IBig::from(-3).pow(exponent);
         let primes = Primes::any_exceeding(1.6 * exponent as f64 + 2.0, 1).list;
         let residue = |&p: &u64| u64::try_from((&number % IBig::from(p) + p) % IBig::from(p)).unwrap();
-        for in_lanes in [false, Lanes::are_available()] {
-            let remainders = Remainders::by_method(&primes, in_lanes, &Default::default()).unwrap();
+        for lanes in crate::ring::LaneKind::available() {
+            let remainders = Remainders::new(&primes, lanes, &Default::default()).unwrap();
             assert_eq!(remainders.integer(&primes.iter().map(residue).collect::<Vec<_>>()), number);
         }
     }

@@ -67,6 +67,12 @@ impl Scratch {
         self.run_program(env!("CARGO_BIN_EXE_cellsum"), arguments)
     }
 
+    /// Runs a script in which `$0` is `cellsum` and `$1` is `circ-dot`.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Finished {
+        self.run_program("sh", &["-c", script, env!("CARGO_BIN_EXE_cellsum"), env!("CARGO_BIN_EXE_circ-dot")])
+    }
+
     /// What a run that must succeed prints, without the last line end.
     pub fn output(&self, arguments: &[&str]) -> String {
         let finished = self.run(arguments);

@@ -8,9 +8,10 @@ use crate::command::in_repository;
 use crate::robustness_exercise::reseal;
 
 /// Each file, a size to override its own, and its count there.
-const VERSION_1: [(&str, Option<u64>, &str); 17] = [
+const VERSION_1: [(&str, Option<u64>, &str); 18] = [
     ("alchemy-two-types", None, "8.50587374518e3"),
     ("binary-trees", Some(5), "240"),
+    ("brackets-split", None, "1.92584838089e1"),
     ("cardinality-boolean", Some(4), "4381"),
     ("connected", Some(5), "728"),
     ("constants", None, "20412"),
@@ -38,7 +39,11 @@ fn each_opens_whole_and_gives_its_count() {
         let options = size.into_iter().fold(Options::new(), Options::size);
         assert_eq!(circuit.eval(&options).unwrap().to_string(), count, "{name}");
         // A query compiles the embedded source, so this shows that it still means the same as the nodes.
-        let certainty = if name.starts_with("alchemy") { "FORALL p Keen(p) v !Keen(p)" } else { r"\top" };
+        let certainty = match name {
+            "alchemy-two-types" => "FORALL p Keen(p) v !Keen(p)",
+            "brackets-split" => "P(A) v !P(A)",
+            _ => r"\top",
+        };
         assert_eq!(circuit.prob(certainty, &options).unwrap().to_f64(), Some(1.0), "{name}");
         assert!(circuit.to_dot(DotView::Nodes).starts_with("digraph"), "{name}");
     }

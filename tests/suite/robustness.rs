@@ -132,7 +132,7 @@ mod system {
     use std::process::{Command, Stdio};
 
     use super::SMOKERS;
-    use crate::command::{Finished, Scratch};
+    use crate::command::Scratch;
 
     const PROGRAM: &str = env!("CARGO_BIN_EXE_cellsum");
 
@@ -140,11 +140,6 @@ mod system {
         let scratch = Scratch::new();
         scratch.write("s.wfomcs", format!("{SMOKERS}V = 2"));
         scratch
-    }
-
-    /// The script calls the program `"$0"`.
-    fn shell(scratch: &Scratch, script: &str) -> Finished {
-        scratch.run_program("sh", &["-c", script, PROGRAM])
     }
 
     #[test]
@@ -171,16 +166,32 @@ mod system {
             (r#"printf 'sm\n1\n1\n1\n' | RUST_MIN_STACK=1000000000000000 "$0" eval s.wfomcs --weights -"#, 0, "3,48"),
         ];
         for (script, status, words) in cases {
-            let finished = shell(&scratch, script);
+            let finished = scratch.shell(script);
             let text = if status == 0 { &finished.stdout } else { &finished.stderr };
             assert!(finished.status == status && text.contains(words), "{script}: {finished:?}");
         }
     }
 
     #[test]
+    fn an_open_stream_is_appended_to_and_links_are_followed() {
+        let scratch = with_smokers();
+        for output in ["/dev/stdout >>log", "/dev/stderr 2>>log", "/dev/fd/3 3>>log", "log >>log"] {
+            scratch.write("log", "earlier\n").shell(&format!(r#""$1" s.wfomcs -o {output}"#));
+            assert!(scratch.read("log").starts_with("earlier\ndigraph"), "{output}");
+        }
+        scratch.shell(r#"(echo first; "$1" s.wfomcs -o /dev/stdout; echo last) > log"#);
+        assert!(scratch.read("log").starts_with("first\ndigraph") && scratch.read("log").ends_with("}\nlast\n"));
+
+        scratch.shell(r#"mkdir d; ln -s ../new.dot d/link; ln -s d/link outer; "$1" s.wfomcs -o outer"#);
+        assert!(scratch.path("outer").is_symlink() && scratch.read("new.dot").starts_with("digraph"));
+        let finished = scratch.shell(r#"ln -s loop loop; "$1" s.wfomcs -o loop"#);
+        assert!(finished.status == 1 && scratch.path("loop").is_symlink(), "{finished:?}");
+    }
+
+    #[test]
     fn a_closed_pipe_ends_the_program_quietly() {
         let script = r#"(echo sm; yes 1) | ("$0" eval s.wfomcs --weights -; echo $? >&2) | head -n 2"#;
-        let finished = shell(&with_smokers(), script);
+        let finished = with_smokers().shell(script);
         assert_eq!((finished.stdout.as_str(), finished.stderr.as_str()), ("row,value\n1,48\n", "0\n"));
     }
 
@@ -190,7 +201,7 @@ mod system {
         scratch.write("s.wfomcs", format!("{SMOKERS}# {}", "x".repeat(9000))).write("s.circ", "old");
         // Past the limit on a file's size a write draws a fatal signal, or fails if that is ignored.
         for signal in ["", "trap '' XFSZ;"] {
-            let finished = shell(&scratch, &format!(r#"({signal} ulimit -f 1; "$0" compile s.wfomcs) || ls -A"#));
+            let finished = scratch.shell(&format!(r#"({signal} ulimit -f 1; "$0" compile s.wfomcs) || ls -A"#));
             assert_eq!((finished.stdout.as_str(), scratch.read("s.circ").as_str()), ("s.circ\ns.wfomcs\n", "old"));
         }
     }

@@ -2,8 +2,9 @@
 
 use std::sync::OnceLock;
 
+use super::aim::Aim;
 use super::precision::{Precision, Rows};
-use super::{certified, evaluate, modular};
+use super::{evaluate, modular};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::eval::bind::Bound;
@@ -11,7 +12,7 @@ use crate::eval::plan::{Job, Run, Settings};
 use crate::eval::{Arithmetic, Request};
 use crate::number::{Expression, Value};
 use crate::ring::ball::bits_for_digits;
-use crate::ring::{LANE_PRIME_LIMIT, LANES, Lanes, Montgomery, Residues, WideLanes};
+use crate::ring::{LANE_PRIME_LIMIT, LaneKind, ResidueTask, Residues};
 use crate::threads::map_indices;
 
 /// The plan is made for this many runs, since the number of rows is not known.
@@ -31,6 +32,20 @@ pub(crate) struct Batch<'a> {
 /// For each component in turn, the value of each varying weight.
 pub(crate) type Row = Vec<Expression>;
 
+struct Block<'a> {
+    batch: &'a Batch<'a>,
+    rows: &'a [Row],
+    prime: u64,
+}
+
+impl ResidueTask for Block<'_> {
+    type Output = Option<Vec<Value>>;
+
+    fn run<R: Residues>(self) -> Self::Output {
+        self.batch.modulo::<R>(self.rows, self.prime)
+    }
+}
+
 impl<'a> Batch<'a> {
     /// The request has no columns.
     pub fn new(circuit: &'a Circuit, mut request: Request, varying: Vec<usize>) -> Result<Self> {
@@ -46,18 +61,14 @@ impl<'a> Batch<'a> {
     }
 
     pub fn evaluate(&self, rows: &[Row]) -> Vec<Result<Value>> {
-        let blocks: Vec<&[Row]> = rows.chunks(self.block_length()).collect();
+        let blocks: Vec<&[Row]> = rows.chunks(self.lanes().width()).collect();
         map_indices(blocks.len(), true, |index| self.evaluate_block(blocks[index])).into_iter().flatten().collect()
     }
 
-    fn block_length(&self) -> usize {
+    fn lanes(&self) -> LaneKind {
         match self.request.arithmetic {
-            Some(Arithmetic::Modular(prime))
-                if prime < LANE_PRIME_LIMIT && self.request.shortcuts.lanes && Lanes::are_available() =>
-            {
-                LANES
-            }
-            _ => 1,
+            Some(Arithmetic::Modular(prime)) if prime < LANE_PRIME_LIMIT => self.request.lanes,
+            _ => LaneKind::Scalar,
         }
     }
 
@@ -66,11 +77,7 @@ impl<'a> Batch<'a> {
             return vec![Err(error); rows.len()];
         }
         let shared = match self.request.arithmetic {
-            Some(Arithmetic::Modular(prime)) => match self.block_length() {
-                1 => self.modulo::<Montgomery>(rows, prime),
-                _ if WideLanes::are_available() => self.modulo::<WideLanes>(rows, prime),
-                _ => self.modulo::<Lanes>(rows, prime),
-            },
+            Some(Arithmetic::Modular(prime)) => self.lanes().run(Block { batch: self, rows, prime }),
             _ => self.on_balls(&rows[0]).map(|value| vec![value]),
         };
         shared.map_or_else(
@@ -124,6 +131,7 @@ impl<'a> Batch<'a> {
         let inputs = [&row[..], &self.bound.inputs[row.len()..]].concat();
         let task = Rows { job, inputs: &inputs, run: Run::new(control, false, 0.0).without_second_plan() };
         let ball = Precision::first(job, is_real, bits_for_digits(*digits)).run(&task).ok()??.pop()?;
-        certified::finished(Some(ball).filter(|ball| ball.proves(*digits))?, arithmetic, *digits).ok()
+        let aim = Aim::new(&self.request, arithmetic, is_real);
+        (ball.proves(*digits) && aim.is_met_in_detail(&ball)).then(|| aim.finished(ball, control).ok())?
     }
 }

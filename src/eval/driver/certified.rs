@@ -2,15 +2,15 @@
 
 use std::cell::OnceCell;
 
+use super::aim::{Aim, within_range};
 use super::precision::{Precision, Rows};
 use super::through_counts::ThroughCounts;
 use super::{Forecast, Table, zeros};
 use crate::circuit::Circuit;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::eval::bind::Bound;
 use crate::eval::plan::{Job, Run, Settings};
 use crate::eval::{Arithmetic, Method, Request};
-use crate::number::Value;
 use crate::ring::ball::{Enclosure, bits_for_digits};
 
 /// A shorter round is not worth planning an exact rival to.
@@ -20,6 +20,10 @@ const CHEAP_CAP_BITS: u64 = 1 << 16;
 const CHEAP_ROUND_SECONDS: f64 = 0.1;
 /// A proof of a zero is sought if it takes no longer than this, or than some rounds on balls.
 const PROOF_SECONDS: f64 = 2.0;
+/// The details of a result are pursued up to this precision, while a round takes this long or so many first rounds.
+pub(super) const DETAIL_CAP_BITS: u64 = 1 << 14;
+const DETAIL_SECONDS: f64 = 0.2;
+const DETAIL_ROUNDS: f64 = 30.0;
 const HIGHEST_CAP_BITS: f64 = (1u64 << 22) as f64;
 
 pub(super) struct CertifiedJob<'a> {
@@ -27,6 +31,7 @@ pub(super) struct CertifiedJob<'a> {
     request: &'a Request,
     job: Job,
     arithmetic: Arithmetic,
+    aim: Aim,
     first: Precision,
     rival: OnceCell<Option<ThroughCounts<'a>>>,
 }
@@ -38,8 +43,17 @@ impl<'a> CertifiedJob<'a> {
     pub fn new(circuit: &'a Circuit, bound: Bound, request: &'a Request, arithmetic: Arithmetic) -> Result<Self> {
         let settings = Settings::new(request, &bound);
         let job = Job::new(bound, settings)?;
-        let first = Precision::first(&job, request.is_real(), bits_for_digits(request.digits));
-        Ok(Self { circuit, request, job, arithmetic, first, rival: OnceCell::new() })
+        let is_real = request.is_real();
+        let first = Precision::first(&job, is_real, bits_for_digits(request.digits));
+        Ok(Self {
+            circuit,
+            request,
+            job,
+            arithmetic,
+            aim: Aim::new(request, arithmetic, is_real),
+            first,
+            rival: OnceCell::new(),
+        })
     }
 
     pub fn forecast(&self) -> Forecast {
@@ -49,7 +63,7 @@ impl<'a> CertifiedJob<'a> {
 
     pub fn table(&self) -> Result<Table> {
         let value =
-            |(counts, ball): (Vec<u64>, Enclosure)| Ok((counts, finished(ball, self.arithmetic, self.request.digits)?));
+            |(counts, ball): (Vec<u64>, Enclosure)| Ok((counts, self.aim.finished(ball, &self.request.control)?));
         self.balls()?.into_iter().map(value).collect()
     }
 
@@ -64,7 +78,7 @@ impl<'a> CertifiedJob<'a> {
                 && self.request.method == Method::Ntt
                 && let Some(rival) = self.rival(patience * seconds)
             {
-                return rival.balls(cap);
+                return rival.balls(self.aim, cap);
             }
             precision.admit(job, 1.0, control)?;
             let run = Run::new(control, true, job.estimate.products);
@@ -85,10 +99,21 @@ impl<'a> CertifiedJob<'a> {
                 ..precision
             };
             let is_cheap = next.bits <= CHEAP_CAP_BITS && next.seconds(job) < CHEAP_ROUND_SECONDS;
-            if open.is_empty() || precision.bits >= cap && !is_cheap {
-                return self.settle_zeros(balls, seconds, cap);
+            if !open.is_empty() && (precision.bits < cap || is_cheap) {
+                precision = next;
+                continue;
             }
-            precision = next;
+            if !balls.iter().all(|ball| self.aim.is_met_in_detail(ball)) {
+                let patience = DETAIL_SECONDS.max(DETAIL_ROUNDS * self.first.seconds(job));
+                if let Some(rival) = job.bound.inputs.is_empty().then(|| self.rival(patience)).flatten() {
+                    return rival.balls(self.aim, cap);
+                }
+                precision.bits *= 3;
+                if precision.bits <= DETAIL_CAP_BITS + self.first.bits && precision.seconds(job) <= patience {
+                    continue;
+                }
+            }
+            return self.settle_zeros(balls, seconds, cap);
         }
     }
 
@@ -105,7 +130,7 @@ impl<'a> CertifiedJob<'a> {
         let seconds = PROOF_SECONDS.max(10.0 * round_seconds);
         if !doubtful.is_empty() && self.job.bound.inputs.is_empty() {
             if let Some(rival) = self.rival(10.0 * seconds) {
-                return rival.balls(cap);
+                return rival.balls(self.aim, cap);
             }
         } else if !doubtful.is_empty() {
             for row in zeros::proved(self.circuit, self.request, &self.job, &doubtful, seconds) {
@@ -133,22 +158,4 @@ fn precision_cap(request: &Request, n: u64) -> Result<u64> {
     }
     let n = n as f64 + 1.0;
     Ok((4096.0 + n * n * spread).min(HIGHEST_CAP_BITS) as u64 + 4 * bits_for_digits(request.digits))
-}
-
-/// Refuses a ball whose exponent has run out, upwards or downwards. No precision would mend that.
-fn within_range(ball: &Enclosure) -> Result<()> {
-    const LARGEST_LOG2: f64 = 1e16 * std::f64::consts::LOG2_10;
-    match ball.is_unbounded() || !ball.is_exact_zero() && ball.log2_upper().abs() > LARGEST_LOG2 {
-        true => Err(Error::limit("the result's decimal exponent passes ±10^16")),
-        false => Ok(()),
-    }
-}
-
-pub(super) fn finished(ball: Enclosure, arithmetic: Arithmetic, digits: u32) -> Result<Value> {
-    within_range(&ball)?;
-    match arithmetic {
-        Arithmetic::Complex => Ok(Value::complex(ball, digits)),
-        _ if ball.imaginary_part().contains_zero() => Ok(Value::real(ball, digits)),
-        _ => Err(Error::input("the result is not real").mend("use --ring complex")),
-    }
 }

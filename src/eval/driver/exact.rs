@@ -21,7 +21,7 @@ use crate::eval::plan::{Job, Run, Settings};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::{Cyclotomic, Value};
 use crate::ring::ball::{Certified, Complexes, LongReals, to_dashu};
-use crate::ring::{LANES, Lanes, Montgomery, Primes, Residues, Ring, Sizes, WideLanes, powers};
+use crate::ring::{LANES, LaneKind, Primes, ResidueTask, Residues, Ring, Sizes, powers};
 use crate::threads::{join, map_indices};
 use crate::transform::Remainders;
 
@@ -34,7 +34,7 @@ const OVERLAPPED_PRIMES: usize = 200;
 pub(crate) struct ExactJob {
     job: Job,
     recovery: Recovery,
-    uses_lanes: bool,
+    lanes: LaneKind,
     uses_dft: bool,
     control: Control,
 }
@@ -46,14 +46,20 @@ impl ExactJob {
         Self::from_bound(bound, request)
     }
 
-    /// The job, unless the request is for another ring or has an inexact weight.
-    pub fn if_exact(circuit: &Circuit, request: &Request) -> Result<Option<Self>> {
+    /// A job to take a [`Slice`] of, unless the request is for another ring or has an inexact weight.
+    pub fn for_slices(circuit: &Circuit, request: &Request) -> Result<Option<Self>> {
         let bound = Bound::new(circuit, request, &[])?;
         let is_exact = super::arithmetic_for(request, &bound)? == Arithmetic::Exact;
-        is_exact.then(|| Self::from_bound(bound, request)).transpose()
+        is_exact.then(|| Self::planned(bound, request)).transpose()
     }
 
+    /// A job whose whole result fits in memory.
     pub(super) fn from_bound(bound: Bound, request: &Request) -> Result<Self> {
+        let exact = Self::planned(bound, request)?;
+        exact.admit(exact.result_bytes()).map(|()| exact)
+    }
+
+    fn planned(bound: Bound, request: &Request) -> Result<Self> {
         let (conjugates, n) = (bound.root_order as usize / 2, bound.n as f64);
         let mut settings = Settings::new(request, &bound);
         (settings.modular, settings.exact) = (true, true);
@@ -68,11 +74,13 @@ impl ExactJob {
         let multiple = (largest + scale.inverse(&Sizes).ok_or_else(unlucky)?.log2()).max(0.0);
         // A whole number, so that machines whose logarithms round differently agree on it.
         let bits = (multiple + 1e-9 * (multiple + scale.bits()) + margin).ceil();
-        let uses_lanes = request.shortcuts.lanes && Lanes::are_available();
         let (recovery, uses_dft) = (Recovery { scale, conjugates, bits }, request.method == Method::Dft);
-        let exact = Self { job, recovery, uses_lanes, uses_dft, control };
-        exact.control.reserve(exact.shared_bytes() + exact.bytes_per_run(), "this exact result")?;
-        Ok(exact)
+        Ok(Self { job, recovery, lanes: request.lanes, uses_dft, control })
+    }
+
+    /// Refuses the job unless one run fits beside so many bytes of residues and results.
+    fn admit(&self, result_bytes: f64) -> Result<()> {
+        self.control.reserve(self.job.estimate.bytes + result_bytes + self.bytes_per_run(), "this exact result")
     }
 
     /// The residues that each prime gives.
@@ -80,12 +88,12 @@ impl ExactJob {
         self.job.rows.len() * self.recovery.conjugates
     }
 
-    fn shared_bytes(&self) -> f64 {
-        self.job.estimate.bytes + self.recovery.bytes(self.job.rows.len())
+    fn result_bytes(&self) -> f64 {
+        self.recovery.bytes(self.job.rows.len())
     }
 
     fn bytes_per_run(&self) -> f64 {
-        (self.job.estimate.elements + 2.0 * self.residues_per_prime() as f64) * 8.0 * LANES as f64
+        (self.job.estimate.elements + 2.0 * self.residues_per_prime() as f64) * 8.0 * self.lanes.width() as f64
     }
 
     fn products_per_block(&self) -> f64 {
@@ -103,7 +111,7 @@ impl ExactJob {
             plan: self.job.describe(),
             primes: Some(primes as usize),
             seconds: blocks * self.products_per_block() * PRODUCT_SECONDS + finishing,
-            bytes: self.shared_bytes() + self.bytes_per_run() * blocks.min(2.0),
+            bytes: self.job.estimate.bytes + self.result_bytes() + self.bytes_per_run() * blocks.min(2.0),
         }
     }
 
@@ -129,38 +137,52 @@ impl ExactJob {
         warn_if_long(self.forecast().seconds, &self.control);
         let Primes { list, order } = self.primes()?;
         let is_long = list.len() > OVERLAPPED_PRIMES;
-        let (residues, remainders) =
-            join(is_long, || self.residues(&list, order), || Remainders::new(&list, &self.control));
+        let (residues, remainders) = join(
+            is_long,
+            || self.residues(&list, order, self.result_bytes()),
+            || Remainders::new(&list, self.lanes, &self.control),
+        );
         let residues = residues?;
         self.recovery.values(self.job.rows.len(), &remainders?, &residues, &self.control)
     }
 
     /// The residues for some of the primes. Those that share a vector stay together, in the blocks that `choose` picks
     /// out of so many.
-    pub fn slice(self, choose: impl FnOnce(usize) -> Range<usize>) -> Result<Slice> {
+    pub fn slice(self, choose: impl Fn(usize) -> Range<usize>) -> Result<Slice> {
+        // All primes are listed. Of the residues only its own are held, and once more as the bytes of a file.
+        let count = self.recovery.modulus_bits() / (Primes::BITS + 1.0);
+        let own = (choose((count / LANES as f64) as usize).len() * LANES) as f64;
+        let bytes = 8.0 * count + 24.0 * own * (1 + self.residues_per_prime()) as f64;
+        self.admit(bytes)?;
         let Primes { list, order } = self.primes()?;
         let blocks = choose(list.len().div_ceil(LANES));
         let primes: Vec<u64> = list.chunks(LANES).take(blocks.end).skip(blocks.start).flatten().copied().collect();
         warn_if_long(self.forecast().seconds * primes.len() as f64 / list.len() as f64, &self.control);
-        let residues = self.residues(&primes, order)?;
+        let residues = self.residues(&primes, order, bytes)?;
         Ok(Slice { recovery: self.recovery, rows: self.job.rows, order, primes, residues })
     }
 
     /// For each prime in turn, the residue of each coefficient of each row.
-    fn residues(&self, primes: &[u64], order: u64) -> Result<Vec<u64>> {
-        match self.uses_lanes {
-            true if WideLanes::are_available() => self.in_blocks::<WideLanes>(primes, order),
-            true => self.in_blocks::<Lanes>(primes, order),
-            false => self.in_blocks::<Montgomery>(primes, order),
+    fn residues(&self, primes: &[u64], order: u64, result_bytes: f64) -> Result<Vec<u64>> {
+        struct InBlocks<'a>(&'a ExactJob, &'a [u64], u64, f64);
+
+        impl ResidueTask for InBlocks<'_> {
+            type Output = Result<Vec<u64>>;
+
+            fn run<R: Residues>(self) -> Self::Output {
+                self.0.in_blocks::<R>(self.1, self.2, self.3)
+            }
         }
+        self.lanes.run(InBlocks(self, primes, order, result_bytes))
     }
 
-    fn in_blocks<R: Residues>(&self, primes: &[u64], order: u64) -> Result<Vec<u64>> {
+    fn in_blocks<R: Residues>(&self, primes: &[u64], order: u64, result_bytes: f64) -> Result<Vec<u64>> {
         let blocks: Vec<&[u64]> = primes.chunks(R::WIDTH).collect();
         let products = blocks.len() as f64 * self.products_per_block();
         let threads = if products > PARALLEL_WORK { crate::threads::count() } else { 1 };
-        let fits =
-            |runs: usize| self.shared_bytes() + runs as f64 * self.bytes_per_run() <= self.control.memory_limit();
+        let fits = |runs: usize| {
+            self.job.estimate.bytes + result_bytes + runs as f64 * self.bytes_per_run() <= self.control.memory_limit()
+        };
         // A thread that waits inside one block may start another, so splitting both ways needs room for all of them.
         let across = threads > 1 && fits(threads.min(blocks.len()));
         let within = threads > 1 && (!across || blocks.len() < 4 * threads && fits(blocks.len()));

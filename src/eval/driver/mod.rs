@@ -1,5 +1,6 @@
 //! Drivers: each takes a request through one kind of ring to finished values.
 
+mod aim;
 mod batch;
 mod certified;
 mod exact;
@@ -15,7 +16,9 @@ pub(crate) use batch::Batch;
 pub(crate) use exact::ExactJob;
 pub(crate) use moments::{FixedPoint, MOST_MOMENT_BITS, MomentsJob};
 pub(crate) use slice::Slice;
+pub(crate) use zeros::has_no_models;
 
+use self::aim::Aim;
 use super::bind::Bound;
 use super::{Arithmetic, Request};
 use crate::circuit::Circuit;
@@ -88,13 +91,19 @@ pub(crate) fn evaluate(circuit: &Circuit, request: &Request) -> Result<Table> {
 }
 
 /// A lone weight, in the ring that it would give a result.
-pub(crate) fn weight_value(weight: &Expression, arithmetic: Option<Arithmetic>, digits: u32) -> Result<Value> {
+pub(crate) fn weight_value(
+    weight: &Expression,
+    arithmetic: Option<Arithmetic>,
+    digits: u32,
+    control: &Control,
+) -> Result<Value> {
     let natural = if weight.is_real() { Arithmetic::Real } else { Arithmetic::Complex };
     match (arithmetic, weight.exact()) {
         (Some(Arithmetic::Modular(prime)), Some(exact)) => modular::residue_of(&exact, prime),
         (None | Some(Arithmetic::Exact), Some(exact)) => Ok(Value::exact(exact)),
         (Some(Arithmetic::Exact | Arithmetic::Modular(_)), None) => Err(not_exact(weight)),
-        _ => certified::finished(weight.enclose(bits_for_digits(digits) + 32)?, arithmetic.unwrap_or(natural), digits),
+        _ => Aim::of_digits(digits, arithmetic.unwrap_or(natural), weight.is_real())
+            .finished(weight.enclose(bits_for_digits(digits) + 32)?, control),
     }
 }
 

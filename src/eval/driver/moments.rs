@@ -92,7 +92,7 @@ impl MomentsJob {
         let directions = (varying.len() * (varying.len() + 1) / 2) as f64;
         control.reserve(1024.0 * directions, "the derivatives")?;
         Precision::first(&job, true, 256).admit(&job, LIKELY_STEPS * JET_PRODUCTS * directions, &control)?;
-        if super::zeros::likely(&job, request)?[0] {
+        if super::zeros::likely(&job, request)?[0] && super::has_no_models(circuit, request)? {
             return Err(Error::input("the theory has no models at this size"));
         }
         Ok(Self { job, control, lost_bits: Default::default() })

@@ -8,7 +8,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::bind::LARGEST_ROOT_ORDER;
 use crate::number::Value;
-use crate::ring::{LANE_PRIME_LIMIT, is_prime};
+use crate::ring::{LANE_PRIME_LIMIT, LaneKind, is_prime};
 use crate::transform::Remainders;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,7 +56,12 @@ impl Slice {
         }
         control.reserve(recovery.bytes(rows.len()), "this merge")?;
         let residues: Vec<u64> = slices.iter().flat_map(|slice| &slice.residues).copied().collect();
-        let values = recovery.values(rows.len(), &Remainders::new(&primes, control)?, &residues, control)?;
+        let values = recovery.values(
+            rows.len(),
+            &Remainders::new(&primes, LaneKind::fastest(), control)?,
+            &residues,
+            control,
+        )?;
         Ok(without_zeros(rows.iter().cloned().zip(values.into_iter().map(Value::exact)).collect()))
     }
 }

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::ExactJob;
-use super::certified::{Balls, next_bits};
+use super::aim::Aim;
+use super::certified::{Balls, DETAIL_CAP_BITS, next_bits};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::eval::plan::Job;
@@ -52,7 +53,7 @@ impl<'a> ThroughCounts<'a> {
     }
 
     /// Each row that is not zero, at a precision that proves its digits or that reaches `cap`.
-    pub fn balls(&self, cap: u64) -> Result<Balls> {
+    pub fn balls(&self, aim: Aim, cap: u64) -> Result<Balls> {
         let Request { weights, columns, digits, control, .. } = self.request;
         let values = self.job.values()?;
         let components = &weights[..if self.counted.is_empty() { 1 } else { weights.len() }];
@@ -66,7 +67,7 @@ impl<'a> ThroughCounts<'a> {
                 for (counts, value) in self.job.rows().iter().zip(&values).filter(|(_, value)| !value.is_zero()) {
                     control.check()?;
                     let (row, degrees) = counts.split_at(columns.len());
-                    let mut term = value.enclose(bits);
+                    let mut term = if value.is_real() { value.enclose(bits).real_part() } else { value.enclose(bits) };
                     for (index, &degree) in degrees.iter().enumerate() {
                         term = term
                             .mul(known.entry((index, degree)).or_insert_with(|| bases[index].pow(degree, bits)), bits);
@@ -75,10 +76,13 @@ impl<'a> ThroughCounts<'a> {
                 }
             }
             let mut open = sums.values().filter(|sum| !sum.proves(*digits)).peekable();
-            if open.peek().is_none() || bits >= cap {
+            if open.peek().is_some() && bits < cap {
+                bits = next_bits(bits, open, *digits);
+            } else if 3 * bits <= DETAIL_CAP_BITS && !sums.values().all(|sum| aim.is_met_in_detail(sum)) {
+                bits *= 3;
+            } else {
                 return Ok(sums.into_iter().collect());
             }
-            bits = next_bits(bits, open, *digits);
         }
     }
 }

@@ -1,40 +1,46 @@
 //! Telling a value that is zero from one that is merely small, which no precision can do.
 
+use std::hash::Hasher;
+
+use siphasher::sip::SipHasher;
+
 use super::ExactJob;
 use crate::circuit::Circuit;
 use crate::error::Result;
+use crate::eval::bind::Bound;
 use crate::eval::context::Halt;
-use crate::eval::plan::{Job, Run};
+use crate::eval::plan::{Job, Run, Settings};
 use crate::eval::{Method, Request};
 use crate::number::Expression;
-use crate::ring::{Montgomery, Primes, Residues, Ring};
+use crate::ring::{Montgomery, Residues, Ring, checked_lcm, is_prime};
 
-/// The finalizer of SplitMix64.
-fn mix(word: u64) -> u64 {
-    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    word ^ word >> 31
-}
+/// The primes lie between this and its double.
+const LEAST_PRIME: u64 = 1 << 61;
+/// Convolutions are quick modulo a prime with roots of unity of this order.
+const TWO_POWER_ORDER: u64 = 1 << 24;
+/// With a larger order of roots there would be too few primes to draw from.
+const LARGEST_ORDER: u64 = 1 << 44;
 
-/// For each row, whether it vanishes modulo two large primes at arbitrary values of the inexact weights. That only
-/// ends the rise in precision: such a row keeps its ball, unless it is [`proved`] zero.
+/// For each row, whether it vanishes modulo two large primes at arbitrary values of the inexact weights. A row that
+/// does not is proved not to be zero. One that does is only likely to be, which ends the rise in precision.
+///
+/// The primes and the values follow from a hash of the weights and the sizes. There are billions of primes to draw
+/// from, and a weight that is made a multiple of some draws others.
 pub(super) fn likely(job: &Job, request: &Request) -> Result<Vec<bool>> {
-    let mut zero = vec![true; job.rows.len()];
-    // The primes and the values follow from a hash of the weights, so that no pattern in those can meet them.
-    let seed = request
-        .weights
-        .iter()
-        .flatten()
-        .fold(0, |seed, weight| mix(seed ^ u64::from(crc32fast::hash(weight.to_string().as_bytes()))));
-    let is_chosen = |prime: u64| mix(seed ^ prime).is_multiple_of(64);
-    let supply = |order| Primes::exceeding(Primes::BITS + 2.0, order, is_chosen, &request.control);
-    let Some(primes) = job.root_order().map_or(Ok(None), supply)? else {
-        return Ok(vec![false; job.rows.len()]);
+    let order = job.root_order().and_then(|order| checked_lcm(order, TWO_POWER_ORDER));
+    let Some(order) = order.filter(|&order| order <= LARGEST_ORDER) else { return Ok(vec![false; job.rows.len()]) };
+    let mut hash = SipHasher::new();
+    request.weights.iter().flatten().for_each(|weight| hash.write(format!("{weight}\n").as_bytes()));
+    request.sizes.iter().for_each(|size| hash.write(&size.to_le_bytes()));
+    let mut draw = || {
+        hash.write(b"\n");
+        hash.finish()
     };
-    for &prime in &primes.list {
-        let ring = Montgomery::new(&[prime], primes.order);
-        let arbitrary = |index: usize| ring.integer(mix(mix(seed ^ !prime) ^ index as u64) as i64);
-        let inputs: Vec<u64> = (0..job.bound.inputs.len()).map(arbitrary).collect();
+    let (mut zero, multiples) = (vec![true; job.rows.len()], LEAST_PRIME / order);
+    for _ in 0..2 {
+        let mut candidates = std::iter::repeat_with(|| (multiples + draw() % multiples) * order + 1);
+        let ring = Montgomery::new(&Vec::from_iter(candidates.find(|&candidate| is_prime(candidate))), order);
+        let inputs: Vec<u64> = job.bound.inputs.iter().map(|_| ring.integer(draw() as i64)).collect();
         match job.run(&ring, &inputs, 1, &Run::new(&request.control, true, 0.0)) {
             Ok(values) => zero.iter_mut().zip(values).for_each(|(zero, value)| *zero &= value == 0),
             Err(Halt::Lacking) => zero.fill(false),
@@ -42,6 +48,16 @@ pub(super) fn likely(job: &Job, request: &Request) -> Result<Vec<bool>> {
         }
     }
     Ok(zero)
+}
+
+/// Whether it is proved that nothing satisfies the hard rules. The circuit must have no fixed weights.
+pub(crate) fn has_no_models(circuit: &Circuit, request: &Request) -> Result<bool> {
+    let weights = vec![vec![Expression::integer(1); circuit.weights.len()]];
+    let request = Request { weights, columns: Vec::new(), method: Method::Ntt, ..request.clone() };
+    let bound = Bound::new(circuit, &request, &[])?;
+    let mut settings = Settings::new(&request, &bound);
+    settings.modular = true;
+    Ok(likely(&Job::new(bound, settings)?, &request)?[0] && ExactJob::new(circuit, &request)?.values()?[0].is_zero())
 }
 
 /// Those of the `open` rows that have no model of non-zero weight at all, if that can be found out in time.

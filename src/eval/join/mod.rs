@@ -7,6 +7,7 @@
 mod cluster;
 mod coupling;
 mod filter;
+mod floor;
 mod pairing;
 mod planner;
 mod rows;

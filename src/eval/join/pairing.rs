@@ -10,6 +10,7 @@ use super::cluster::{Class, Clusters};
 use super::coupling::{Coupling, couplings, merge_alike};
 use super::filter::Filter;
 use super::rows::{Direction, Layout, listed};
+use super::schedule::SUBJECT;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::keys::Keys;
@@ -57,12 +58,13 @@ fn totals<'a>(groups: &'a [usize], classes: &'a [Class], key: &'a [u32]) -> impl
 }
 
 impl Pairing {
-    /// The pairing that builds a cluster, and the keys of its table.
+    /// The pairing that builds a cluster, and the keys of its table. So many bytes are `held` already.
     pub fn new(
         clusters: &Clusters,
         id: usize,
         left_keys: Keys,
         unsorted: &Keys,
+        held: f64,
         control: &Control,
     ) -> Result<(Self, Keys)> {
         let (problem, cluster) = (&clusters.problem, &clusters.list[id]);
@@ -75,6 +77,9 @@ impl Pairing {
         shared.dedup();
         let (open, closing): (Vec<usize>, Vec<usize>) = shared.into_iter().partition(|&group| is_open(group));
 
+        // Sorting takes a second copy of the keys, and a place for each.
+        let held = held + left_keys.bytes() + 2.0 * unsorted.bytes() + 16.0 * unsorted.len() as f64;
+        control.reserve(held, SUBJECT)?;
         let is_last = cluster.slots.len() == problem.slots.len();
         let (couplings, pair_weights) = couplings(problem, left, right, &left_keys, is_last);
         let is_fixed = |class: usize| right[class].open_group.is_none_or(|group| !is_open(group));
@@ -128,6 +133,10 @@ impl Pairing {
                     runs.push(Run { start, length, target });
                     target_rows.push(target_row);
                     pairs += f64::from(length);
+                    if runs.len().is_multiple_of(1 << 12) {
+                        control.check()?;
+                        control.reserve(held + 16.0 * runs.len() as f64 + layout.bytes(), SUBJECT)?;
+                    }
                 }
             }
             run_starts.push(listed(runs.len())?);
@@ -135,7 +144,8 @@ impl Pairing {
                 control.check()?;
             }
         }
-        let (keys, entry_at) = layout.finish()?;
+        let (keys, entry_at) =
+            layout.finish(&|bytes| control.reserve(held + 16.0 * runs.len() as f64 + bytes, SUBJECT))?;
         runs.iter_mut().zip(target_rows).for_each(|(run, row)| run.target = entry_at((row, run.target)));
         let pairing = Self {
             left_merges,
@@ -152,6 +162,11 @@ impl Pairing {
             pairs,
         };
         Ok((pairing, keys))
+    }
+
+    pub fn bytes(&self) -> f64 {
+        let indices = self.left_merges.len() + self.right_order.len() + self.run_starts.len();
+        self.left_keys.bytes() + self.right_keys.bytes() + (4 * indices + size_of::<Run>() * self.runs.len()) as f64
     }
 
     pub fn is_folded(&self) -> bool {

@@ -82,13 +82,19 @@ impl Layout {
         (row, steps)
     }
 
-    /// The table's keys, and a function that gives the entry at a place.
-    pub fn finish(self) -> Result<(Keys, impl Fn(Place) -> u32)> {
+    pub fn bytes(&self) -> f64 {
+        self.origins.keys.bytes() + (16 * self.latest.len() + 12 * self.earlier.len()) as f64
+    }
+
+    /// The table's keys, and a function that gives the entry at a place. `admit` is asked for their bytes first.
+    pub fn finish(self, admit: &dyn Fn(f64) -> Result<()>) -> Result<(Keys, impl Fn(Place) -> u32 + use<>)> {
         let (Direction { rising, falling }, mut extents) = (self.direction, self.earlier);
         extents.extend((0..).zip(self.latest));
         extents.sort_unstable_by_key(|(row, extent)| (*row, extent.start));
         extents.dedup_by(|next, kept| next.0 == kept.0 && absorb(&mut kept.1, &next.1));
-        listed(extents.iter().map(|(_, extent)| extent.len()).sum())?;
+        let entries = extents.iter().map(|(_, extent)| extent.len()).sum();
+        admit(4.0 * entries as f64 * self.origins.keys.width() as f64)?;
+        listed(entries)?;
 
         // Each extent's first step and first entry, and where each row's extents begin.
         let (mut starts, mut rows) = (Vec::new(), Vec::new());
@@ -125,7 +131,7 @@ fn a_layout_has_the_claimed_keys_and_no_others() {
     let mut layout = Layout::new(2, Direction { rising: 0, falling: Some(1) });
     let claims: Vec<([u32; 2], u32)> = (0..300).map(|_| ([rng.u32(..40), rng.u32(4..20)], rng.u32(1..5))).collect();
     let places: Vec<Place> = claims.iter().map(|&(mut key, length)| layout.claim(&mut key, length)).collect();
-    let ((keys, entry_at), mut used) = (layout.finish().unwrap(), std::collections::HashSet::new());
+    let ((keys, entry_at), mut used) = (layout.finish(&|_| Ok(())).unwrap(), std::collections::HashSet::new());
     for (&([a, b], length), place) in claims.iter().zip(places) {
         for step in 0..length {
             assert_eq!(keys.get((entry_at(place) + step) as usize), [a + step, b - step]);

@@ -8,6 +8,9 @@ use crate::error::Result;
 use crate::eval::keys::Keys;
 use crate::eval::polynomial::{ONE, Weight};
 
+/// What an error calls a schedule that is too large.
+pub(super) const SUBJECT: &str = "the list of configurations";
+
 #[derive(Debug)]
 pub(in crate::eval) struct Schedule {
     /// Each gives a table, and the last the result. With none, the result is as many ones as there are keys.
@@ -16,6 +19,8 @@ pub(in crate::eval) struct Schedule {
     pub(super) numerators: Vec<usize>,
     /// For each entry of the result, the number of elements with each label.
     pub keys: Keys,
+    /// The memory that the steps take.
+    pub bytes: f64,
 }
 
 #[derive(Debug)]
@@ -56,7 +61,7 @@ impl Schedule {
         let Clusters { problem, list, slots_in_group, .. } = &tree.clusters;
         let groups = || problem.group_sizes.iter().zip(slots_in_group);
         let numerators = groups().filter(|(_, slots)| **slots > 1).map(|(&size, _)| size as usize).collect();
-        let mut schedule = Self { steps: Vec::new(), numerators, keys: Keys::new(problem.labels) };
+        let mut schedule = Self { steps: Vec::new(), numerators, keys: Keys::new(problem.labels), bytes: 0.0 };
         if slots_in_group.contains(&0) {
             return Ok(schedule);
         }
@@ -65,12 +70,16 @@ impl Schedule {
             return Ok(schedule);
         };
 
+        control.reserve(tree.least_bytes(), SUBJECT)?;
         let (mut pending, mut done) = (vec![(root, false)], Vec::<(usize, Keys)>::new());
         while let Some((id, parts_are_done)) = pending.pop() {
             control.check()?;
             let cluster = &list[id];
             let (step, keys) = match &cluster.parts {
-                None => leaf(&tree.clusters, id),
+                None => {
+                    control.reserve(4.0 * cluster.size, SUBJECT)?;
+                    leaf(&tree.clusters, id)
+                }
                 Some([(left, _), (right, _)]) if !parts_are_done => {
                     pending.extend([(id, true), (*right, false), (*left, false)]);
                     continue;
@@ -93,7 +102,9 @@ impl Schedule {
                         let step = SimpleStep::Convolution { left, right, pair: problem.pair(a, b), first, length };
                         (Step::Simple(step), counting_up(first..length))
                     } else {
-                        let (pairing, keys) = Pairing::new(&tree.clusters, id, left_keys, &right_keys, control)?;
+                        let held = schedule.bytes + done.iter().map(|(_, keys)| keys.bytes()).sum::<f64>();
+                        let (pairing, keys) = Pairing::new(&tree.clusters, id, left_keys, &right_keys, held, control)?;
+                        schedule.bytes += pairing.bytes();
                         (Step::Join { left, right, pairing: Box::new(pairing) }, keys)
                     }
                 }
@@ -106,6 +117,8 @@ impl Schedule {
         }
 
         let mut by_label = vec![0; problem.labels];
+        control
+            .reserve(schedule.bytes + done[0].1.bytes() + 4.0 * (done[0].1.len() * problem.labels) as f64, SUBJECT)?;
         for key in done[0].1.iter() {
             list[root]
                 .classes

@@ -140,10 +140,20 @@ impl Census {
                 let row = if rows.last() == Some(&degrees) { rows.len() - 1 } else { rows.intern(degrees.clone()) };
                 uses.push((configurations.intern(&counts), entry, row as u32));
             }
+            if entry % 4096 == 4095 {
+                control.check()?;
+                let bytes =
+                    schedule.bytes + schedule.keys.bytes() + configurations.keys.bytes() + 12.0 * uses.len() as f64;
+                control.reserve(bytes, "the list of configurations")?;
+            }
         }
         uses.sort_unstable();
         schedule.forget_keys();
         Ok(Self { schedule, configurations: configurations.keys, rows: rows.into_values(), uses })
+    }
+
+    pub fn bytes(&self) -> f64 {
+        self.schedule.bytes + self.configurations.bytes() + (12 * self.uses.len() + 48 * self.rows.len()) as f64
     }
 
     /// For each row, Σ census·factor. A factor has `width` values, and takes `cost` products.

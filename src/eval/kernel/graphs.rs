@@ -11,6 +11,8 @@
 
 use super::Trees;
 use crate::circuit::Structure;
+use crate::control::Control;
+use crate::error::Result;
 use crate::eval::bind::{BoundCell, BoundSum};
 use crate::eval::context::{Context, Outcome};
 use crate::eval::join::compositions;
@@ -50,7 +52,7 @@ impl Graphs {
         (solving + entries * per_entry, entries)
     }
 
-    pub fn new(sum: &mut BoundSum, wanted: &Keys) -> Self {
+    pub fn new(sum: &mut BoundSum, wanted: &Keys, control: &Control) -> Result<Self> {
         let (cells, n, trees) = (sum.cells.len(), sum.n() as u32, Trees::new(sum));
         let pairs = || (0..cells).flat_map(|i| (0..cells).map(move |j| (i, j)));
         let backward: Vec<Weight> = pairs().map(|(i, j)| sum.pair_with_or_without_edge(j, i)).collect();
@@ -68,6 +70,12 @@ impl Graphs {
             let total: u32 = row.iter().sum();
             by_total.push((total, rows.intern(&row) as usize));
             starts.push(starts[starts.len() - 1] + caps.last().map_or(0, |&cap| cap.min(n - total)) as usize + 1);
+            if starts.len() % 4096 == 0 {
+                control.check()?;
+                // Each run holds two tables of numbers of at least a word.
+                let bytes = rows.keys.bytes() + 24.0 * starts.len() as f64 + 16.0 * starts[starts.len() - 1] as f64;
+                control.reserve(bytes, "the recurrence over parts of the graph")?;
+            }
             for place in (0..width).rev() {
                 if row[place] < caps[place] && row.iter().sum::<u32>() < n {
                     row[place] += 1;
@@ -78,7 +86,12 @@ impl Graphs {
             break;
         }
         by_total.sort_unstable();
-        Self { structure: sum.structure.clone(), trees, cells, n, within, across, rows, starts, by_total }
+        Ok(Self { structure: sum.structure.clone(), trees, cells, n, within, across, rows, starts, by_total })
+    }
+
+    /// The entries of a table.
+    pub fn entries(&self) -> f64 {
+        self.starts[self.starts.len() - 1] as f64
     }
 
     /// The counts of each configuration, in the order of the tables.

@@ -149,9 +149,7 @@ impl Orders {
                         return Ok(None);
                     }
                     control.check()?;
-                    // Layers rarely shrink, so a quarter of those to come is a low guess.
-                    let expected = total + (arrivals.len() + 4) * (2 + (n - position) as usize / 4);
-                    let bytes = products.bytes(expected) + (8 * layout.width * next.keys.len()) as f64;
+                    let bytes = products.bytes(total + arrivals.len()) + (8 * layout.width * next.keys.len()) as f64;
                     control.reserve(bytes, "the recurrence along the order")?;
                 }
             }

@@ -119,9 +119,7 @@ impl CensusDraft {
     fn estimate_for(&self, census: &Census) -> Estimate {
         let (tree, (products, entries)) = (&self.tree, census.schedule.bounds());
         let products = tree.cost().min(products) + self.cost * census.configurations.len() as f64;
-        let share = (products / tree.cost()).min(1.0);
-        Estimate { products, elements: tree.entries().min(entries), bytes: share * tree.schedule_bytes() }
-            + self.factor_estimate
+        Estimate { products, elements: entries, bytes: census.bytes() } + self.factor_estimate
     }
 
     /// The estimated number of values that a run gives.
@@ -157,10 +155,15 @@ impl CensusDraft {
             !sum.forced.contains(&true) || forced_pairs.sum::<u64>() <= sum.n().saturating_sub(1)
         };
         let census = Census::new(&self.tree, &self.labels, self.classes, &self.tally, admit, &settings.control)?;
-        let estimate = self.estimate_for(&census);
+        let mut estimate = self.estimate_for(&census);
         let factor = match self.factor {
             FactorDraft::Ready(factor) => Some(factor),
-            FactorDraft::Graphs => Some(Factor::Graphs(Graphs::new(sum, &census.configurations).into())),
+            FactorDraft::Graphs => {
+                let graphs = Graphs::new(sum, &census.configurations, &settings.control)?;
+                estimate.elements = census.schedule.bounds().1 + 2.0 * graphs.entries();
+                estimate.bytes = census.bytes();
+                Some(Factor::Graphs(graphs.into()))
+            }
             FactorDraft::Counters(counters) => {
                 counters.recurrence(&census.configurations, sum.n(), budget, &settings.control)?.map(Factor::Counters)
             }

@@ -130,8 +130,8 @@ impl Draft {
             }
             census.improve(settings.runs * self.grid.points() * (2.0 + bits / 800.0));
         }
-        settings.admit(self.estimate(settings))?;
-        let ((drafted, values), Self { mut term, axes, tally, grid, kernel }) = (self.at_one_point(settings), self);
+        settings.admit(Estimate { elements: self.grid.points(), ..Estimate::default() })?;
+        let ((drafted, _), Self { mut term, axes, tally, grid, kernel }) = (self.at_one_point(settings), self);
         let built = match kernel {
             KernelDraft::Census(census) => census.build(&mut term.sum, &mut budget, settings)?,
             KernelDraft::Components(components, census, mut all_graphs) => {
@@ -149,6 +149,7 @@ impl Draft {
             at_one_point.products += recurrence.cost();
             at_one_point.elements += recurrence.entries();
         }
+        let values = (kernel.rows().len() * kernel.series().map_or(1, |series| series.width())) as f64;
         let mut estimate = grid.estimate(at_one_point, &term.sum, values, settings);
         estimate.elements += 2.0 * kernel.last_factorial(term.sum.n() as usize) as f64;
         settings.admit(estimate)?;

@@ -9,7 +9,10 @@ use crate::logic::{Cardinality, Formula, PredicateId, SortId};
 
 impl Rewriter<'_> {
     pub(super) fn cardinality(&mut self, constraint: &Cardinality) -> Matrix {
-        self.linear_test(constraint.terms.clone(), constraint.per_element, &constraint.condition)
+        let Cardinality { coefficients, counted, per_element, condition } = constraint;
+        let terms =
+            coefficients.iter().copied().zip(counted.iter().map(|formula| self.name_groundings(formula))).collect();
+        self.linear_test(terms, *per_element, condition)
     }
 
     /// The size of a sort meets the condition.
@@ -45,6 +48,11 @@ impl Rewriter<'_> {
 
     /// A predicate with one true atom for each true grounding of a formula.
     pub(super) fn name_groundings(&mut self, formula: &Formula) -> PredicateId {
+        if let Formula::Atom(predicate, terms) = formula
+            && terms.is_empty()
+        {
+            return *predicate;
+        }
         let binding = formula.free_variables();
         let meaning = self.well_sorted(&binding).and(self.lower(formula, &binding));
         self.define(binding.len(), meaning)

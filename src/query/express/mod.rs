@@ -19,12 +19,11 @@ use crate::circuit::soft_rule_name;
 use crate::control::{Control, Event};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Arithmetic, Column};
-use crate::logic::{Formula, Theory};
+use crate::logic::{Formula, Sort, Theory};
 use crate::number::{Expression, Value};
-use crate::powers::{Component, Grid, too_large};
+use crate::powers::{Component, Grid};
 use crate::source::{Dialect, FileRole};
 use crate::syntax::{self, parse_weight, rewrite_weights};
-use crate::text::memory_text;
 
 /// What is not rational is rounded to so many digits.
 const DIGITS: u32 = 40;
@@ -63,7 +62,7 @@ impl Circuit {
             let mass = rational(mass, control).ok_or_else(|| Error::input("the predicates' weights must be real"))?;
             function.push((&row.counts[..], &row.probability / mass));
         }
-        write(&theory, &grid.expand(&function, control)?, control)
+        write(&theory, &grid.expand(&function, control)?)
     }
 }
 
@@ -104,7 +103,7 @@ fn logarithm(number: &IBig) -> String {
 }
 
 /// The theory's text with the new weights, and with its domain at the size that they are for.
-fn write(theory: &Theory, components: &[Component], control: &Control) -> Result<String> {
+fn write(theory: &Theory, components: &[Component]) -> Result<String> {
     let vector = |number: &dyn Fn(&Component) -> IBig| components.iter().map(|c| logarithm(&number(c))).collect();
     let mut weights: Vec<Vec<String>> =
         (0..theory.soft_rules.len()).map(|rule| vector(&|component| component.bases[rule].into())).collect();
@@ -120,25 +119,32 @@ fn write(theory: &Theory, components: &[Component], control: &Control) -> Result
         }
     }
 
-    let (name, size) = (&theory.sorts[0].name, theory.sorts[0].size.unwrap_or(0));
-    let is_domain = |line: &str| {
-        let sides = line.split('#').next().and_then(|statement| statement.split_once('='));
-        sides.is_some_and(|(left, right)| left.trim() == name && right.trim().parse::<u64>().is_ok())
-    };
-    let mut text = format!("# These weights give the target distribution on a domain of size {size}.\n");
-    for line in rewrite_weights(theory, &weights)?.lines() {
-        text += &if is_domain(line) { format!("{name} = {size}\n") } else { format!("{line}\n") };
-    }
-    text += &appended;
-    let written = syntax::source_from_text("the new network", &text, &Default::default()).and_then(syntax::parse);
-    let written = written.map_err(|error| match error.kind() {
-        ErrorKind::Limit => {
-            too_large(&format!("{} components in {}", components.len(), memory_text(text.len() as f64)))
+    let size = theory.sorts[0].size.unwrap_or(0);
+    let heading = format!("# These weights give the target distribution on a domain of size {size}.\n");
+    // Elements such as `V1` could capture a variable of that name, and then the domain needs another.
+    let mut renamed = theory.clone();
+    loop {
+        let text = heading.clone() + &rewrite_weights(&renamed, &weights, Some(&domain_line(&renamed)))? + &appended;
+        let written = syntax::source_from_text("the new network", &text, &Default::default()).and_then(syntax::parse);
+        let written = written.map_err(|error| match error.kind() {
+            ErrorKind::Limit => error.mend("use a smaller domain, or fewer soft rules"),
+            _ => error,
+        })?;
+        if written.elements.len() <= theory.elements.len() {
+            return Ok(text);
         }
-        _ => error,
-    })?;
-    if written.sorts[0].size != Some(size) {
-        control.report(Event::Note(&format!("the new network needs -n {size}")));
+        renamed.sorts[0].name.push('_');
+        renamed.sorts[0].roster.prefix.push('_');
     }
-    Ok(text)
+}
+
+/// It lists the elements if some have names of their own.
+fn domain_line(theory: &Theory) -> String {
+    let Sort { name, size, roster, .. } = &theory.sorts[0];
+    let size = size.unwrap_or(0);
+    let is_generated = |name: &String| roster.generated_position(name).is_some_and(|position| position < size);
+    if roster.listed.is_empty() && roster.ids.keys().all(is_generated) {
+        return format!("{name} = {size}");
+    }
+    format!("{name} = {{{}}}", theory.element_names(0, size).join(", "))
 }

@@ -34,7 +34,8 @@ impl Target {
     pub fn read(path: &Path, theory: &Theory, control: &Control) -> Result<Self> {
         let SourceFile { name, text, .. } = read_file(path, FileRole::Database)?;
         let mut target = Self { file: harmless(&name), rows: Vec::new() };
-        let (header, table) = read_distribution(text.as_bytes(), &target.file)?;
+        let needed = theory.soft_rules.iter().filter(|rule| rule.formula != Formula::Truth(true)).count();
+        let (header, table) = read_distribution(text.as_bytes(), &target.file, needed, control)?;
         let width = table.first().map_or(0, |(counts, _)| counts.len());
         let rules = target.rules_of_columns(&header, width, theory)?;
         for ((written, number), index) in table.into_iter().zip(1..) {
@@ -42,7 +43,8 @@ impl Target {
             let mut counts = vec![1; theory.soft_rules.len()];
             rules.iter().zip(&written).for_each(|(&rule, &count)| counts[rule] = count);
             let name = format!("row {index}, with the counts {written:?},");
-            let probability = rational(&weight_value(&number, None, DIGITS)?, control).filter(|p| !p.is_negative());
+            let probability =
+                rational(&weight_value(&number, None, DIGITS, control)?, control).filter(|p| !p.is_negative());
             let improper = || target.fault(&format!("{name} has a probability that is negative or not real"));
             let row = Row { probability: probability.ok_or_else(improper)?, name, counts };
             target.rows.extend((!row.probability.is_zero()).then_some(row));

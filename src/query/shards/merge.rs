@@ -39,15 +39,22 @@ impl Part {
         if let Share::Primes(slice) = &self.content.share { Some(slice) } else { None }
     }
 
-    fn counts(&self) -> &[Printed] {
-        if let Share::Rows(counts) = &self.content.share { counts } else { &[] }
+    /// The kept cells and the count of one of its rows.
+    fn row(&self, index: usize) -> (&[String], &Printed) {
+        let (share, width) = (&self.content.share, self.kept_columns().len());
+        (&share.annotations().kept[index * width..][..width], &share.counts()[index])
+    }
+
+    fn kept_columns(&self) -> &[String] {
+        &self.content.share.annotations().kept_columns
     }
 
     /// Refuses this part unless it belongs with the other.
     fn check_against(&self, other: &Self) -> Result<()> {
         let (own, others, name, other_name) = (&self.content, &other.content, &self.name, &other.name);
         let counts_differ = own.shard.count != others.shard.count;
-        if let Some(what) = own.job.difference(&others.job).or(counts_differ.then_some("number of shards")) {
+        let what = own.job.difference(&others.job).or(counts_differ.then_some("number of shards"));
+        if let Some(what) = what.or((self.kept_columns() != other.kept_columns()).then_some("kept columns")) {
             return Err(Error::input(format!(
                 "{name} is from another job than {other_name}: they differ in the {what}"
             )));
@@ -103,11 +110,20 @@ impl<'a> Joined<'a> {
         self.job().digits
     }
 
-    /// The first column and the counts, if the job was divided by rows.
-    pub fn rows(&self) -> Option<(Key, impl Iterator<Item = &'a Printed>)> {
+    pub fn kept_columns(&self) -> &'a [String] {
+        self.0[0].kept_columns()
+    }
+
+    /// What the shards noted about their rows.
+    pub fn notes(&self) -> impl Iterator<Item = &'a String> {
+        self.0.iter().flat_map(|part| &part.content.share.annotations().notes)
+    }
+
+    /// The first column, and each row's kept cells and count, if the job was divided by rows.
+    pub fn rows(&self) -> Option<(Key, impl Iterator<Item = (&'a [String], &'a Printed)>)> {
         let Question::Rows { key, rows, .. } = self.job().question else { return None };
         let shards = self.0.len();
-        Some((key, (0..rows as usize).map(move |row| &self.0[row % shards].counts()[row / shards])))
+        Some((key, (0..rows as usize).map(move |row| self.0[row % shards].row(row / shards))))
     }
 
     /// The result, if the job was divided by primes.

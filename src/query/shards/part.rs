@@ -46,6 +46,35 @@ pub(super) enum Share {
     Primes(Slice),
     /// The counts of the shard's rows. They are finished, so their text is all that is kept.
     Rows(Vec<Printed>),
+    AnnotatedRows(Vec<Printed>, Annotations),
+}
+
+/// What is printed beside the counts of a shard's rows.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Annotations {
+    pub notes: Vec<String>,
+    pub kept_columns: Vec<String>,
+    /// Their text, row after row.
+    pub kept: Vec<String>,
+}
+
+impl Share {
+    pub fn of_rows(counts: Vec<Printed>, annotations: Annotations) -> Self {
+        if annotations == Annotations::default() {
+            Self::Rows(counts)
+        } else {
+            Self::AnnotatedRows(counts, annotations)
+        }
+    }
+
+    pub fn counts(&self) -> &[Printed] {
+        if let Self::Rows(counts) | Self::AnnotatedRows(counts, _) = self { counts } else { &[] }
+    }
+
+    pub fn annotations(&self) -> &Annotations {
+        static NONE: Annotations = Annotations { notes: Vec::new(), kept_columns: Vec::new(), kept: Vec::new() };
+        if let Self::AnnotatedRows(_, annotations) = self { annotations } else { &NONE }
+    }
 }
 
 impl Content {
@@ -56,9 +85,11 @@ impl Content {
             (Question::Distribution { formulas, .. }, Share::Primes(slice)) => {
                 !formulas.is_empty() && slice.is_sound(formulas.len())
             }
-            (Question::Rows { key, rows, .. }, Share::Rows(counts)) => {
+            (Question::Rows { key, rows, .. }, Share::Rows(counts) | Share::AnnotatedRows(counts, _)) => {
+                let Annotations { kept_columns, kept, .. } = share.annotations();
                 !matches!(key, Key::Size(first) if first.checked_add(*rows).is_none())
                     && counts.len() as u64 == shard.share_of(*rows)
+                    && counts.len().checked_mul(kept_columns.len()) == Some(kept.len())
                     && counts.iter().all(Printed::is_sound)
             }
             _ => false,

@@ -66,6 +66,13 @@ impl Enclosure {
                     || digits <= self.digit_limit() && self.round(digits).is_some())
     }
 
+    /// The logarithm of a positive ball, if that is too close to 1 for so many of its digits.
+    pub fn unproved_ln(&self, digits: u32) -> Option<Self> {
+        let (ball, bits) = (self.real_part(), bits_for_digits(digits) + 32);
+        let is_near_one = ball.is_positive() && ball.log2_upper().abs() < 1.0;
+        is_near_one.then(|| ball.ln(bits))?.filter(|ln| !ln.proves(digits))
+    }
+
     /// Both parts rounded at one place, so that the larger has as many digits as are proved, up to `digits`.
     /// It is `None` for zero, and when not one digit is proved.
     pub fn to_decimal(&self, digits: u32) -> Option<Complex<Decimal>> {

@@ -34,7 +34,10 @@ impl Grammar for Alchemy {
         match cursor.kind() {
             Kind::Bang => negation::<Self>(cursor),
             Kind::Open => group::<Self>(cursor, Kind::Close),
-            Kind::OpenSquare => group::<Self>(cursor, Kind::CloseSquare),
+            Kind::OpenSquare => {
+                let body = group::<Self>(cursor, Kind::CloseSquare)?;
+                Ok(Node { span: body.span, shape: Shape::Indivisible(Box::new(body)) })
+            }
             Kind::Star => {
                 cursor.advance();
                 let (predicate, terms) = atom(cursor)?;

@@ -17,11 +17,12 @@ use super::builder::Builder;
 use super::cursor::{Cursor, Nesting};
 use super::fault::{Fault, Parsed};
 use super::grammar::{Grammar, formula, starts_equality};
+use super::include::included_path;
 use super::lexer::{Kind, Lexis};
 use super::resolve::resolve;
 use super::scope::Typing;
 use super::soft::WrittenRule;
-use super::tree::{Connective, Node, Word};
+use super::tree::{Connective, Node};
 use super::vocabulary::{Origin, Vocabulary};
 use super::weight::{delimited, logarithm};
 use crate::logic::Rule;
@@ -33,26 +34,11 @@ struct Statement<'a> {
     is_hard: bool,
 }
 
-/// The `#include` directives of a file: the path that each names, and the span of the whole directive.
-pub(super) fn includes(text: &str, file: usize) -> impl Iterator<Item = Word<'_>> {
-    let mut cursor = Cursor::new(text, file, Lexis::Alchemy, Nesting::SHALLOW);
-    std::iter::from_fn(move || {
-        while cursor.kind() != Kind::End {
-            let start = cursor.span();
-            if !cursor.eat(Kind::Include) {
-                cursor.advance();
-            } else if let Ok(path) = cursor.expect(Kind::Quoted, "a path") {
-                return Some(Word::new(path.text.trim_matches('"'), cursor.since(start)));
-            }
-        }
-        None
-    })
-}
-
 pub(super) fn read(builder: &mut Builder, nesting: Nesting) -> Parsed<()> {
     let statements = statements(builder, nesting)?;
     if builder.vocabulary.theory.predicates.is_empty() && statements.is_empty() {
-        return Err(Fault::input(Span::default(), "this network declares no predicate"));
+        return Err(Fault::input(Span::default(), "this network declares no predicate, so it has nothing to count")
+            .mend("declare one, as in `Smokes(person)`, or include this file in a network that does"));
     }
     // Templates range over constants from anywhere, so all are collected before the first rule is resolved.
     for Statement { rule, .. } in &statements {
@@ -92,7 +78,7 @@ fn statements<'a>(builder: &mut Builder<'a>, nesting: Nesting) -> Parsed<Vec<Sta
             continue;
         }
         if cursor.eat(Kind::Include) {
-            cursor.expect(Kind::Quoted, "a path in quotes")?;
+            included_path(cursor)?;
             let missing = Fault::input(cursor.since(start), "the source lacks the file that is included here");
             open.push(cursor_at(unread.next().ok_or(missing)?));
             continue;

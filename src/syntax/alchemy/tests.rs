@@ -92,7 +92,15 @@ fn marked_arguments_and_the_uniqueness_pattern_count() {
         assert_eq!(hard(form), "[≤ 1] 0(R1,0)", "{form}");
     }
     assert_eq!(hard("R(x,y) ^ R(z,y) => x = z."), "[≤ 1] 0(R0,1)");
-    for other in ["R(x,y) ^ R(y,z) => x = z.", "R(x,y) ^ R(x,z) => x = z.", "1 R(x,y) ^ R(x,z) => y = z"] {
+    assert_eq!(hard("!R(x,y) ^ !R(x,z) => y = z."), "[≤ 1] 0(~R1,0)");
+    assert_eq!(hard("[R(x,y) ^ !R(y,x)] ^ !R(z,x) ^ R(x,z) => y = z v R(x,x)."), "or(R0,0 [≤ 1] 1(and(R0,1 ~R1,0)))");
+    for other in [
+        "R(x,y) ^ !R(x,z) => y = z.",
+        "R(x,y) ^ R(x,z) ^ R(y,y) => y = z.",
+        "R(x,y) ^ R(y,z) => x = z.",
+        "R(x,y) ^ R(x,z) => x = z.",
+        "1 R(x,y) ^ R(x,z) => y = z",
+    ] {
         assert!(read(&format!("{DECLARATIONS}{other}")).unwrap_err().to_string().contains("third variable"));
     }
 }
@@ -148,7 +156,7 @@ fn includes_are_read_once_and_need_no_names_afterwards() {
     let mut embedded = source().unwrap();
     embedded.files.iter_mut().for_each(|file| file.name.clear());
     let theory = parse(embedded.clone()).unwrap();
-    let text = rewrite_weights(&theory, &["4", "5", "6"].map(|weight| vec![weight.to_owned()])).unwrap();
+    let text = rewrite_weights(&theory, &["4", "5", "6"].map(|weight| vec![weight.to_owned()]), None).unwrap();
     assert_eq!(text, "P(t)\n4 P(x) // first\nQ(t)\n5 Q(x)\n\n6 P(x) ^ Q(x)\n");
     embedded.files.truncate(1);
     assert_refused(parse(embedded), "1:1", "lacks the file");

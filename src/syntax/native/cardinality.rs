@@ -1,16 +1,17 @@
-//! Linear constraints on the numbers of true atoms.
+//! Linear constraints on the numbers of true atoms, or of a formula's true groundings.
 
 use num_integer::Integer;
 use num_rational::Ratio;
 use num_traits::{One, ToPrimitive, Zero};
 
+use super::formula::between_bars;
 use crate::condition::Condition;
 use crate::source::Span;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::fault::{Fault, Parsed};
 use crate::syntax::lexer::Kind;
 use crate::syntax::literal::{decimal, is_negative};
-use crate::syntax::tree::{Constraint, Node, Shape, Word};
+use crate::syntax::tree::{Constraint, Counted, Node, Shape};
 
 /// Both parts stay within [`MAGNITUDE_LIMIT`], so that no single operation overflows.
 type Coefficient = Ratio<i128>;
@@ -25,7 +26,7 @@ const SCALING_BITS: u64 = 256;
 enum Quantity<'a> {
     One,
     DomainSize,
-    Count(Word<'a>),
+    Count(Counted<'a>),
 }
 
 type Linear<'a> = Vec<(Coefficient, Quantity<'a>)>;
@@ -36,7 +37,7 @@ pub(super) fn starts_constraint(cursor: &Cursor) -> bool {
     let mut has_size = false;
     for _ in 0..LOOKAHEAD {
         match rest.kind() {
-            Kind::Bar => return rest.ahead().kind() == Kind::Name && rest.ahead().ahead().kind() == Kind::Bar,
+            Kind::Bar => return true,
             Kind::Compare(_) => return rest.ahead().kind() != Kind::Name || rest.ahead().at_name("n"),
             Kind::Number | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash | Kind::Open | Kind::Close => {}
             Kind::Name if rest.at_name("n") && rest.ahead().kind() != Kind::Bar => has_size = true,
@@ -53,11 +54,12 @@ pub(super) fn starts_constraint(cursor: &Cursor) -> bool {
 /// A constraint. Unless it is `enclosed` in brackets, its last line is the one where its right side begins.
 pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool) -> Parsed<Node<'a>> {
     let start = cursor.span();
-    let mut linear = sum(cursor, true)?;
-    let mut values = Vec::new();
+    let (mut formulas, mut values) = (Vec::new(), Vec::new());
+    let mut linear = sum(cursor, true, &mut formulas)?;
     let comparator = if let Kind::Compare(comparator) = cursor.kind() {
         cursor.advance();
-        linear.extend(sum(cursor, enclosed)?.into_iter().map(|(coefficient, quantity)| (-coefficient, quantity)));
+        let right = sum(cursor, enclosed, &mut formulas)?;
+        linear.extend(right.into_iter().map(|(coefficient, quantity)| (-coefficient, quantity)));
         Some(comparator)
     } else if cursor.at_name("in") && cursor.ahead().kind() == Kind::OpenBrace {
         cursor.advance();
@@ -78,7 +80,7 @@ pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool) -> Parsed<
         match quantity {
             Quantity::One => constant = bounded(constant + coefficient, span)?,
             Quantity::DomainSize => per_element = bounded(per_element + coefficient, span)?,
-            Quantity::Count(predicate) => terms.push((whole(coefficient)?, predicate)),
+            Quantity::Count(counted) => terms.push((whole(coefficient)?, counted)),
         }
     }
     let condition = match comparator {
@@ -91,24 +93,25 @@ pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool) -> Parsed<
             Condition::Among(values)
         }
     };
-    let constraint = Constraint { terms, per_element: whole(per_element)?, condition };
+    let constraint = Constraint { terms, formulas, per_element: whole(per_element)?, condition };
     Ok(Node { shape: Shape::Cardinality(Box::new(constraint)), span })
 }
 
-fn sum<'a>(cursor: &mut Cursor<'a>, spans_lines: bool) -> Parsed<Linear<'a>> {
+fn sum<'a>(cursor: &mut Cursor<'a>, spans_lines: bool, formulas: &mut Vec<Node<'a>>) -> Parsed<Linear<'a>> {
     let mut linear = Vec::new();
     loop {
         let sign = sign(cursor);
-        linear.extend(product(cursor)?.into_iter().map(|(coefficient, quantity)| (sign * coefficient, quantity)));
+        let terms = product(cursor, formulas)?;
+        linear.extend(terms.into_iter().map(|(coefficient, quantity)| (sign * coefficient, quantity)));
         if !matches!(cursor.kind(), Kind::Plus | Kind::Minus) || (cursor.line_is_over() && !spans_lines) {
             return Ok(linear);
         }
     }
 }
 
-fn product<'a>(cursor: &mut Cursor<'a>) -> Parsed<Linear<'a>> {
+fn product<'a>(cursor: &mut Cursor<'a>, formulas: &mut Vec<Node<'a>>) -> Parsed<Linear<'a>> {
     let start = cursor.span();
-    let mut linear = factor(cursor)?;
+    let mut linear = factor(cursor, formulas)?;
     while !cursor.line_is_over() {
         let juxtaposed = as_number(&linear).is_some() && starts_quantity(cursor);
         let multiplier = if cursor.eat(Kind::Slash) {
@@ -119,7 +122,7 @@ fn product<'a>(cursor: &mut Cursor<'a>) -> Parsed<Linear<'a>> {
             }
             divisor.recip()
         } else if juxtaposed || cursor.eat(Kind::Star) {
-            let mut other = factor(cursor)?;
+            let mut other = factor(cursor, formulas)?;
             if as_number(&other).is_none() {
                 std::mem::swap(&mut linear, &mut other);
             }
@@ -143,13 +146,13 @@ fn as_number(linear: &Linear) -> Option<Coefficient> {
     if let [(value, Quantity::One)] = linear[..] { Some(value) } else { None }
 }
 
-fn factor<'a>(cursor: &mut Cursor<'a>) -> Parsed<Linear<'a>> {
+fn factor<'a>(cursor: &mut Cursor<'a>, formulas: &mut Vec<Node<'a>>) -> Parsed<Linear<'a>> {
     let opening = cursor.span();
     if cursor.kind() == Kind::Number {
         return Ok(vec![(number(cursor)?, Quantity::One)]);
     }
     if cursor.eat(Kind::Open) {
-        let linear = cursor.nested(|cursor| sum(cursor, true))?;
+        let linear = cursor.nested(|cursor| sum(cursor, true, formulas))?;
         cursor.close(Kind::Close, opening)?;
         return Ok(linear);
     }
@@ -158,9 +161,22 @@ fn factor<'a>(cursor: &mut Cursor<'a>) -> Parsed<Linear<'a>> {
         return Ok(vec![(Coefficient::one(), Quantity::DomainSize)]);
     }
     cursor.expect(Kind::Bar, "a number, `n` or `|P|`")?;
-    let predicate = cursor.expect(Kind::Name, "a predicate")?;
-    cursor.expect(Kind::Bar, "`|`")?;
-    Ok(vec![(Coefficient::one(), Quantity::Count(predicate))])
+    Ok(vec![(Coefficient::one(), Quantity::Count(counted(cursor, formulas)?))])
+}
+
+/// What follows an opening bar. In `|Q | P(X)|` the second bar is a disjunction, and in `3 = |Q| P(a)` it closes.
+fn counted<'a>(cursor: &mut Cursor<'a>, formulas: &mut Vec<Node<'a>>) -> Parsed<Counted<'a>> {
+    let mut after_formula = *cursor;
+    let formula = between_bars(&mut after_formula);
+    let is_name = cursor.kind() == Kind::Name && cursor.ahead().kind() == Kind::Bar;
+    if is_name && !formula.as_ref().is_ok_and(|node| matches!(node.shape, Shape::Chain(..))) {
+        let predicate = cursor.expect(Kind::Name, "a predicate")?;
+        cursor.advance();
+        return Ok(Counted::Predicate(predicate));
+    }
+    formulas.push(formula?);
+    *cursor = after_formula;
+    Ok(Counted::Formula(formulas.len() - 1))
 }
 
 fn sign(cursor: &mut Cursor) -> Coefficient {

@@ -1,16 +1,51 @@
 //! The native formula grammar.
 
-use super::cardinality::{constraint, starts_constraint};
+use super::cardinality::constraint;
 use super::statement::starts_setting;
 use crate::condition::Condition;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::fault::{Fault, Parsed};
-use crate::syntax::grammar::{Grammar, atom_or_equality, group, negation, prefixed};
+use crate::syntax::grammar::{Grammar, atom_or_equality, formula, group, negation, prefixed};
 use crate::syntax::lexer::Kind;
 use crate::syntax::literal::natural;
 use crate::syntax::tree::{Connective, Node, Shape};
 
+/// The most tokens between the bars of a cardinality that follows a formula.
+const LONGEST_COUNTED_FORMULA: usize = 10_000;
+
 pub(in crate::syntax) struct Native;
+
+/// Between the bars of a cardinality, where a bar is a disjunction only if an operand follows on its line.
+struct Counting;
+
+impl Grammar for Counting {
+    const IMPLICATIONS_CHAIN: bool = false;
+
+    fn connective(cursor: &Cursor) -> Option<Connective> {
+        if cursor.kind() != Kind::Bar {
+            return Native::connective(cursor);
+        }
+        let next = cursor.ahead();
+        let starts_operand = matches!(
+            next.kind(),
+            Kind::Name | Kind::Tilde | Kind::Open | Kind::OpenSquare | Kind::Forall | Kind::Exists | Kind::Truth(_)
+        );
+        (starts_operand && !next.line_is_over() && !continues_constraint(&next)).then_some(Connective::Or)
+    }
+
+    fn operand<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {
+        Native::operand(cursor)
+    }
+}
+
+/// The formula after an opening bar. It also takes the closing one.
+pub(super) fn between_bars<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {
+    let node = cursor.nested(formula::<Counting>)?;
+    if cursor.line_is_over() {
+        return Err(Fault::input(cursor.after_previous(), "expected the `|` that closes this cardinality"));
+    }
+    cursor.expect(Kind::Bar, "a connective or `|`").map(|_| node)
+}
 
 impl Grammar for Native {
     const IMPLICATIONS_CHAIN: bool = false;
@@ -63,15 +98,38 @@ fn is_trailing(cursor: &Cursor) -> bool {
     matches!(next.kind(), Kind::End | Kind::Period) || (next.line_is_over() && starts_setting(&next))
 }
 
-/// Whether the bar at the cursor opens `|P|`, and so is no disjunction.
+/// Whether the bar at the cursor opens a cardinality, and so is no disjunction. That of a formula begins its line.
 fn opens_cardinality(cursor: &Cursor) -> bool {
-    let closing = cursor.ahead().ahead();
-    if closing.kind() != Kind::Bar || !starts_constraint(cursor) {
-        return false;
+    let closes = |bar: &Cursor| bar.kind() == Kind::Bar && continues_constraint(&bar.ahead());
+    let counts_predicate =
+        |bar: &Cursor| bar.kind() == Kind::Bar && bar.ahead().kind() == Kind::Name && closes(&bar.ahead().ahead());
+    if counts_predicate(cursor) || !cursor.line_is_over() {
+        return counts_predicate(cursor);
     }
-    let next = closing.ahead();
-    matches!(next.kind(), Kind::Compare(_) | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash)
-        || (next.at_name("in") && next.ahead().kind() == Kind::OpenBrace)
+    let (mut rest, mut depth, mut is_continued) = (cursor.ahead(), 0usize, false);
+    for _ in 0..LONGEST_COUNTED_FORMULA {
+        let is_open = depth > 0 || is_continued;
+        if rest.kind() == Kind::End || !is_open && (rest.line_is_over() || counts_predicate(&rest)) {
+            break;
+        }
+        match rest.kind() {
+            Kind::Bar if depth == 0 && closes(&rest) => return true,
+            Kind::Open | Kind::OpenSquare => depth += 1,
+            Kind::Close | Kind::CloseSquare if depth == 0 => break,
+            Kind::Close | Kind::CloseSquare => depth -= 1,
+            Kind::Period | Kind::Comma if depth == 0 => break,
+            _ => {}
+        }
+        is_continued = matches!(rest.kind(), Kind::Ampersand | Kind::Vee | Kind::Arrow | Kind::DoubleArrow);
+        rest.advance();
+    }
+    false
+}
+
+/// Whether what starts here may follow a cardinality on the left of a constraint.
+fn continues_constraint(cursor: &Cursor) -> bool {
+    matches!(cursor.kind(), Kind::Compare(_) | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash)
+        || (cursor.at_name("in") && cursor.ahead().kind() == Kind::OpenBrace)
 }
 
 fn quantified<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {

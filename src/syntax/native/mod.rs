@@ -16,6 +16,7 @@ use super::builder::Builder;
 use super::cursor::{Cursor, Nesting};
 use super::dialect::is_named_as_sentence;
 use super::fault::{Fault, Parsed};
+use super::include::ignored_include;
 use super::lexer::Lexis;
 use super::resolve::resolve;
 use super::scope::free_variables;
@@ -34,6 +35,9 @@ pub(super) fn read(builder: &mut Builder, nesting: Nesting) -> Parsed<()> {
     let file = &builder.source.files[0];
     let statements = statements(&mut Cursor::new(&file.text, 0, Lexis::Native, nesting))?;
     declare_domain(&mut builder.vocabulary, &statements)?;
+    if let Some(span) = ignored_include(&file.text) {
+        builder.vocabulary.remark(span, "this file is read in the native dialect, where `#include` is only a comment");
+    }
     let order = declare_predicates(&mut builder.vocabulary, &statements)?;
     let is_network = is_network(builder, &statements);
     let mut reader = Reader { builder, is_network, order, axiom: None, has_sentence: false, weighted: HashMap::new() };
@@ -54,12 +58,13 @@ pub(super) fn read(builder: &mut Builder, nesting: Nesting) -> Parsed<()> {
 
 fn declare_domain(vocabulary: &mut Vocabulary, statements: &[Statement]) -> Parsed<()> {
     for statement in statements {
-        let Statement::Domain { name, size, listed } = statement else { continue };
+        let Statement::Domain { name, size, listed, span } = statement else { continue };
         if !vocabulary.theory.sorts.is_empty() {
             return Err(Fault::input(name.span, "this is a second domain, and the native dialect has only one"));
         }
         let sort = vocabulary.add_sort(name.text, name.text.to_owned());
         vocabulary.theory.sorts[sort].size = Some(*size);
+        vocabulary.theory.sorts[sort].declaration = Some(*span);
         vocabulary.theory.sorts[sort].roster.complete = listed.is_some();
         if let Some(repeated) = listed.iter().flatten().find(|element| !vocabulary.list(sort, element.text)) {
             return Err(Fault::input(repeated.span, format!("the domain lists {repeated} twice")));
@@ -73,7 +78,7 @@ fn declare_domain(vocabulary: &mut Vocabulary, statements: &[Statement]) -> Pars
 
 /// Declares each predicate at its first use, and gives the first that is reserved for the order.
 fn declare_predicates<'a>(vocabulary: &mut Vocabulary, statements: &[Statement<'a>]) -> Parsed<Option<Word<'a>>> {
-    let mut first_order = None;
+    let (mut first_order, mut successor) = (None, None);
     let mut declare = |name: Word<'a>, arity: usize| {
         let order = OrderRelation::named(name.text);
         if order.is_some() && arity != 2 {
@@ -83,6 +88,7 @@ fn declare_predicates<'a>(vocabulary: &mut Vocabulary, statements: &[Statement<'
             return Err(Fault::input(name.span, format!("in {name}, the distance must be positive and below 2^32")));
         }
         first_order = first_order.or(order.map(|_| name));
+        successor = successor.or((name.text == "SUC" && arity == 2).then_some(name.span));
         if vocabulary.find_predicate(name.text).is_none() {
             vocabulary.add_predicate(name, vec![0; arity], order)?;
         }
@@ -94,13 +100,14 @@ fn declare_predicates<'a>(vocabulary: &mut Vocabulary, statements: &[Statement<'
             Statement::Hard(node) | Statement::Soft(WrittenRule { node, .. }) => (node, false),
             Statement::Bare(rule) => (&rule.node, has_formula),
             Statement::Fact(node) => (node, true),
+            Statement::Constraint(node) if !node.parts().is_empty() => (node, false),
             _ => continue,
         };
         // A stray word must not pass for evidence about a new nullary predicate.
         if may_be_fact && node.as_literal().is_some_and(|(_, _, terms)| terms.is_empty()) {
             continue;
         }
-        has_formula = true;
+        has_formula |= !matches!(statement, Statement::Constraint(_));
         for node in node.descendants() {
             match &node.shape {
                 Shape::Atom(name, terms) => declare(*name, terms.len())?,
@@ -111,6 +118,9 @@ fn declare_predicates<'a>(vocabulary: &mut Vocabulary, statements: &[Statement<'
                 _ => {}
             }
         }
+    }
+    if let Some(span) = successor.filter(|_| vocabulary.find_predicate("LEQ").is_some()) {
+        vocabulary.remark(span, "`SUC` is an ordinary predicate here, though another tool reads it as a second order");
     }
     Ok(first_order)
 }

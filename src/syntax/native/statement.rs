@@ -18,6 +18,7 @@ pub(super) enum Statement<'a> {
         name: Word<'a>,
         size: u64,
         listed: Option<Vec<Word<'a>>>,
+        span: Span,
     },
     Weights {
         predicate: Word<'a>,
@@ -112,8 +113,9 @@ fn domain<'a>(cursor: &mut Cursor<'a>) -> Parsed<Statement<'a>> {
         Some(listed) => listed.len() as u64,
         None => natural(cursor, "the number of elements, or their names in braces")?,
     };
+    let span = cursor.since(name.span);
     cursor.eat(Kind::Period);
-    Ok(Statement::Domain { name, size, listed })
+    Ok(Statement::Domain { name, size, listed, span })
 }
 
 fn weights<'a>(cursor: &mut Cursor<'a>, when_true: Vec<Expression>, start: Span) -> Parsed<Statement<'a>> {

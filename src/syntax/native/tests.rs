@@ -30,12 +30,25 @@ fn a_third_variable_is_refused_where_it_is_needed() {
 #[test]
 fn constraints_are_scaled_to_integers() {
     let text = "P(a) | Q(a)\n|P| <= 2 n\n0.5 |P| - (|Q| + 1)/3 > n - 1\n|Q| + 1 in {4, 2, 4}\nn = 4\n-1 2 P\nn = 2 |P|";
-    let expected =
-        ["[(1, 0)] + -2n ≤ 0", "[(3, 0), (-2, 1)] + -6n > -4", "[(1, 1)] + 0n in {1, 3}", "[(-2, 0)] + 1n = 0"];
+    let expected = ["1|P0| + -2n ≤ 0", "3|P0| + -2|Q0| + -6n > -4", "1|Q0| + 0n in {1, 3}", "-2|P0| + 1n = 0"];
     assert_eq!(hard_rules(&text.replace("(a)", "(n0)"))[1..], expected);
-    assert_eq!(hard_rules("[|P| = 2] -> \\exists X: (P(X))"), ["or(~[(1, 0)] + 0n = 2 [≥ 1] 0(P0))"]);
+    assert_eq!(hard_rules("[|P| = 2] -> \\exists X: (P(X))"), ["or(~1|P0| + 0n = 2 [≥ 1] 0(P0))"]);
     assert_refused(read("P\n|P| * |P| = 1"), "2:1", "not linear");
     assert_eq!(read("P\n|P| = 1e30").unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn a_formula_is_counted_wherever_a_predicate_is() {
+    let last = |text: &str| hard_rules(&format!("\\forall X: (P(X) | Q)\n{text}")).pop().unwrap();
+    assert_eq!(last("|P(X) & R(X,Y)| = 3"), "1|and(P0 R0,1)| + 0n = 3");
+    assert_eq!(last("|P(X) | R(X,X)| + |P| in {1}"), "1|or(P0 R0,0)| + 1|P0| + 0n in {1}");
+    assert_eq!(last("3 <= 2 |Q | P(X)|\nV = 3"), "-2|or(Q P0)| + 0n ≤ -3");
+    assert_eq!(last("|P(X) &\n  ~P(Y)| < n"), "1|and(P0 ~P1)| + -1n < 0");
+    assert_eq!(last("& [|~P(X)| = 1]"), "and(all 0(or(P0 Q)) 1|~P0| + 0n = 1)");
+    // These bars are disjunctions.
+    assert_eq!(hard_rules("A\n| B |A| = 1"), ["or(A B)", "1|A| + 0n = 1"]);
+    assert_eq!(hard_rules("A\n| B & C\n|A| = 1"), ["or(A and(B C))", "1|A| + 0n = 1"]);
+    assert_refused(read("A\n3 = |A & A\nV = 3"), "2:11", "closes this cardinality");
 }
 
 #[test]

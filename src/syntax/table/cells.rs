@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::dates::is_date;
 use crate::error::Error;
 use crate::number::Expression;
 use crate::syntax::cursor::{Cursor, with_stack};
@@ -68,11 +69,22 @@ impl Notation {
         Self { delimiter, has_decimal_comma: false, has_doubtful_point: false }
     }
 
+    /// Whether a point that may separate thousands was read as a decimal one, in a table that could have commas for that.
+    pub fn is_in_doubt(&self) -> bool {
+        self.has_doubtful_point && self.delimiter == ';'
+    }
+
     /// The number in a cell. The error has no place yet.
     pub fn number(&mut self, cell: &str) -> Result<Expression, Error> {
         let text = self.with_decimal_points(cell)?;
         if let Some(value) = short_decimal(text.strip_prefix('-').unwrap_or(&text)) {
             return Ok(Expression::Rational(if text.starts_with('-') { -value } else { value }));
+        }
+        if is_date(cell) {
+            return Err(Error::input(format!("{} is a date: a spreadsheet has changed what was typed", quoted(cell)))
+                .mend(
+                    "format the column as text and enter it again; if this is arithmetic, put it in square brackets",
+                ));
         }
         let mut components = with_stack(|nesting| {
             let mut cursor = Cursor::new(&text, 0, Lexis::Native, nesting);
@@ -123,6 +135,11 @@ fn spreadsheet_error(cell: &str) -> Error {
     Error::input(format!("{} is a spreadsheet's error value, not a number", quoted(cell)))
 }
 
+/// Whether a first column with this header numbers the rows. pandas renames one that it has read back.
+pub(super) fn heads_an_index(name: &str) -> bool {
+    name.is_empty() || name == "Unnamed: 0"
+}
+
 /// Whether `text` has the form `12,345`, with `mark` for the comma.
 fn may_group_thousands(text: &str, mark: char) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
@@ -131,6 +148,7 @@ fn may_group_thousands(text: &str, mark: char) -> bool {
     })
 }
 
+/// Whether a cell is a number, or was one before a spreadsheet made a date of it.
 pub(super) fn is_number(cell: &str) -> bool {
-    Notation::new(';').number(cell).is_ok()
+    is_date(cell) || Notation::new(';').number(cell).is_ok()
 }

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::io::Read;
 
 use super::Body;
-use super::cells::{Cell, DELIMITERS, is_number, split};
+use super::cells::{Cell, DELIMITERS, heads_an_index, is_number, split};
 use super::lines::{Line, Lines};
+use crate::control::{Control, Event};
 use crate::error::{Error, Result};
 use crate::number::Expression;
 use crate::syntax::fault::quoted;
@@ -55,8 +56,14 @@ fn formulas(line: &str, delimiter: char) -> Option<Vec<Cell>> {
     Some(cells)
 }
 
-/// There is a row, all have as many counts, and no two have the same.
-pub(crate) fn read_distribution(reader: impl Read, file: &str) -> Result<(Header, Vec<Row>)> {
+/// There is a row, all have as many counts, and no two have the same. A first column without a name is skipped, if
+/// that leaves the `needed` columns of counts.
+pub(crate) fn read_distribution(
+    reader: impl Read,
+    file: &str,
+    needed: usize,
+    control: &Control,
+) -> Result<(Header, Vec<Row>)> {
     let (mut lines, mut above) = (Lines::new(reader, file)?, Vec::new());
     // A header holds formulas, which may hold any delimiter, so the first row shows the layout.
     let (delimiter, width) = loop {
@@ -71,18 +78,22 @@ pub(crate) fn read_distribution(reader: impl Read, file: &str) -> Result<(Header
     };
     // Titles and remarks may stand around the header, which is the last line that is as wide as the rows.
     let headers = above.into_iter().rev().map(|line| Header::new(line, delimiter, width));
-    let header = headers.min_by_key(|header| header.cells.len().abs_diff(width)).unwrap_or_default();
+    let mut header = headers.min_by_key(|header| header.cells.len().abs_diff(width)).unwrap_or_default();
+    let has_index = width >= needed.max(1) + 2 && header.cells().take(2).map(heads_an_index).eq([true, false]);
+    let first = usize::from(has_index);
+    header.cells.drain(..first);
     let mut body = Body::new(lines, delimiter, width);
     let (mut rows, mut line_numbers) = (Vec::new(), HashMap::new());
     loop {
         body.split()?;
-        let counts = (0..width - 1).map(|column| count(&body, column)).collect::<Result<Vec<u64>>>()?;
+        let counts = (first..width - 1).map(|column| count(&body, column)).collect::<Result<Vec<u64>>>()?;
         if let Some(earlier) = line_numbers.insert(counts.clone(), body.lines.current.number) {
             return Err(body.locate(Error::input(format!("line {earlier} has the same counts")), 0));
         }
         let number = body.number(width - 1)?;
         rows.push((counts, number.ok_or_else(|| body.locate(Error::input("this row has no probability"), width - 1))?));
         if !body.lines.advance()? {
+            body.note.iter().for_each(|note| control.report(Event::Note(note)));
             return Ok((header, rows));
         }
     }

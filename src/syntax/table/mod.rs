@@ -1,6 +1,7 @@
 //! Tables of numbers, as scripts and spreadsheets save them.
 
 mod cells;
+mod dates;
 mod distribution;
 mod lines;
 #[cfg(test)]
@@ -12,11 +13,11 @@ use std::io::Read;
 use cells::{Cell, Notation, split};
 pub(crate) use distribution::{Header, read_distribution};
 use lines::Lines;
-pub(crate) use weights::WeightTable;
+pub(crate) use weights::{WeightRow, WeightTable};
 
 use crate::error::{Error, Result};
 use crate::number::Expression;
-use crate::text::counted;
+use crate::text::{counted, harmless};
 
 /// The rows under a header, which all have the same number of cells.
 struct Body<R> {
@@ -25,11 +26,13 @@ struct Body<R> {
     width: usize,
     notation: Notation,
     cells: Vec<Cell>,
+    /// What the reader should be told, and has not been.
+    note: Option<String>,
 }
 
 impl<R: Read> Body<R> {
     fn new(lines: Lines<R>, delimiter: char, width: usize) -> Self {
-        Self { lines, delimiter, width, notation: Notation::new(delimiter), cells: Vec::new() }
+        Self { lines, delimiter, width, notation: Notation::new(delimiter), cells: Vec::new(), note: None }
     }
 
     /// Splits the current line. Empty cells past the last column do not count.
@@ -63,7 +66,15 @@ impl<R: Read> Body<R> {
     /// `None` for an empty cell.
     fn number(&mut self, column: usize) -> Result<Option<Expression>> {
         let text = &self.lines.current.text[self.cells[column].clone()];
+        let was_in_doubt = self.notation.is_in_doubt();
         let number = (!text.is_empty()).then(|| self.notation.number(text)).transpose();
+        if self.notation.is_in_doubt() && !was_in_doubt {
+            let (file, line) = (harmless(&self.lines.name), self.lines.current.number);
+            self.note = Some(format!(
+                "{file}:{line}: the point in `{text}` is read as a decimal point, though among semicolons it may \
+                 separate thousands"
+            ));
+        }
         number.map_err(|error| self.locate(error, column))
     }
 

@@ -11,7 +11,7 @@ type Table = (Vec<usize>, Vec<Vec<Option<Expression>>>);
 
 fn stream(reader: impl Read) -> Result<Table> {
     let table = weight_table(reader, &NAMES)?;
-    Ok((table.columns().to_vec(), table.collect::<Result<_>>()?))
+    Ok((table.columns().to_vec(), table.map(|row| Ok(row?.weights)).collect::<Result<_>>()?))
 }
 
 fn table(text: &str) -> Result<Table> {
@@ -53,6 +53,9 @@ fn every_layout_gives_the_same_rows() {
         "2024\rsm\t¬ sm\r0,5\t1E-05\r\t−3\r",
         "Runs for sm, infl\nsm\n\n\"sm\", \"~sm\",\n\"0,5\" , 1/100000,,\n\"\",[1-4]\n",
         "sep=;\n;sm;~sm\n;1/2;1,0E-5\n;;-3",
+        "2024-03-01\n,SM,~Sm\n0,0.5,1e-5\n1,,-3",
+        "\"\",\"sm\",\"~sm\"\n\"first\",0.5,1e-05\n\"second\",,-3",
+        "Unnamed: 0,sm,~sm\n0,0.5,1e-5\n1,,-3",
     ];
     for text in texts {
         assert_eq!(table(text).unwrap(), expected([0, 1], &[["1/2", "1/100000"], ["", "-3"]]), "{text}");
@@ -76,23 +79,31 @@ fn faults_and_ambiguities_are_named() {
     assert_refused(table("sm,infl\nx,y\n1,2"), "2:1", "`x`");
     assert_refused(table("sm\n1//2"), "2:1", "not a number");
     assert_refused(table("sm\n\"1"), "2:1", "quotes");
-    assert_refused(table(",sm\n0,1"), "2:1", "no name");
+    assert_refused(table("sm,,infl\n0,1,2"), "2:3", "no name");
+    assert_refused(table("run,sm\nfirst,1\nsecond,2"), "1:1", "--keep");
+    assert_refused(table("sm,SM\n1,2"), "1:4", "twice");
+    assert_refused(weight_table(&b"Sm\n1"[..], &["sm", "SM"]).map(drop), "1:1", "names no weight");
+    assert_refused(table("sm,infl\n1/2/2024,1"), "2:1", "is a date");
+    assert_refused(table("sm;infl\n1;02. Jan"), "2:3", "is a date");
     assert_refused(table(""), "1:1", "empty");
 }
 
 #[test]
 fn rows_come_before_the_stream_ends() {
     let endless = b"sm\n1\n2\n".chain(std::io::repeat(b'\n'));
-    let rows: Vec<_> = weight_table(endless, &NAMES).unwrap().take(2).map(Result::unwrap).collect();
+    let rows: Vec<_> = weight_table(endless, &NAMES).unwrap().take(2).map(|row| row.unwrap().weights).collect();
     assert_eq!(rows, [[Some(rational("1"))], [Some(rational("2"))]]);
 }
 
 #[test]
 fn a_distribution_has_any_header() {
-    let read = |text: &str| read_distribution(text.as_bytes(), "d.csv").map(|(_, rows)| rows);
+    let read = |text: &str| read_distribution(text.as_bytes(), "d.csv", 2, &Default::default()).map(|(_, rows)| rows);
     let rows = [(vec![0, 4], rational("1/8")), (vec![2, 3], rational("7/8"))];
     assert_eq!(read("sm,\"fr(X,Y) | \"\"a;b\"\"\",weight\n0,4,1/8\n2,3,8.75e-1\n").unwrap(), rows);
     assert_eq!(read("Target;;\nsm;fr(X,Y);p\n0;4,00;0,125\n2;3;0,875").unwrap(), rows);
+    assert_eq!(read(",sm,fr,p\n0,0,4,1/8\n1,2,3,7/8").unwrap(), rows);
+    assert_eq!(read(",fr,p\n0,4,1/8\n2,3,7/8").unwrap(), rows);
+    assert_refused(read("a,p\n1,1/8/2024"), "2:3", "is a date");
     assert_refused(read("a,p\nx,0.5\n1,0.5"), "2:1", "not a count");
     assert_refused(read("a,p\n1,0.5\n1,0.5"), "3:1", "line 2 has the same counts");
     assert_refused(read("a,p\n1,"), "2:3", "no probability");

@@ -31,10 +31,9 @@ impl Counters {
             let shares = layers.last().map_or(0, |layer| layer.transitions.len() / TRANSITIONS_PER_THREAD);
             let pieces = if shares > 1 && total as f64 > PARALLEL_WORK { shares.min(threads::count()) } else { 1 };
             searches.resize_with(pieces.max(searches.len()), || Search::new(self));
-            // Layers swell and then shrink, so a sixteenth of those to come is a low guess.
-            let (repeats, steps_left) = (1 + (n as usize - layers.len()) / 16, budget.steps.min(1e18) as i64 - steps);
+            let steps_left = budget.steps.min(1e18) as i64 - steps;
             let admit = |search: &Search<'_>| {
-                let transitions = total + search.layer.transitions.len() * repeats;
+                let transitions = total + search.layer.transitions.len();
                 control.check()?;
                 control.reserve(
                     search.products.bytes(transitions) + (8 * states.width() * search.next.keys.len()) as f64,
