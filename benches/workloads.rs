@@ -57,6 +57,14 @@ impl Bench {
         best
     }
 
+    /// What `info` expects of an evaluation with these arguments.
+    fn estimated_seconds(&self, arguments: &str) -> f64 {
+        let info = self.command(&format!("info --json {arguments}")).stdout(Stdio::piped()).output();
+        let object: serde_json::Value =
+            serde_json::from_slice(&info.expect("cellsum starts").stdout).expect("info prints JSON");
+        object["estimated_seconds"].as_f64().expect("the job has an estimate")
+    }
+
     /// The most resident memory in MiB, as Linux last told it before the process ended.
     fn peak_memory(&self, arguments: &str) -> Option<u64> {
         let (mut child, mut peak) = (self.command(arguments).spawn().expect("cellsum starts"), None);
@@ -88,25 +96,27 @@ impl Bench {
     }
 
     fn large(&self, workloads: &[Workload]) {
-        println!("| theory | n | seconds | MiB |\n|---|--:|--:|--:|");
+        println!("| theory | n | seconds | estimate | MiB |\n|---|--:|--:|--:|--:|");
         for Workload { theory, large_n, .. } in workloads.iter().filter(|workload| !workload.large_n.is_empty()) {
             let arguments = format!("eval THEORIES/{theory} -n {large_n}");
             let (seconds, memory) = (self.seconds(&arguments), self.peak_memory(&arguments));
             let memory = memory.map_or("?".into(), |size| size.to_string());
-            println!("| {theory} | {large_n} | {seconds:.3} | {memory} |");
+            let estimate = self.estimated_seconds(&format!("THEORIES/{theory} -n {large_n}"));
+            println!("| {theory} | {large_n} | {seconds:.3} | {estimate:.3} | {memory} |");
         }
     }
 
     /// The two settings take turns, so that both meet the same noise.
     fn threads(&self) {
-        println!("| theory | n | one thread, s | all, s | ratio |\n|---|--:|--:|--:|--:|");
+        println!("| theory | n | one thread, s | all, s | ratio | estimate for all, s |\n|---|--:|--:|--:|--:|--:|");
         for (theory, n) in LONG_RUNS {
             let mut best = [f64::INFINITY; 2];
             for turn in 0..2 * TURNS {
                 let limit = ["--threads 1 ", ""][turn % 2];
                 best[turn % 2] = best[turn % 2].min(self.seconds(&format!("eval {limit}THEORIES/{theory} -n {n}")));
             }
-            println!("| {theory} | {n} | {:.2} | {:.2} | {:.2} |", best[0], best[1], best[0] / best[1]);
+            let estimate = self.estimated_seconds(&format!("THEORIES/{theory} -n {n}"));
+            println!("| {theory} | {n} | {:.2} | {:.2} | {:.2} | {estimate:.2} |", best[0], best[1], best[0] / best[1]);
         }
     }
 

@@ -29,39 +29,30 @@ mod circuit;
 /// The entry points of the two programs. They are no part of the library's interface.
 #[doc(hidden)]
 pub mod cli;
+mod common;
 mod compile;
-mod condition;
-mod control;
-mod envelope;
-mod error;
 mod eval;
-mod files;
 mod geometry;
-mod interner;
 mod learn;
 mod logic;
-mod memory;
-mod metered;
 mod number;
 mod plot;
-mod powers;
 mod query;
 mod ring;
-mod source;
-mod stack;
 mod syntax;
-mod text;
-mod threads;
 mod transform;
 
 /// What the Python package shares with the command line. It is no part of the library's interface.
 #[doc(hidden)]
 pub mod front_end {
-    pub use crate::threads::pool_size;
+    pub use crate::common::error::{diagnostic, needs_complex};
+    pub use crate::common::setting::Setting;
+    pub use crate::common::threads::pool_size;
 }
 
-pub use control::{Control, Event};
-pub use error::{Error, ErrorKind, Result};
+pub use common::control::{Control, Event};
+pub use common::error::{Error, ErrorKind, Result};
+pub use common::source::Dialect;
 pub use eval::{Arithmetic, Method};
 pub use geometry::Hyperplane;
 pub use num_bigint::BigInt;
@@ -72,4 +63,3 @@ pub use query::{
     Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Merged, Options, Part, Polytope,
     ReadOptions, Shard, Theory,
 };
-pub use source::Dialect;

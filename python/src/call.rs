@@ -5,12 +5,13 @@ use std::collections::HashSet;
 use std::sync::mpsc::channel;
 use std::time::Duration;
 
+use cellsum::front_end::{diagnostic, needs_complex};
 use cellsum::{Arithmetic, Control, Error, ErrorKind, Event, Options};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::hints::{asks_for_complex, with_keywords};
+use crate::hints::keyword;
 
 pyo3::import_exception!(cellsum._errors, InputError);
 pyo3::import_exception!(cellsum._errors, LimitError);
@@ -22,7 +23,7 @@ const STACK_BYTES: usize = 8 << 20;
 
 /// The exception that carries an error's diagnostic.
 pub fn raise(error: Error) -> PyErr {
-    let diagnostic = with_keywords(&error);
+    let diagnostic = diagnostic(&error, keyword);
     match error.kind() {
         ErrorKind::Usage => UsageError::new_err(diagnostic),
         ErrorKind::Limit | ErrorKind::Cancelled => LimitError::new_err(diagnostic),
@@ -114,7 +115,7 @@ impl Call<'_> {
             let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| match is_inexact {
                 false => work(&options, &own_control),
                 true => match in_ring(Arithmetic::Real) {
-                    Err(error) if asks_for_complex(&error) => in_ring(Arithmetic::Complex),
+                    Err(error) if needs_complex(&error) => in_ring(Arithmetic::Complex),
                     outcome => outcome,
                 },
             }));

@@ -28,12 +28,10 @@ def test_hints_name_keywords(coins, call, hint):
     assert str(caught.value).endswith(hint)
 
 
-def test_every_flag_in_a_hint_has_a_keyword(pytestconfig):
-    table = (pytestconfig.rootpath / "src/hints.rs").read_text()
+def test_no_hint_spells_out_a_flag(pytestconfig):
     root = pytestconfig.rootpath.parent / "src"
-    # Python reaches neither the commands nor `express`.
-    texts = [path.read_text() for path in root.rglob("*.rs") if path.parent.name not in ("cli", "express")]
-    hints = [hint for text in texts for hint in re.findall(r'\.mend\(\s*(?:format!\(\s*)?"([^"]*)"', text)]
-    flags = {flag for hint in hints for flag in re.findall(r"--ring \w+|--[a-z][a-z-]+", hint)}
-    assert "--prior-sd" in flags
-    assert {flag for flag in flags if f'("{flag}"' not in table} == set()
+    # Python reaches neither the commands, nor `express`, nor tables of weights.
+    texts = [path.read_text() for path in root.rglob("*.rs") if path.parent.name not in ("cli", "express", "table")]
+    hints = [hint for text in texts for hint in re.findall(r'\.mend(?:_by)?\(\s*(?:format!\(\s*)?"([^"]*)"', text)]
+    assert "give one with {}" in hints
+    assert [hint for hint in hints if re.search(r"--[a-z]|-[nw] |`cellsum ", hint)] == []

@@ -6,14 +6,14 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::{Node, NodeId, Symbol};
-use crate::interner::Interner;
+use crate::common::collections::IndexSet;
 
 /// Longer monomials stay factors of a product, so that a chain of n of them takes linear space.
 const LONGEST_MONOMIAL: usize = 16;
 const LARGEST_COEFFICIENT_BITS: u64 = 256;
 
 pub(crate) struct Builder {
-    nodes: Interner<Node>,
+    nodes: IndexSet<Node>,
 }
 
 impl Builder {
@@ -21,7 +21,7 @@ impl Builder {
     pub const ONE: NodeId = NodeId(1);
 
     pub fn new() -> Self {
-        let mut builder = Self { nodes: Interner::default() };
+        let mut builder = Self { nodes: IndexSet::default() };
         for coefficient in [BigRational::zero(), BigRational::one()] {
             builder.add(Node::Monomial { coefficient, powers: Vec::new() });
         }
@@ -33,7 +33,7 @@ impl Builder {
     }
 
     pub fn add(&mut self, node: Node) -> NodeId {
-        NodeId(self.nodes.intern(node) as u32)
+        NodeId(self.nodes.insert_full(node).0 as u32)
     }
 
     pub fn monomial(&mut self, coefficient: BigRational, powers: impl IntoIterator<Item = (Symbol, i64)>) -> NodeId {
@@ -98,7 +98,7 @@ impl Builder {
 
     /// The nodes that `root` depends on, ending with itself.
     pub fn finish(self, root: NodeId) -> Vec<Node> {
-        let mut nodes = self.nodes.into_values();
+        let mut nodes = Vec::from_iter(self.nodes);
         nodes.truncate(root.index() + 1);
         let mut needed = vec![false; nodes.len()];
         needed[root.index()] = true;

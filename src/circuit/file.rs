@@ -4,8 +4,8 @@ use std::io::Read;
 use std::path::Path;
 
 use super::Circuit;
-use crate::envelope::Envelope;
-use crate::error::Result;
+use crate::common::envelope::Envelope;
+use crate::common::error::Result;
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
 

@@ -17,8 +17,8 @@ pub(crate) use file::{FORMAT_VERSION, looks_like_circuit};
 pub(crate) use names::{WeightNames, predecessor_distance, soft_rule_name};
 pub(crate) use node::*;
 
+use crate::common::source::Source;
 use crate::number::Expression;
-use crate::source::Source;
 
 /// A circuit and the tables that give its symbols their meaning.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -8,7 +8,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{Circuit, WeightSymbol};
-use crate::source::Dialect;
+use crate::common::source::Dialect;
 
 /// The k of `PREDk`. `PRED` is `PRED1`.
 pub(crate) fn predecessor_distance(name: &str) -> Option<u32> {

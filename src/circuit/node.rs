@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
-use crate::condition::Condition;
+use crate::common::condition::Condition;
 
 /// An index into [`Circuit::nodes`](super::Circuit::nodes).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

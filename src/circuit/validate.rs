@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use super::{Circuit, ConfigurationSum, Demand, Node, Structure, Symbol};
-use crate::condition::Condition;
+use crate::common::condition::Condition;
 use crate::ring::ball::to_dashu;
 
 /// No monomial of a compiled theory comes near this power of a weight or of a witness.

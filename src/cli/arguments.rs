@@ -7,10 +7,11 @@ use std::time::Duration;
 use clap::Args;
 
 use super::terminal::Terminal;
-use crate::control::Control;
-use crate::error::{Error, Result};
-use crate::files::{is_same_file, name_of};
-use crate::{Arithmetic, Circuit, Dialect, Options, ReadOptions, threads};
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
+use crate::common::files::{is_same_file, name_of};
+use crate::common::threads;
+use crate::{Arithmetic, Circuit, Dialect, Options, ReadOptions};
 
 /// How long a job may overrun its timeout, in a step that cannot be interrupted, before the process is ended.
 const GRACE: Duration = Duration::from_millis(300);

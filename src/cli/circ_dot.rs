@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::arguments::Input;
 use super::output::{Failure, Output};
 use crate::DotView;
-use crate::control::{Control, Event};
-use crate::files::write_whole;
+use crate::common::control::{Control, Event};
+use crate::common::files::write_whole;
 
 /// Graphviz takes long over a picture with more edges, and nobody can read it.
 const READABLE_EDGES: usize = 1000;

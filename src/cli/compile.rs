@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::arguments::{Input, protect};
 use super::output::{Failure, Object, Output};
-use crate::control::{Control, Event};
-use crate::files::{name_of, write_whole};
+use crate::common::control::{Control, Event};
+use crate::common::files::{name_of, write_whole};
+use crate::common::text::counted;
 use crate::query::is_circuit_file;
-use crate::text::counted;
 use crate::{Circuit, Theory};
 
 /// Compile a theory to a .circ that serves every domain size and every weight

@@ -1,9 +1,9 @@
 //! Counts on stdout: one alone, or as the rows of a table.
 
 use super::output::{Failure, Object, Output, text_cell};
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
+use crate::common::text::harmless;
 use crate::number::{Printed, Value};
-use crate::text::harmless;
 
 /// The fields that a count has in JSON.
 const OWN_FIELDS: [&str; 6] = ["row", "n", "value", "re", "im", "ln"];

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output, list};
 use super::shards::Sharding;
-use crate::control::Control;
-use crate::files::write_whole;
+use crate::common::control::Control;
+use crate::common::files::write_whole;
 use crate::{Arithmetic, Circuit, Distribution, Method, plot};
 
 /// Print the weight of the models for each vector of numbers of true groundings

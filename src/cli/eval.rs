@@ -9,8 +9,8 @@ use super::arguments::{Input, Sizes, Weighting, protect};
 use super::counts::{CountTable, print_count, printed};
 use super::output::{Failure, Output};
 use super::shards::Sharding;
-use crate::control::{Control, Event};
-use crate::files::{cannot_read, name_of};
+use crate::common::control::{Control, Event};
+use crate::common::files::{cannot_read, name_of};
 use crate::{Circuit, Options, Part, Shard};
 
 /// Print the weighted model count

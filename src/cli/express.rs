@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::arguments::{Input, Sizes, protect};
 use super::output::{Failure, Object, Output};
-use crate::control::Control;
-use crate::files::{name_of, write_whole};
+use crate::common::control::Control;
+use crate::common::files::{name_of, write_whole};
 
 /// Write a complex network over the same formulas whose count distribution is a given table
 #[derive(clap::Args)]

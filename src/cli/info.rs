@@ -6,10 +6,10 @@ use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output};
 use crate::Circuit;
 use crate::circuit::{ConfigurationSum, FORMAT_VERSION, WeightSymbol};
-use crate::control::Control;
+use crate::common::control::Control;
+use crate::common::text::{counted, duration_text, harmless, memory_text};
 use crate::eval::Forecast;
 use crate::query::Outlook;
-use crate::text::{counted, duration_text, harmless, memory_text};
 
 /// Describe a circuit, its plan, and the estimated cost at the given size
 #[derive(clap::Args)]
@@ -78,9 +78,9 @@ fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Strin
         ("nodes", vec![format!("{}, in format version {FORMAT_VERSION}", circuit.nodes.len())]),
     ];
     match outlook {
-        Outlook::Known(n, forecast @ Forecast { arithmetic, plan, primes, bytes, .. }) => {
-            let primes = primes.map_or(String::new(), |primes| format!(" by {}", counted(primes, "prime")));
-            let (time, memory) = (duration_text(forecast.elapsed_seconds()), memory_text(*bytes));
+        Outlook::Known(n, Forecast { arithmetic, plan, work }) => {
+            let primes = work.primes.map_or(String::new(), |primes| format!(" by {}", counted(primes, "prime")));
+            let (time, memory) = (duration_text(work.elapsed_seconds()), memory_text(work.bytes));
             sections.push((
                 "plan",
                 if plan.is_empty() { vec!["none: the count is plainly zero".into()] } else { plan.clone() },
@@ -118,8 +118,8 @@ fn object(opened: &Circuit, outlook: &Outlook) -> Object {
             .field("n", n)
             .field("ring", forecast.arithmetic.to_string())
             .field("plan", &forecast.plan)
-            .field("estimated_seconds", forecast.elapsed_seconds())
-            .field("estimated_bytes", forecast.bytes as u64),
+            .field("estimated_seconds", forecast.work.elapsed_seconds())
+            .field("estimated_bytes", forecast.work.bytes as u64),
         Outlook::Unknown(error) => object.field("no_estimate", error.to_string()),
     }
 }

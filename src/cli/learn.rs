@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::arguments::{Reading, Sizes, protect};
 use super::output::{Failure, Object, Output};
 use crate::Learner;
-use crate::control::Control;
-use crate::error::Error;
+use crate::common::control::Control;
+use crate::common::error::Error;
 
 /// Fit the weights of a Markov logic network by exact maximum likelihood
 #[derive(clap::Args)]

@@ -6,9 +6,9 @@ use super::arguments::protect;
 use super::counts::{CountTable, print_count, printed};
 use super::dist::print_distribution;
 use super::output::{Failure, Output};
-use crate::control::{Control, Event};
-use crate::error::{Error, Result};
-use crate::files::write_whole;
+use crate::common::control::{Control, Event};
+use crate::common::error::{Error, Result};
+use crate::common::files::write_whole;
 use crate::query::{Joined, Key};
 use crate::{Merged, Part};
 

@@ -24,7 +24,7 @@ use clap::{Parser, Subcommand};
 use self::arguments::Limits;
 use self::output::{Failure, Output};
 use self::terminal::Terminal;
-use crate::control::Control;
+use crate::common::control::Control;
 
 /// A knowledge compiler for weighted first-order model counting.
 ///

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use super::terminal::Terminal;
-use crate::error::Error;
+use crate::common::error::Error;
 use crate::number::{Printed, Value};
 
 /// Why a command ended early.
@@ -77,7 +77,7 @@ impl Output {
 
 /// A user's text as a CSV cell. An apostrophe keeps a spreadsheet from running it as a formula.
 pub(super) fn text_cell(text: &str) -> String {
-    let text = crate::text::harmless(text);
+    let text = crate::common::text::harmless(text);
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     if text.contains([',', ';', '"']) {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))

@@ -6,8 +6,8 @@ use num_rational::BigRational;
 
 use super::arguments::{Input, Sizes};
 use super::output::{Failure, Object, Output, list};
-use crate::control::{Control, Event};
-use crate::files::write_whole;
+use crate::common::control::{Control, Event};
+use crate::common::files::write_whole;
 use crate::{Hyperplane, Polytope, plot};
 
 /// Print the relational marginal polytope: the expected counts that are possible under the hard rules

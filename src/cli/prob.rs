@@ -2,7 +2,7 @@
 
 use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output, text_cell};
-use crate::control::Control;
+use crate::common::control::Control;
 
 /// Print the probability of a sentence, or of each atom of a predicate
 #[derive(clap::Args)]

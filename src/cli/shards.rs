@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Input;
 use super::output::{Failure, Object, Output};
-use crate::control::{Control, Event};
-use crate::error::Result;
-use crate::files::name_of;
+use crate::common::control::{Control, Event};
+use crate::common::error::Result;
+use crate::common::files::name_of;
 use crate::{Circuit, Part, Shard};
 
 #[derive(clap::Args)]

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use hashbrown::HashSet;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::control::Event;
-use crate::error::{Error, ErrorKind};
-use crate::text::harmless;
+use crate::common::control::Event;
+use crate::common::error::{Error, ErrorKind};
+use crate::common::text::harmless;
 
 /// Shorter work shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);

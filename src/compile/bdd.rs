@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::refuse_explosion;
-use crate::control::Control;
-use crate::error::Result;
-use crate::interner::Interner;
+use super::explosion::refuse_explosion;
+use crate::common::collections::IndexSet;
+use crate::common::control::Control;
+use crate::common::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Bdd(u32);
@@ -28,7 +28,7 @@ pub(super) enum Operation {
 }
 
 pub(super) struct Diagrams<'a> {
-    nodes: Interner<Decision>,
+    nodes: IndexSet<Decision>,
     results: HashMap<(Operation, Bdd, Bdd), Bdd>,
     control: &'a Control,
 }
@@ -49,9 +49,9 @@ impl Bdd {
 
 impl<'a> Diagrams<'a> {
     pub fn new(control: &'a Control) -> Self {
-        let mut nodes = Interner::default();
+        let mut nodes = IndexSet::default();
         for constant in [Bdd::FALSE, Bdd::TRUE] {
-            nodes.intern(Decision { level: Level::MAX, branches: [constant; 2] });
+            nodes.insert(Decision { level: Level::MAX, branches: [constant; 2] });
         }
         Self { nodes, results: HashMap::new(), control }
     }
@@ -79,7 +79,7 @@ impl<'a> Diagrams<'a> {
         if branches[0] == branches[1] {
             branches[0]
         } else {
-            Bdd(self.nodes.intern(Decision { level, branches }) as u32)
+            Bdd(self.nodes.insert_full(Decision { level, branches }).0 as u32)
         }
     }
 

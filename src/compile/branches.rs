@@ -4,8 +4,8 @@ use super::Compiler;
 use super::bdd::{Bdd, Level};
 use super::encode::Constraints;
 use crate::circuit::{Builder, DegreeTest, Node, NodeId};
-use crate::error::Result;
-use crate::interner::Interner;
+use crate::common::collections::IndexSet;
+use crate::common::error::Result;
 
 impl Compiler<'_> {
     pub(super) fn branch_on_nullary_atoms(&mut self, constraints: Constraints) -> Result<NodeId> {
@@ -16,17 +16,17 @@ impl Compiler<'_> {
         for level in self.variables.nullary.clone() {
             decision_count += outcomes.len() as f64;
             self.check(decision_count)?;
-            let mut next = Interner::default();
+            let mut next = IndexSet::default();
             let decide = |outcome: &Constraints| {
                 let [ground, element, pair] =
                     [outcome.ground, outcome.element, outcome.pair].map(|part| self.diagrams.branches(part, level));
                 [0, 1].map(|truth| {
                     let rest = Constraints { ground: ground[truth], element: element[truth], pair: pair[truth] };
-                    (rest.ground != Bdd::FALSE).then(|| next.intern(rest))
+                    (rest.ground != Bdd::FALSE).then(|| next.insert_full(rest).0)
                 })
             };
             decisions.push(outcomes.iter().map(decide).collect());
-            outcomes = next.into_values();
+            outcomes = Vec::from_iter(next);
         }
 
         let sum = |outcome: &Constraints| match outcome.ground {

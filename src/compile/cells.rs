@@ -3,11 +3,12 @@
 //! The atoms are decided one level at a time, and assignments that leave the same diagrams merge at once. The work is
 //! thus proportional to the classes, not to the assignments.
 
+use super::Compiler;
 use super::bdd::{Bdd, Level};
-use super::{Compiler, refuse_explosion};
+use super::explosion::refuse_explosion;
 use crate::circuit::{Builder, Cell, ConfigurationSum, Node, NodeId};
-use crate::error::Result;
-use crate::interner::Interner;
+use crate::common::collections::IndexSet;
+use crate::common::error::Result;
 use crate::logic::normal::{Arguments, Literal};
 
 const MOST_LITERALS_IN_A_LABEL: usize = 12;
@@ -40,13 +41,13 @@ pub(super) struct Class {
 impl Compiler<'_> {
     pub(super) fn configuration_sum(&mut self, element: Bdd, pair: Bdd) -> Result<NodeId> {
         let groups = &self.form.groups;
-        let mut remainders = Interner::default();
+        let mut remainders = IndexSet::default();
         let (mut classes, mut weights, mut labels) = (Vec::new(), Vec::<Vec<NodeId>>::new(), Vec::new());
         for (group, (_, literals)) in groups.iter().enumerate() {
             let start = Remainder { element, pair, counters: Vec::new(), special: false };
             for (remainder, assignments, example) in self.classes(start, literals)? {
                 let pair = remainder.pair;
-                let cell = remainders.intern(remainder);
+                let cell = remainders.insert_full(remainder).0;
                 if cell == classes.len() {
                     classes.push(Class { pair, example });
                     weights.push(vec![Builder::ZERO; groups.len()]);
@@ -63,7 +64,7 @@ impl Compiler<'_> {
             counters: remainder.counters,
             special: remainder.special,
         };
-        let cells = remainders.into_values().into_iter().zip(weights).zip(labels).map(cell).collect();
+        let cells = remainders.into_iter().zip(weights).zip(labels).map(cell).collect();
         let sum = ConfigurationSum { structure: self.form.structure.clone(), cells, tables };
         Ok(self.builder.add(Node::Configurations(Box::new(sum))))
     }
@@ -80,12 +81,12 @@ impl Compiler<'_> {
             let predicate = self.variables.atoms[level as usize].0;
             let given =
                 literals.binary_search_by_key(&predicate, |literal| literal.0).ok().map(|index| literals[index].2);
-            let mut next = Interner::default();
+            let mut next = IndexSet::default();
             let mut arrivals: Vec<Vec<(usize, bool)>> = Vec::new();
             for (index, remainder) in remainders.iter().enumerate() {
                 for truth in [true, false].into_iter().filter(|&truth| given != Some(!truth)) {
                     if let Some(rest) = self.decide_own(remainder, level, truth) {
-                        let target = next.intern(rest);
+                        let target = next.insert_full(rest).0;
                         arrivals.resize(next.len(), Vec::new());
                         arrivals[target].push((index, truth));
                     }
@@ -93,7 +94,7 @@ impl Compiler<'_> {
             }
             assignments = arrivals.iter().map(|arrivals| self.merge(level, arrivals, &assignments)).collect();
             origins.push(arrivals.iter().map(|arrivals| arrivals[0]).collect());
-            remainders = next.into_values();
+            remainders = Vec::from_iter(next);
         }
         let example = |mut index: usize| {
             let mut truths = vec![false; origins.len()];

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::bdd::{Bdd, Diagrams, Level, Operation};
-use crate::error::Result;
+use crate::common::error::Result;
 use crate::logic::PredicateId;
 use crate::logic::normal::{Arguments, Literal, Matrix, NormalForm, Side};
 

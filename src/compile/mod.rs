@@ -4,6 +4,7 @@ mod bdd;
 mod branches;
 mod cells;
 mod encode;
+mod explosion;
 mod pairs;
 
 use hashbrown::HashMap;
@@ -11,11 +12,11 @@ use hashbrown::HashMap;
 use self::bdd::{Bdd, Diagrams, Level};
 use self::encode::{Encoder, Variables};
 use crate::circuit::{Builder, Circuit, NodeId, Sort, Symbol};
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::control::Control;
+use crate::common::error::Result;
+use crate::common::stack::{is_too_deep, on_deep_stack};
 use crate::logic::normal::{Arguments, NormalForm, normalize};
 use crate::logic::{Formula, Theory};
-use crate::stack::{is_too_deep, on_deep_stack};
 
 /// What the normal form and the tables of levels take for one predicate or soft rule.
 const BYTES_PER_SYMBOL: f64 = 2048.0;
@@ -87,16 +88,6 @@ pub(crate) fn compile(
         source: theory.source.clone(),
     };
     Ok((circuit, form.columns))
-}
-
-/// Refuses a step with more than `usual` cases, which only exponential growth reaches, long before it fills the memory.
-/// The bound rises with a memory limit above 16 GiB.
-fn refuse_explosion(cases: usize, usual: usize, control: &Control) -> Result<()> {
-    if cases <= usual || cases as f64 <= usual as f64 * control.memory_limit() / 2f64.powi(34) {
-        return Ok(());
-    }
-    Err(Error::limit(format!("compiling the theory takes too many cases: one step has passed {cases}"))
-        .mend("each predicate or counting quantifier that tells elements apart doubles the cells; use fewer of them"))
 }
 
 impl Compiler<'_> {

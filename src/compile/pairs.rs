@@ -5,7 +5,7 @@ use super::bdd::{Bdd, Level, Operation};
 use super::cells::Class;
 use super::encode::Encoder;
 use crate::circuit::{Builder, NodeId};
-use crate::error::Result;
+use crate::common::error::Result;
 
 const SECONDS_PER_ENTRY: f64 = 4e-7;
 

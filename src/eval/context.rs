@@ -1,8 +1,8 @@
 //! What every kernel is given.
 
 use super::polynomial::{ONE, Weight};
-use crate::control::Control;
-use crate::error::Error;
+use crate::common::control::Control;
+use crate::common::error::Error;
 use crate::ring::{Factorials, Ring, multiply, powers};
 
 /// Why a kernel gave no value.
@@ -34,9 +34,20 @@ pub(super) struct Context<'a, R: Ring> {
     pub control: &'a Control,
     /// Whether other threads may be idle.
     pub parallel: bool,
+    /// The value of each axis that a transform evaluates. Any other has 1, or lies past the end.
+    pub point: &'a [R::Element],
+    pub subproblems: &'a Subproblems<'a, R::Element>,
 }
 
+/// Gives the values of the subproblem with this index, at a point, and on other threads or not.
+pub(super) type Subproblems<'a, E> = dyn Fn(usize, &[E], bool) -> Outcome<Vec<E>> + Sync + 'a;
+
 impl<R: Ring> Context<'_, R> {
+    /// The values of a problem that was handed back, at this one's point.
+    pub fn subproblem(&self, index: usize) -> Outcome<Vec<R::Element>> {
+        (self.subproblems)(index, self.point, self.parallel)
+    }
+
     pub fn inverse(&self, weight: Weight) -> Outcome<R::Element> {
         if weight == ONE { Ok(self.ring.one()) } else { self.ring.invert(&self.weights[weight]).ok_or(Halt::Lacking) }
     }

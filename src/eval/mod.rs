@@ -1,7 +1,7 @@
 //! Evaluation of a circuit at one domain size. It sees circuits and rings, never formulas.
 //!
-//! A request is *bound* into configuration sums over polynomials, each sum is *planned* into a schedule of joins and
-//! kernels, and a *driver* runs the schedules in the rings that it takes to finish the result.
+//! A request is *bound* into configuration sums over polynomials. Each is a *problem*, for which the *solvers* propose
+//! *plans*. The cheapest plan becomes a *schedule*, which a *driver* runs in the rings that the result takes.
 
 mod bind;
 mod context;
@@ -11,7 +11,9 @@ mod kernel;
 mod keys;
 mod plan;
 mod polynomial;
+mod problem;
 mod request;
+mod solvers;
 #[cfg(test)]
 mod tests;
 

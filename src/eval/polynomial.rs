@@ -10,8 +10,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use crate::error::{Error, Result};
-use crate::interner::Interner;
+use crate::common::collections::IndexSet;
+use crate::common::error::{Error, Result};
 use crate::ring::ball::{from_dashu, to_dashu};
 
 const LARGEST_EXPONENT: u64 = 1 << 40;
@@ -201,10 +201,10 @@ impl Polynomial {
 
 /// Scalar polynomials with integer coefficients that were too large to multiply out. Each uses only earlier ones.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sealed(Interner<Polynomial>);
+pub(super) struct Sealed(IndexSet<Polynomial>);
 
 impl Sealed {
-    pub fn polynomials(&self) -> &[Polynomial] {
+    pub fn polynomials(&self) -> &IndexSet<Polynomial> {
         &self.0
     }
 
@@ -223,7 +223,7 @@ impl Sealed {
                 let sign = scalar.terms[0].1.signum();
                 scalar.terms.iter_mut().for_each(|term| term.1 *= &sign);
                 let denominator = std::mem::replace(&mut scalar.denominator, BigInt::one());
-                let variable = Variable::Sealed(self.0.intern(scalar) as u32);
+                let variable = Variable::Sealed(self.0.insert_full(scalar).0 as u32);
                 scalar = Polynomial::gather(vec![(vec![(variable, 1)], sign)], denominator);
             }
             parts.push(scalar.map_monomials(|monomial| [&formal[..], monomial].concat())?);
@@ -239,25 +239,29 @@ pub(super) const ONE: Weight = 1;
 
 /// The distinct weights of one configuration sum.
 #[derive(Clone, Debug)]
-pub(super) struct Weights(Interner<Polynomial>);
+pub(super) struct Weights(IndexSet<Polynomial>);
 
 impl Weights {
     pub fn new() -> Self {
-        let mut weights = Interner::default();
-        weights.intern(Polynomial::integer(0));
-        weights.intern(Polynomial::integer(1));
+        let mut weights = IndexSet::default();
+        weights.insert(Polynomial::integer(0));
+        weights.insert(Polynomial::integer(1));
         Self(weights)
     }
 
+    pub fn to_vec(&self) -> Vec<Polynomial> {
+        self.iter().cloned().collect()
+    }
+
     pub fn add(&mut self, polynomial: Polynomial) -> Weight {
-        self.0.intern(polynomial)
+        self.0.insert_full(polynomial).0
     }
 }
 
 impl std::ops::Deref for Weights {
-    type Target = [Polynomial];
+    type Target = IndexSet<Polynomial>;
 
-    fn deref(&self) -> &[Polynomial] {
+    fn deref(&self) -> &Self::Target {
         &self.0
     }
 }

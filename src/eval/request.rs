@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::control::Control;
-use crate::error::Error;
+use crate::common::control::Control;
+use crate::common::error::Error;
 use crate::number::Expression;
 use crate::ring::LaneKind;
 
@@ -99,43 +99,16 @@ pub(crate) struct Request {
     pub method: Method,
     pub control: Control,
     pub lanes: LaneKind,
-    pub shortcuts: Shortcuts,
+    /// The most seconds to look for a better plan, where the job is long enough to repay them.
+    pub patience: f64,
+    /// The names of solvers that the planner must do without. Tests hold each against the others.
+    pub switched_off: Vec<&'static str>,
 }
 
 impl Request {
+    pub const PATIENCE_SECONDS: f64 = 5.0;
+
     pub fn is_real(&self) -> bool {
         self.weights.iter().flatten().all(Expression::is_real)
-    }
-}
-
-/// The fast paths that the planner may take. Tests turn them off, to hold each against the plain path.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shortcuts {
-    /// Searching for a join tree and folding cells, against joining them in order.
-    pub planning: bool,
-    /// Reading unary counts off the configurations, against a transform.
-    pub tally: bool,
-    /// The recurrence for series coefficients, against a transform.
-    pub series: bool,
-    /// The two ways to keep counters, against evaluation points.
-    pub counter_recurrence: bool,
-    pub separable: bool,
-    /// Series for subtrees and for all graphs, against determinants and the recurrence over configurations.
-    pub generating_functions: bool,
-    /// Joins over stretches of an order, against its recurrence.
-    pub stretches: bool,
-}
-
-impl Default for Shortcuts {
-    fn default() -> Self {
-        Self {
-            planning: true,
-            tally: true,
-            series: true,
-            counter_recurrence: true,
-            separable: true,
-            generating_functions: true,
-            stretches: true,
-        }
     }
 }

@@ -1,32 +1,133 @@
-//! Each fast path against the plain one, on random theories at sizes beyond enumeration.
+//! Each solver against the others, on random theories at sizes beyond enumeration.
+
+use std::collections::{BTreeSet, VecDeque};
 
 use fastrand::Rng;
 
-use super::{Column, Request, evaluate, forecast};
-use crate::{Circuit, Options, Theory};
+use super::driver::Planned;
+use super::kernel::JOIN_SEARCH;
+use super::solvers::SOLVERS;
+use super::{Batch, Column, Method, Request, evaluate};
+use crate::number::Expression;
+use crate::ring::LaneKind;
+use crate::{Arithmetic, ErrorKind, Options};
 
-/// Checks that turning off some shortcuts changes no table. Gives the share of the fast plans that had `word` in them.
-fn compare(seeds: u64, word: &str, turn_off: impl Fn(&mut Request), draw: impl Fn(&mut Rng) -> (String, u64)) -> f64 {
-    let seeds = std::env::var("CELLSUM_SEEDS").map_or(0..seeds, |range| {
+/// So many plans are run for one theory, if each is estimated to take no longer than this.
+const MOST_PLANS: usize = 5;
+const MOST_SECONDS: f64 = 0.05;
+
+/// Gives a theory and a domain size.
+type Draw = fn(&mut Rng) -> (String, u64);
+
+fn circuit(text: &str) -> std::sync::Arc<crate::circuit::Circuit> {
+    crate::Circuit::compile(&crate::Theory::parse(text).unwrap()).unwrap().compiled
+}
+
+fn table(circuit: &crate::circuit::Circuit, request: &Request) -> Vec<String> {
+    evaluate(circuit, request).unwrap().iter().map(|(counts, value)| format!("{counts:?} {value}")).collect()
+}
+
+/// Switches off each solver of the best plan, then those of the plans that replace it, and checks that all give one
+/// table. Gives the solvers that were held against a plan without them.
+fn compare_plans(seed: u64, draw: Draw) -> BTreeSet<&'static str> {
+    let mut rng = Rng::with_seed(seed);
+    let (text, n) = draw(&mut rng);
+    let circuit = circuit(&text);
+    let mut best = Options::new().size(n).request(&circuit, &[]).unwrap();
+    let counted = circuit.weights.iter().position(|symbol| symbol.name == "C0").filter(|_| rng.u8(..4) == 0);
+    best.columns.extend(counted.map(|id| Column::Weight(id as u32)));
+    let expected = table(&circuit, &best);
+    let without = |request: &Request, name| Request {
+        switched_off: [&request.switched_off[..], &[name]].concat(),
+        ..request.clone()
+    };
+    let (mut requests, mut plans) = (VecDeque::from([best.clone()]), Vec::new());
+    while let Some(request) = requests.pop_front().filter(|_| plans.len() < MOST_PLANS) {
+        let forecast = match Planned::new(&circuit, &request) {
+            Err(error) if error.kind() == ErrorKind::Limit => continue,
+            planned => planned.unwrap().forecast(&request),
+        };
+        let is_quick = plans.is_empty() || forecast.work.setup + forecast.work.seconds <= MOST_SECONDS;
+        if !is_quick || plans.iter().any(|(lines, _)| *lines == forecast.plan) {
+            continue;
+        }
+        let has = |name: &&str| forecast.plan.iter().any(|line| line.contains(&format!("{name}:")));
+        let solvers: BTreeSet<&str> = SOLVERS.iter().map(|solver| solver.name).filter(has).collect();
+        requests.extend(solvers.iter().map(|name| without(&request, name)));
+        if plans.is_empty() {
+            requests.extend([without(&best, JOIN_SEARCH), Request { method: Method::Lagrange, ..best.clone() }]);
+        } else {
+            assert_eq!(table(&circuit, &request), expected, "seed {seed}, n = {n}\n{text}\n{:#?}", forecast.plan);
+        }
+        plans.push((forecast.plan, solvers));
+    }
+    let is_in_all = |name: &&str| plans.iter().all(|(_, solvers)| solvers.contains(name));
+    plans.iter().flat_map(|(_, solvers)| solvers).copied().filter(|name| !is_in_all(name)).collect()
+}
+
+/// Each of the solvers must be put to the test by a tenth of the theories.
+fn check(draw: Draw, solvers: &[&str]) {
+    let seeds = std::env::var("CELLSUM_SEEDS").map_or(0..30, |range| {
         let (first, end) = range.split_once("..").unwrap();
         first.parse().unwrap()..end.parse().unwrap()
     });
-    let uses_word = |&seed: &u64| {
-        let mut rng = Rng::with_seed(seed);
-        let (text, n) = draw(&mut rng);
-        let circuit = Circuit::compile(&Theory::parse(&text).unwrap()).unwrap().compiled;
-        let mut fast = Options::new().size(n).request(&circuit, &[]).unwrap();
-        let counted = circuit.weights.iter().position(|symbol| symbol.name == "C0").filter(|_| rng.u8(..4) == 0);
-        fast.columns.extend(counted.map(|id| Column::Weight(id as u32)));
-        let mut plain = fast.clone();
-        turn_off(&mut plain);
-        let table = |request: &Request| -> Vec<String> {
-            evaluate(&circuit, request).unwrap().iter().map(|(counts, value)| format!("{counts:?} {value}")).collect()
-        };
-        assert_eq!(table(&fast), table(&plain), "seed {seed}, n = {n}\n{text}");
-        forecast(&circuit, &fast).unwrap().plan.concat().contains(word)
+    let compared: Vec<_> = seeds.map(|seed| compare_plans(seed, draw)).collect();
+    for name in solvers {
+        let count = compared.iter().filter(|names| names.contains(name)).count();
+        assert!(10 * count >= compared.len(), "{name} was compared {count} times: {compared:?}");
+    }
+}
+
+/// A test for each kind of theory, with the solvers that it is for.
+macro_rules! comparisons {
+    ($($draw:ident: $solvers:expr,)*) => {
+        mod plans_agree_on {
+            $(#[test]
+            fn $draw() {
+                super::check(super::$draw, &$solvers);
+            })*
+        }
+
+        #[test]
+        fn every_solver_is_compared() {
+            let compared = [$(&$solvers[..]),*].concat();
+            assert_eq!(SOLVERS.iter().map(|solver| solver.name).find(|name| !compared.contains(name)), None);
+        }
     };
-    seeds.clone().filter(uses_word).count() as f64 / seeds.count() as f64
+}
+
+comparisons! {
+    unary_constraints: ["transform"],
+    edge_constraints: ["power series"],
+    counting_quantifiers: ["counter recurrence", "evaluation points"],
+    functions: ["independent counters"],
+    trees: ["subtree series", "determinant"],
+    forced_edges: ["perturbation"],
+    connected_graphs: ["logarithm", "graph recurrence"],
+    ordered_colours: ["stretches", "order recurrence"],
+    plain_graphs: [""; 0],
+    few_edges: ["join tree"],
+}
+
+#[test]
+fn all_lanes_agree() {
+    for seed in 0..8 {
+        let rng = &mut Rng::with_seed(seed);
+        let (text, n) = [plain_graphs, edge_constraints, counting_quantifiers, trees][seed as usize % 4](rng);
+        let circuit = circuit(&text);
+        let exact = Options::new().size(n).request(&circuit, &[]).unwrap();
+        let modular = Request { arithmetic: Some(Arithmetic::Modular(998_244_353)), ..exact.clone() };
+        let varying = Vec::from_iter(circuit.weights.iter().position(|symbol| symbol.name == "E"));
+        let rows: Vec<_> = (2..21).map(|weight| vec![Expression::integer(weight); varying.len()]).collect();
+        let results = |lanes| {
+            let batch = Batch::new(&circuit, Request { lanes, ..modular.clone() }, varying.clone()).unwrap();
+            let residues: Vec<_> =
+                batch.evaluate(&rows).into_iter().map(|value| value.ok().map(|value| value.to_string())).collect();
+            (table(&circuit, &Request { lanes, ..exact.clone() }), residues)
+        };
+        let expected = results(LaneKind::Scalar);
+        LaneKind::available().for_each(|lanes| assert_eq!(results(lanes), expected, "{lanes:?}\n{text}"));
+    }
 }
 
 /// Elements of so many colours, and a symmetric `E` that some pairs of colours forbid. A few allow nothing at all.
@@ -56,63 +157,36 @@ fn comparator(rng: &mut Rng) -> &'static str {
     ["=", "=", "<=", ">=", "!="][rng.usize(..5)]
 }
 
-fn plain_graph(rng: &mut Rng) -> (String, u64) {
+fn plain_graphs(rng: &mut Rng) -> (String, u64) {
     let colours = rng.usize(3..=6);
     (coloured_graph(rng, colours) + &trimmings(rng, colours), [90, 36, 24, 18][colours - 3])
 }
 
-#[test]
-fn planned_joins_against_a_chain() {
-    assert!(compare(40, "closed form", |plain| plain.shortcuts.planning = false, plain_graph) > 3.0 / 40.0);
+fn unary_constraints(rng: &mut Rng) -> (String, u64) {
+    let axiom = ["", "Tree[E] & ", "Forest[E] & ", "Connected[E] & ", r"\forall X: (LEQ(X,X)) & "][rng.usize(..5)];
+    let constraint = format!("{} |C0| - {} |C1| {} {}", rng.u8(1..3), rng.u8(..2), comparator(rng), rng.u8(..9));
+    (format!("{axiom}{}{}{constraint}", coloured_graph(rng, 3), trimmings(rng, 3)), 9)
 }
 
-#[test]
-fn lanes_against_one_prime_at_a_time() {
-    let draw = |rng: &mut Rng| (coloured_graph(rng, 3) + &trimmings(rng, 3), 40);
-    assert!(compare(12, "by convolution: 1", |plain| plain.lanes = crate::ring::LaneKind::Scalar, draw) > 1.0 / 12.0);
+fn edge_constraints(rng: &mut Rng) -> (String, u64) {
+    let parity = ["", r" & \forall X: (C0(X) | \exists_{1 mod 2} Y: (E(X,Y)))"][rng.usize(..2)];
+    let constraint = format!("|E| {} {}", ["=", "<="][rng.usize(..2)], 2 * rng.u8(..14));
+    (format!("{}{parity}{}{constraint}", coloured_graph(rng, 2), trimmings(rng, 2)), 16)
 }
 
-#[test]
-fn tallies_against_transforms() {
-    let draw = |rng: &mut Rng| {
-        let axiom = ["", "Tree[E] & ", "Forest[E] & ", "Connected[E] & ", r"\forall X: (LEQ(X,X)) & "][rng.usize(..5)];
-        let constraint = format!("{} |C0| - {} |C1| {} {}", rng.u8(1..3), rng.u8(..2), comparator(rng), rng.u8(..9));
-        (format!("{axiom}{}{}{constraint}", coloured_graph(rng, 3), trimmings(rng, 3)), 9)
-    };
-    assert!(compare(40, "transform", |plain| plain.shortcuts.tally = false, draw) < 30.0 / 40.0);
+fn counting_quantifiers(rng: &mut Rng) -> (String, u64) {
+    let witness = ["E(X,Y)", "E(X,Y) & C0(Y)"][rng.usize(..2)];
+    let quantifier = format!(r" & \forall X: (\exists_{{{}{}}} Y: ({witness}))", comparator(rng), rng.u8(1..3));
+    let order = ["", r" & \forall X: (\forall Y: ((C0(X) & C1(Y) & E(X,Y)) -> LEQ(X,Y)))"][rng.usize(..2)];
+    (coloured_graph(rng, 2) + &quantifier + order + &trimmings(rng, 2), if order.is_empty() { 9 } else { 6 })
 }
 
-#[test]
-fn series_against_transforms() {
-    let draw = |rng: &mut Rng| {
-        let parity = ["", r" & \forall X: (C0(X) | \exists_{1 mod 2} Y: (E(X,Y)))"][rng.usize(..2)];
-        let constraint = format!("|E| {} {}", ["=", "<="][rng.usize(..2)], 2 * rng.u8(..14));
-        (format!("{}{parity}{}{constraint}", coloured_graph(rng, 2), trimmings(rng, 2)), 16)
-    };
-    assert!(compare(30, "series", |plain| plain.shortcuts.series = false, draw) > 10.0 / 30.0);
-}
-
-#[test]
-fn counters_against_evaluation_points() {
-    let draw = |rng: &mut Rng| {
-        let witness = ["E(X,Y)", "E(X,Y) & C0(Y)"][rng.usize(..2)];
-        let quantifier = format!(r" & \forall X: (\exists_{{{}{}}} Y: ({witness}))", comparator(rng), rng.u8(1..3));
-        let order = ["", r" & \forall X: (\forall Y: ((C0(X) & C1(Y) & E(X,Y)) -> LEQ(X,Y)))"][rng.usize(..2)];
-        (coloured_graph(rng, 2) + &quantifier + order + &trimmings(rng, 2), if order.is_empty() { 9 } else { 6 })
-    };
-    assert!(compare(30, "over counters", |plain| plain.shortcuts.counter_recurrence = false, draw) > 10.0 / 30.0);
-}
-
-#[test]
-fn independent_counters_against_their_recurrence() {
-    let draw = |rng: &mut Rng| {
-        let rule =
-            ["(C0(X) & f(X,Y)) -> C0(Y)", "g(X,Y) -> (f(X,Y) | C0(Y))", "(f(X,Y) & C0(Y)) -> g(X,Y)"][rng.usize(..3)];
-        let second = [r"g(X,X)", r"\exists_{<=1} Y: (g(X,Y))"][rng.usize(..2)];
-        let first = format!(r"\exists_{{{}{}}} Y: (f(X,Y))", comparator(rng), rng.u8(1..3));
-        (format!("\\forall X: ({first} & {second} & \\forall Y: ({rule}))\n{} 2 f\n3 1 C0", rng.i8(-2..4)), 5)
-    };
-    assert!(compare(24, "independent", |plain| plain.shortcuts.separable = false, draw) > 10.0 / 24.0);
+fn functions(rng: &mut Rng) -> (String, u64) {
+    let rule =
+        ["(C0(X) & f(X,Y)) -> C0(Y)", "g(X,Y) -> (f(X,Y) | C0(Y))", "(f(X,Y) & C0(Y)) -> g(X,Y)"][rng.usize(..3)];
+    let second = [r"g(X,X)", r"\exists_{<=1} Y: (g(X,Y))"][rng.usize(..2)];
+    let first = format!(r"\exists_{{{}{}}} Y: (f(X,Y))", comparator(rng), rng.u8(1..3));
+    (format!("\\forall X: ({first} & {second} & \\forall Y: ({rule}))\n{} 2 f\n3 1 C0", rng.i8(-2..4)), 5)
 }
 
 /// Rules on the edges of two or three colours, a demand on each element's neighbours, and weights.
@@ -140,37 +214,37 @@ fn edge_rules(rng: &mut Rng, colours: usize, most_witnesses: u8) -> String {
     )
 }
 
-#[test]
-fn subtrees_against_determinants() {
-    let draw = |rng: &mut Rng| {
-        let axioms = ["Tree[E]", "Tree[E, C0]", "DirectedRootedTree[R, E, L]", "Forest[E]"];
-        let (axiom, colours) = (rng.usize(..4), rng.usize(2..4));
-        let rules = edge_rules(rng, if axiom == 0 { colours } else { 2 }, if axiom < 2 { 2 } else { 1 });
-        (format!("{} & {rules}", axioms[axiom]), rng.u64(1..[8, 7, 7, 6][axiom]))
-    };
-    assert!(compare(60, "subtrees", |plain| plain.shortcuts.generating_functions = false, draw) > 30.0 / 60.0);
+fn trees(rng: &mut Rng) -> (String, u64) {
+    let axioms = ["Tree[E]", "Tree[E, C0]", "DirectedRootedTree[R, E, L]", "Forest[E]"];
+    let (axiom, colours) = (rng.usize(..4), rng.usize(2..4));
+    let rules = edge_rules(rng, if axiom == 0 { colours } else { 2 }, if axiom < 2 { 2 } else { 1 });
+    (format!("{} & {rules}", axioms[axiom]), rng.u64(1..[8, 7, 7, 6][axiom]))
 }
 
-#[test]
-fn logarithms_against_splitting_off_components() {
-    let draw = |rng: &mut Rng| (format!("Connected[E] & {}", edge_rules(rng, 2, 2)), rng.u64(1..6));
-    assert!(compare(40, "logarithm", |plain| plain.shortcuts.generating_functions = false, draw) > 15.0 / 40.0);
-}
-
-#[test]
-fn stretches_against_the_recurrence_along_the_order() {
-    let draw = |rng: &mut Rng| {
-        let (colours, mut rules) = (rng.usize(3..5), vec![r"LEQ(X,X)".to_owned()]);
-        for (a, b) in (0..colours).flat_map(|b| (0..b).map(move |a| (a, b))) {
-            match rng.u8(..12) {
-                0 => rules.push(format!("((C{a}(X) & C{b}(Y)) -> LEQ(Y,X))")),
-                1 => {}
-                _ => rules.push(format!("((C{a}(X) & C{b}(Y)) -> LEQ(X,Y))")),
-            }
+fn ordered_colours(rng: &mut Rng) -> (String, u64) {
+    let (colours, mut rules) = (rng.usize(3..5), vec![r"LEQ(X,X)".to_owned()]);
+    for (a, b) in (0..colours).flat_map(|b| (0..b).map(move |a| (a, b))) {
+        match rng.u8(..12) {
+            0 => rules.push(format!("((C{a}(X) & C{b}(Y)) -> LEQ(Y,X))")),
+            1 => {}
+            _ => rules.push(format!("((C{a}(X) & C{b}(Y)) -> LEQ(X,Y))")),
         }
-        let (graph, constraint) = (coloured_graph(rng, colours), ["", "", "|C1| <= 4"][rng.usize(..3)]);
-        let order = format!(r" & \forall X: (\forall Y: ({}))", rules.join(" & "));
-        (graph + &order + &trimmings(rng, colours) + constraint, [60, 20][colours - 3])
-    };
-    assert!(compare(40, "stretches", |plain| plain.shortcuts.stretches = false, draw) > 8.0 / 40.0);
+    }
+    let (graph, constraint) = (coloured_graph(rng, colours), ["", "", "|C1| <= 4"][rng.usize(..3)]);
+    let order = format!(r" & \forall X: (\forall Y: ({}))", rules.join(" & "));
+    (graph + &order + &trimmings(rng, colours) + constraint, [60, 20][colours - 3])
+}
+
+fn connected_graphs(rng: &mut Rng) -> (String, u64) {
+    (format!("Connected[E] & {}", edge_rules(rng, 2, 2)), rng.u64(1..6))
+}
+
+fn forced_edges(rng: &mut Rng) -> (String, u64) {
+    let (axiom, other) = (["Tree", "Forest"][rng.usize(..2)], rng.usize(..3));
+    let forced = format!(r"\forall X: (\forall Y: ((C0(X) & C{other}(Y) & X != Y) -> E(X,Y)))");
+    (format!("{axiom}[E] & {forced} & {}{}", coloured_graph(rng, 3), trimmings(rng, 3)), rng.u64(4..8))
+}
+
+fn few_edges(rng: &mut Rng) -> (String, u64) {
+    (format!("{}{}|E| = {}", coloured_graph(rng, 3), trimmings(rng, 3), 2 * rng.u8(..4)), 8)
 }

@@ -9,8 +9,8 @@ use num_traits::ToPrimitive;
 
 use super::Point;
 use super::linear::{Echelon, combination, dot};
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
 
 /// Floats hold all integers below this exactly.
 const EXACT_FLOATS: f64 = (1u64 << 53) as f64;

@@ -16,8 +16,8 @@ pub(crate) use linear::{dot, orthogonal_part, primitive, whole};
 pub(crate) use support::{support, unweighted};
 
 use self::linear::{Echelon, difference};
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
 
 pub(crate) type Point = Vec<u64>;
 

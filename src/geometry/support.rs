@@ -2,7 +2,7 @@
 
 use super::Point;
 use crate::circuit::Circuit;
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 use crate::eval::{self, Arithmetic, Column, Request};
 use crate::number::Expression;
 

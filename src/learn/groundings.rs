@@ -3,9 +3,9 @@
 //! A formula has at most two free variables, so its truth is a table, which is made one row of bits at a time. A
 //! quantified subformula is evaluated once for each element, before the formula around it.
 
-use crate::condition::{Comparator, Condition};
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::condition::{Comparator, Condition};
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::logic::{Cardinality, Formula, Term, Theory, Variable};
 use crate::syntax::Example;
 

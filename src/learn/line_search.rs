@@ -4,7 +4,7 @@
 //! crease only from within about one unit of the loss, so the search goes that close. A value costs far less than a
 //! Hessian.
 
-use crate::error::Result;
+use crate::common::error::Result;
 
 const GOLDEN_SECTION: f64 = 0.381_966;
 const SHORTEST: f64 = 1e-24;

@@ -11,8 +11,8 @@ use num_traits::{FromPrimitive, ToPrimitive, Zero};
 
 use super::matrix::Matrix;
 use super::{Observations, Problem};
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::eval::{FixedPoint, MomentsJob};
 
 /// A log-weight times its groundings must stay below this, for the exponents of balls to hold a world's weight.

@@ -11,6 +11,7 @@ mod matrix;
 mod newton;
 mod observations;
 mod position;
+mod problem;
 mod rules;
 #[cfg(test)]
 mod tests;
@@ -20,23 +21,12 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 pub(crate) use observations::Observations;
+pub(crate) use problem::Problem;
 
 use self::loss::Loss;
 use self::position::Position;
-use crate::circuit::Circuit;
-use crate::control::Control;
-use crate::error::{Error, Result};
-use crate::eval::Request;
-
-pub(crate) struct Problem<'a> {
-    pub circuit: &'a Circuit,
-    /// The weight symbol of each soft rule.
-    pub rules: Vec<usize>,
-    /// For each distinct size, its request and its number of examples.
-    pub domains: Vec<(Request, u64)>,
-    pub observations: Observations,
-    pub control: &'a Control,
-}
+use crate::common::error::{Error, Result};
+use crate::common::setting::Setting;
 
 pub(crate) struct Fit {
     pub decimals: Vec<String>,
@@ -76,7 +66,8 @@ pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) 
         None => newton::solve(&loss.with_prior(prior_sd), accuracy)?,
     };
     if !end.has_converged {
-        return Err(Error::limit("the weights did not converge").mend("try a larger --tolerance, or --prior-sd"));
+        return Err(Error::limit("the weights did not converge")
+            .mend_by("try a larger {}, or {}", [Setting::Tolerance, Setting::PriorSd]));
     }
 
     // Rounding to so many places changes the logarithm of no world's weight by more than a sixteenth of the tolerance.
@@ -90,7 +81,7 @@ pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) 
 
 fn outside() -> Error {
     Error::input("the target is outside the marginal polytope: no distribution has these expected counts")
-        .mend("`cellsum polytope` shows the counts that are possible")
+        .mend_by("{} shows the counts that are possible", [Setting::Polytope])
 }
 
 fn decimal(number: &BigRational, places: usize) -> String {

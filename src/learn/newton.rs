@@ -8,8 +8,8 @@ use num_traits::{FromPrimitive, One, Zero};
 
 use super::line_search;
 use super::loss::{Local, Loss};
-use crate::control::Event;
-use crate::error::Result;
+use crate::common::control::Event;
+use crate::common::error::Result;
 use crate::eval::MOST_MOMENT_BITS;
 
 const MOST_STEPS: usize = 1000;

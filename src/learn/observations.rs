@@ -8,11 +8,11 @@ use num_traits::Zero;
 
 use super::groundings::World;
 use super::rules;
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
+use crate::common::text::harmless;
 use crate::logic::{Predicate, Theory};
 use crate::syntax::Example;
-use crate::text::harmless;
 
 pub(crate) struct Observations {
     /// For each vector of sizes, the number of examples.

@@ -10,7 +10,7 @@ use num_traits::{FromPrimitive, One, Signed, Zero};
 use super::Problem;
 use super::loss::Loss;
 use super::newton::{self, End};
-use crate::error::Result;
+use crate::common::error::Result;
 use crate::eval::{self, Column};
 use crate::geometry::{self, Hull, Point, orthogonal_part, whole};
 
@@ -56,10 +56,8 @@ pub(super) fn by_polytope(problem: &Problem<'_>) -> Result<Option<Position>> {
     let (mut sum, mut seconds) = (Hull::new(&[vec![0; rules.len()]], control)?, 0.0);
     for (request, examples) in domains {
         let request = geometry::unweighted(request.clone(), columns.clone());
-        seconds += eval::forecast(circuit, &request).map_or(f64::INFINITY, |forecast| forecast.seconds);
-        if seconds > MOST_SECONDS {
-            return Ok(None);
-        }
+        let Some(job) = eval::ExactJob::within(circuit, &request, MOST_SECONDS - seconds) else { return Ok(None) };
+        seconds += job.work().seconds;
         let vertices = Hull::new(&geometry::support(circuit, &request)?, control)?.vertices;
         if sum.vertices.len() * vertices.len() > MOST_PAIRS {
             return Ok(None);

@@ -4,10 +4,11 @@ use hashbrown::HashSet;
 
 use super::axioms;
 use super::groundings::World;
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
+use crate::common::setting::Setting;
+use crate::common::source::Span;
+use crate::common::text::harmless;
 use crate::logic::{Formula, PredicateId, Term, Variable};
-use crate::source::Span;
-use crate::text::harmless;
 
 const MOST_ATOMS_SHOWN: usize = 4;
 
@@ -20,7 +21,7 @@ pub(super) fn check(world: &World<'_>, name: &str) -> Result<()> {
     };
     if let Some(predicate) = theory.predicates.iter().find(|predicate| predicate.order.is_some()) {
         let cause = format!("the order predicate `{}` cannot be learned from data", predicate.name);
-        return Err(Error::input(cause).mend("give the counts with --target"));
+        return Err(Error::input(cause).mend_by("give the counts with {}", [Setting::Target]));
     }
     if let Some(Err(detail)) = theory.axiom.as_ref().map(|axiom| axioms::check(world, axiom)) {
         return refuse(theory.axiom_span, "axiom", format!(": {detail}"));

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::common::control::Control;
 use crate::compile::compile;
 use crate::{Options, Theory};
 

@@ -1,6 +1,7 @@
 //! Formulas as the user wrote them, with names resolved.
 
-use crate::condition::Condition;
+use crate::common::condition::Condition;
+use crate::common::stack::{is_too_deep, on_deep_stack};
 
 /// An index into [`Theory::predicates`](super::Theory::predicates).
 pub(crate) type PredicateId = usize;
@@ -23,7 +24,7 @@ pub(crate) enum Term {
 }
 
 /// A formula in which no subformula has more than two free variables.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Formula {
     Truth(bool),
     Atom(PredicateId, Vec<Term>),
@@ -51,7 +52,31 @@ pub(crate) struct Cardinality {
     pub condition: Condition,
 }
 
+impl Clone for Formula {
+    fn clone(&self) -> Self {
+        let on_other_stack = is_too_deep(self, Self::parts).then(|| on_deep_stack(|| self.copy()).ok());
+        on_other_stack.flatten().unwrap_or_else(|| self.copy())
+    }
+}
+
 impl Formula {
+    fn copy(&self) -> Self {
+        let parts = || self.parts().iter().map(Self::copy).collect();
+        match self {
+            Self::Truth(truth) => Self::Truth(*truth),
+            Self::Atom(predicate, terms) => Self::Atom(*predicate, terms.clone()),
+            Self::Equal(left, right) => Self::Equal(*left, *right),
+            Self::Not(body) => Self::Not(body.copy().into()),
+            Self::And(_) => Self::And(parts()),
+            Self::Or(_) => Self::Or(parts()),
+            Self::Iff(_) => Self::Iff(parts()),
+            Self::ExactlyOne(_) => Self::ExactlyOne(parts()),
+            Self::Forall(variable, body) => Self::Forall(*variable, body.copy().into()),
+            Self::Exists(condition, variable, body) => Self::Exists(condition.clone(), *variable, body.copy().into()),
+            Self::Cardinality(constraint) => Self::Cardinality(constraint.clone()),
+        }
+    }
+
     pub fn negated(self) -> Self {
         Self::Not(Box::new(self))
     }

@@ -1,7 +1,7 @@
 //! Which named elements a theory cannot tell apart.
 
 use super::{Formula, Term, Theory};
-use crate::interner::Interner;
+use crate::common::collections::IndexSet;
 
 impl Theory {
     /// A class for each of [`Theory::elements`]. Class 0 is that of the elements which nothing is said of.
@@ -30,9 +30,9 @@ impl Theory {
                 [] => {}
             }
         }
-        let mut classes = Interner::default();
-        classes.intern((None, Vec::new()));
+        let mut classes = IndexSet::default();
+        classes.insert((None, Vec::new()));
         facts.iter_mut().for_each(|facts| facts.sort_unstable());
-        singled_out.into_iter().zip(facts).map(|signature| classes.intern(signature)).collect()
+        singled_out.into_iter().zip(facts).map(|signature| classes.insert_full(signature).0).collect()
     }
 }

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::{ElementId, Formula, PredicateId, SortId, Term, Variable};
 use crate::circuit::predecessor_distance;
-use crate::control::{Control, Event};
+use crate::common::control::{Control, Event};
+use crate::common::source::{Source, Span};
 use crate::number::Expression;
-use crate::source::{Source, Span};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Theory {

@@ -1,8 +1,8 @@
 //! Evaluating a weight expression as a ball.
 
 use super::Expression;
+use crate::common::stack::on_deep_stack;
 use crate::ring::ball::Enclosure;
-use crate::stack::on_deep_stack;
 use crate::{Error, Result};
 
 const GUARD: u64 = 16;

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use super::fraction::Fraction;
-use crate::stack::{is_too_deep, on_deep_stack};
+use crate::common::stack::{is_too_deep, on_deep_stack};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Expression {

@@ -8,8 +8,8 @@ use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use num_rational::BigRational;
 
+use crate::common::threads;
 use crate::ring::ball::{from_dashu, to_dashu};
-use crate::threads;
 
 /// A shorter number is not worth a second thread.
 const PARALLEL_BITS: usize = 100_000;

@@ -6,8 +6,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::{Cyclotomic, Expression};
+use crate::common::stack::on_deep_stack;
 use crate::ring::ball::{from_dashu, to_dashu};
-use crate::stack::on_deep_stack;
 
 /// The largest order of the roots of unity in an exact weight.
 const MAX_ORDER: u64 = 1 << 16;

@@ -4,7 +4,7 @@ use plotters::prelude::*;
 
 use super::grid::{Entry, Places, extremes, largest_by_place};
 use super::{Axis, CONTRAST, Canvas, Drawn, MAIN, frame};
-use crate::text::superscript;
+use crate::common::text::superscript;
 
 const MOST_BARS: u64 = 300;
 /// With no more bars than this, they stand apart and the tails are kept.

@@ -8,7 +8,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::axis::round_numbers;
 use super::grid::{Entry, Places, extremes, largest_by_place};
 use super::{Canvas, Drawn, INK, SIZE, font, frame};
-use crate::text::superscript;
+use crate::common::text::superscript;
 
 const MOST_PLACES: [u64; 2] = [160, 110];
 const SHADES: u32 = 64;

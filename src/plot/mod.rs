@@ -13,9 +13,9 @@ pub(crate) use polytope::{admit_polytope, polytope};
 
 use self::axis::Axis;
 use self::grid::Entry;
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
+use crate::common::text::shortened;
 use crate::number::Value;
-use crate::text::shortened;
 
 const SIZE: (u32, u32) = (720, 440);
 /// The characters that fit along the shorter side of a frame.

@@ -7,7 +7,7 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::{CONTRAST, Drawn, MAIN, frame, render};
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 
 /// More points than this would run together as dots, so they are drawn as strokes through the cells that hold any.
 const MOST_DOTS: usize = 1500;

@@ -6,14 +6,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Options, ReadOptions, Theory};
+use crate::common::control::{Control, Event};
+use crate::common::error::{Error, Result};
+use crate::common::files::{cannot_read, has_extension, write_whole};
+use crate::common::source::{Dialect, Source};
+use crate::common::text::harmless;
 use crate::compile::compile;
-use crate::control::{Control, Event};
-use crate::error::{Error, Result};
-use crate::files::{cannot_read, has_extension, write_whole};
 use crate::logic::Formula;
 use crate::number::Value;
-use crate::source::{Dialect, Source};
-use crate::text::harmless;
 use crate::{circuit, eval, logic, syntax};
 
 /// A theory compiled for every domain size and every weight. Clones are cheap.

@@ -5,13 +5,14 @@ use std::path::Path;
 use super::polytope::read_point;
 use super::{Options, ReadOptions, Theory};
 use crate::circuit::{Circuit, soft_rule_name};
+use crate::common::control::Event;
+use crate::common::error::{Error, Result};
+use crate::common::files::write_whole;
+use crate::common::setting::Setting;
+use crate::common::source::{FileRole, Source};
+use crate::common::text::{counted, harmless};
 use crate::compile::compile;
-use crate::control::Event;
-use crate::error::{Error, Result};
-use crate::files::write_whole;
 use crate::learn::{self, Fit, Observations, Problem};
-use crate::source::{FileRole, Source};
-use crate::text::{counted, harmless};
 use crate::{logic, syntax};
 
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;
@@ -108,7 +109,7 @@ impl Learner {
         let mut theory = syntax::parse(self.source.clone())?;
         if theory.soft_rules.is_empty() {
             return Err(Error::input("the theory has no soft rule, so there is no weight to learn")
-                .mend("add a formula without a closing period, or use --unit-clauses"));
+                .mend_by("add a formula without a closing period, or use {}", [Setting::UnitClauses]));
         }
         theory.report_remarks(&options.control);
         theory.soft_rules.iter_mut().for_each(|rule| rule.log_weights.clear());

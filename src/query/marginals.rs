@@ -3,11 +3,11 @@
 use hashbrown::HashMap;
 
 use super::{Circuit, Options};
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
+use crate::common::text::harmless;
 use crate::logic::{Formula, PredicateId, SortId, Term, Theory};
 use crate::number::{Cyclotomic, Value};
 use crate::syntax::{parse_atoms, suggest};
-use crate::text::harmless;
 
 /// The probability of each ground atom of some predicates.
 #[derive(Clone, Debug)]

@@ -1,13 +1,14 @@
 //! The sizes, weights and ring of an evaluation.
 
 use crate::circuit::{Circuit, WeightNames, WeightSymbol};
-use crate::control::Control;
-use crate::error::{Error, Lack, Result};
+use crate::common::control::Control;
+use crate::common::error::{Error, Lack, Result};
+use crate::common::setting::Setting;
+use crate::common::text::harmless;
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::Expression;
 use crate::ring::LaneKind;
 use crate::syntax::{parse_weight_pair, suggest};
-use crate::text::harmless;
 
 pub(super) const MOST_DIGITS: u32 = 1_000_000;
 
@@ -123,9 +124,8 @@ impl Options {
                 None if sizes.len() <= 1 => sizes.fill(Some(*size)),
                 None => {
                     let all = harmless(&names().collect::<Vec<_>>().join(", "));
-                    return Err(
-                        Error::usage(format!("the theory has several types: {all}")).mend("name one, as in -n TYPE=N")
-                    );
+                    return Err(Error::usage(format!("the theory has several types: {all}"))
+                        .mend_by("name one, as in {}", [Setting::TypeSize]));
                 }
                 Some(name) => {
                     let unknown =
@@ -140,8 +140,9 @@ impl Options {
     /// The size of each sort.
     pub(crate) fn sizes(&self, circuit: &Circuit) -> Result<Vec<u64>> {
         let missing = |name: &str| match circuit.sorts.len() {
-            1 => Error::usage("the theory gives no domain size").mend("give one with -n N"),
-            _ => Error::usage(format!("the type `{}` has no size", harmless(name))).mend("give one with -n TYPE=N"),
+            1 => Error::usage("the theory gives no domain size").mend_by("give one with {}", [Setting::Size]),
+            _ => Error::usage(format!("the type `{}` has no size", harmless(name)))
+                .mend_by("give one with {}", [Setting::TypeSize]),
         };
         let sizes = self.given_sizes(circuit)?.into_iter().zip(&circuit.sorts);
         sizes
@@ -165,7 +166,7 @@ impl Options {
                     "`{}` takes no vector: only a soft rule has components",
                     harmless(name)
                 ))
-                .mend(format!("give both weights as -w {predicate}=W,WBAR")));
+                .mend_by("give both weights as {}", [Setting::WeightPair(predicate.to_string())]));
             }
             given[id] = value;
             if let Some(value) = when_false {
@@ -184,7 +185,10 @@ impl Options {
             if values.is_empty() && !open.contains(&id) {
                 let rule = harmless(symbol.soft_rule.as_deref().unwrap_or_default());
                 return Err(Error::input(format!("the rule `{rule}` has no weight"))
-                    .mend(format!("end it with a period to make it hard, give -w {name}=W, or run `cellsum learn`"))
+                    .mend_by(
+                        "end it with a period to make it hard, give {}, or run {}",
+                        [Setting::Weight(name.to_string()), Setting::Learn],
+                    )
                     .for_lack_of(Lack::Weight));
             } else if values.len() > 1 && values.len() != components {
                 return Err(Error::input(format!(
@@ -196,7 +200,7 @@ impl Options {
             weights.iter_mut().zip(values).for_each(|(weights, value)| weights.push(symbol.value(value)));
         }
         let (arithmetic, digits, method, control) = (self.arithmetic, self.digits, self.method, self.control.clone());
-        let (sizes, columns, shortcuts) = (self.sizes(circuit)?, Vec::new(), Default::default());
+        let (sizes, columns, switched_off) = (self.sizes(circuit)?, Vec::new(), Vec::new());
         Ok(Request {
             sizes,
             weights,
@@ -207,7 +211,8 @@ impl Options {
             method,
             control,
             lanes: LaneKind::fastest(),
-            shortcuts,
+            patience: Request::PATIENCE_SECONDS,
+            switched_off,
         })
     }
 }
@@ -225,7 +230,7 @@ pub(super) fn free_weight(names: &WeightNames, name: &str) -> Result<usize> {
     match names.find(name) {
         Some((_, symbol)) if symbol.fixed => {
             Err(Error::input(format!("the weight `{shown}` was fixed when the circuit was compiled"))
-                .mend("compile it again without --fix"))
+                .mend_by("compile it again without {}", [Setting::Fix]))
         }
         Some((id, _)) => Ok(id),
         None => {

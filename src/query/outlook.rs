@@ -2,7 +2,7 @@
 
 use super::{Circuit, Options};
 use crate::circuit::{ConfigurationSum, Node};
-use crate::error::{Error, ErrorKind, Lack, Result};
+use crate::common::error::{Error, ErrorKind, Lack, Result};
 use crate::eval::{Forecast, forecast};
 
 pub(crate) enum Outlook {

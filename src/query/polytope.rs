@@ -6,13 +6,13 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::{Circuit, Options, Theory};
-use crate::control::Event;
-use crate::error::{Error, Result};
+use crate::common::control::Event;
+use crate::common::error::{Error, Result};
+use crate::common::text::harmless;
 use crate::geometry::{self, Constraints, Hull, Hyperplane, Point};
 use crate::number::Value;
 use crate::plot;
 use crate::syntax::{parse_formula, parse_weight};
-use crate::text::harmless;
 
 /// The convex hull of the vectors of numbers of true groundings that the models have. All of it is exact.
 #[derive(Clone, Debug)]

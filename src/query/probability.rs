@@ -4,14 +4,14 @@ use super::circuit::{count, note_shortfall};
 use super::options::MOST_DIGITS;
 use super::{Circuit, Options};
 use crate::circuit;
+use crate::common::control::Event;
+use crate::common::error::{Error, Lack, Result};
+use crate::common::text::harmless;
 use crate::compile::compile;
-use crate::control::Event;
-use crate::error::{Error, Lack, Result};
 use crate::eval::{Arithmetic, has_no_models};
 use crate::logic::{Formula, Rule, Theory};
 use crate::number::{Cyclotomic, Value};
 use crate::syntax::parse_formula;
-use crate::text::harmless;
 
 impl Circuit {
     /// The probability of a sentence in the theory's dialect. It may name elements.
@@ -118,8 +118,7 @@ fn no_divisor(total: &Value, options: &Options) -> Error {
         (_, Some(bound)) => format!(", or their weights cancel to less than {bound}"),
         _ if total.is_zero() => " at this size, or their weights sum to zero, so there are no probabilities".into(),
         _ => {
-            return Error::input("the total weight is too long a sum of roots of unity to divide by")
-                .mend("use --ring complex");
+            return Error::needing_complex("the total weight is too long a sum of roots of unity to divide by");
         }
     };
     Error::input(format!("the theory has no models{alternative}")).for_lack_of(Lack::Models)

@@ -5,11 +5,11 @@ use std::fmt;
 use super::circuit::note_shortfall;
 use super::options::free_weight;
 use super::{Circuit, Options};
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
+use crate::common::text::counted;
 use crate::eval::Batch;
 use crate::number::{Expression, Value};
 use crate::syntax::parse_weight;
-use crate::text::counted;
 
 /// Evaluates a circuit at one size under many rows of weights, with one plan, in vector lanes and on all threads.
 ///

@@ -4,11 +4,11 @@ use std::io::Read;
 use std::time::{Duration, Instant};
 
 use super::{Circuit, Evaluator, Options};
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
+use crate::common::text::harmless;
 use crate::number::Value;
 use crate::syntax::{WeightRow, WeightTable};
-use crate::text::harmless;
 
 /// Rows are taken in blocks that double until they fill lanes and threads, and further as long as a block is quick.
 const FULL_BLOCK: usize = 64;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::error::Result;
-use crate::source::{Dialect, Source};
+use crate::common::error::Result;
+use crate::common::source::{Dialect, Source};
 use crate::{logic, syntax};
 
 /// A first-order theory or a Markov logic network, in either dialect.

@@ -1,6 +1,6 @@
 //! The inner loops that kernels and transforms share.
 
-use super::{Ring, extend_powers};
+use super::Ring;
 
 /// Multiplies a factor into a product, of which `None` is the empty one.
 #[inline(always)]
@@ -34,6 +34,21 @@ pub(crate) fn add_scaled<R: Ring>(ring: &R, sums: &mut [R::Element], terms: &[R:
         |ring| {
             for (sum, term) in sums[..terms.len()].iter_mut().zip(terms) {
                 *sum = ring.mul_add(term, factor, sum);
+            }
+        },
+    );
+}
+
+/// Lengthens a table of the powers of `base` to at least `length`.
+pub(crate) fn extend_powers<R: Ring>(ring: &R, base: &R::Element, table: &mut Vec<R::Element>, length: usize) {
+    table.extend([ring.one(), base.clone()].into_iter().take(length).skip(table.len()));
+    ring.vectorized(
+        #[inline(always)]
+        |ring| {
+            // Halving the exponent, not stepping it, lets consecutive products overlap in the processor.
+            for exponent in table.len()..length {
+                let power = ring.mul(&table[exponent / 2], &table[exponent.div_ceil(2)]);
+                table.push(power);
             }
         },
     );

@@ -3,6 +3,7 @@
 pub(crate) mod ball;
 #[cfg(test)]
 mod checked_sizes;
+mod divisors;
 mod jets;
 mod lane_kind;
 mod lanes;
@@ -20,12 +21,12 @@ pub(crate) use checked_sizes::CheckedSizes;
 pub(crate) use jets::Jets;
 pub(crate) use lane_kind::{LaneKind, ResidueTask};
 pub(crate) use lanes::{LANE_PRIME_LIMIT, LANES, Lanes};
-pub(crate) use loops::{add_scaled, multiply, multiply_each, polynomial_at};
+pub(crate) use loops::{add_scaled, extend_powers, multiply, multiply_each, polynomial_at};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use primes::{checked_lcm, is_prime};
 pub(crate) use sizes::{Size, Sizes};
 pub(crate) use supply::Primes;
-pub(crate) use tables::{Factorials, extend_powers, pair_powers, powers};
+pub(crate) use tables::{Factorials, pair_powers, powers};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -46,6 +47,8 @@ pub(crate) trait Ring: Sized + Sync {
 
     /// Whether the arithmetic is that of residues. Only there does a transform multiply polynomials without loss.
     const MODULAR: bool = false;
+    /// Whether a result only bounds the true one's absolute value. A coefficient is then bounded by one value.
+    const BOUNDS: bool = false;
 
     /// Runs an inner loop with the machine's best instructions. `work` must be `#[inline(always)]`, and call the
     /// ring from plain loops: a nested closure may be compiled without those instructions.
@@ -108,21 +111,13 @@ pub(crate) trait Ring: Sized + Sync {
     }
 
     /// `base^exponent`, with 0⁰ = 1.
-    #[inline(always)]
+    #[inline(never)]
     fn pow(&self, base: &Self::Element, exponent: u64) -> Self::Element {
-        let Some(top) = exponent.checked_ilog2() else { return self.one() };
-        let mut power = base.clone();
-        for bit in (0..top).rev() {
-            power = self.mul(&power, &power);
-            if exponent >> bit & 1 == 1 {
-                power = self.mul(&power, base);
-            }
-        }
-        power
+        power_by_squaring(self, base, exponent)
     }
 
     /// `Σ a[k]·b[k]` over slices of one length.
-    #[inline(always)]
+    #[inline(never)]
     fn dot(&self, a: &[Self::Element], b: &[Self::Element]) -> Self::Element {
         let mut sum = self.zero();
         for (a, b) in a.iter().zip(b) {
@@ -138,6 +133,19 @@ pub(crate) trait Ring: Sized + Sync {
         multiply_each(self, room, c.iter().rev());
         self.dot(room, b)
     }
+}
+
+#[inline(always)]
+fn power_by_squaring<R: Ring>(ring: &R, base: &R::Element, exponent: u64) -> R::Element {
+    let Some(top) = exponent.checked_ilog2() else { return ring.one() };
+    let mut power = base.clone();
+    for bit in (0..top).rev() {
+        power = ring.mul(&power, &power);
+        if exponent >> bit & 1 == 1 {
+            power = ring.mul(&power, base);
+        }
+    }
+    power
 }
 
 /// Residues modulo one prime, or modulo several at once.

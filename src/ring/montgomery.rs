@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 
-use super::primes::{non_square, prime_factors};
+use super::divisors::{non_square, prime_factors};
 use super::{Residues, Ring, not_vectorized};
 
 /// The element `x·2⁶⁴ mod p` stands for `x`. Inverses and roots assume that the modulus is prime.

@@ -1,13 +1,9 @@
 //! Proved primes, and a little more number theory.
 
-use std::sync::LazyLock;
-
 use num_integer::Integer;
 
+use super::divisors::{BASES, non_square};
 use super::{Montgomery, Residues, Ring};
-
-/// Miller–Rabin with these bases is a proof below 2⁶⁴.
-const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 
 /// Whether a number below 2⁶³ is prime.
 pub(crate) fn is_prime(number: u64) -> bool {
@@ -53,36 +49,10 @@ pub(crate) fn checked_lcm(a: u64, b: u64) -> Option<u64> {
     (a / a.gcd(&b)).checked_mul(b)
 }
 
-/// A small prime that is not a square modulo `number`, if that is a prime and 1 modulo 4. By quadratic reciprocity it
-/// is one modulo which `number` is not a square.
-pub(super) fn non_square(number: u64) -> Option<u64> {
-    static SQUARES: LazyLock<[u64; BASES.len()]> =
-        LazyLock::new(|| BASES.map(|base| (0..base).fold(0, |set, root| set | 1 << (root * root % base))));
-    let found = BASES.iter().zip(&*SQUARES).find(|&(base, squares)| squares >> (number % base) & 1 == 0);
-    found.map(|(&base, _)| base).filter(|_| number % 4 == 1)
-}
-
-/// The distinct prime factors, by trial division.
-pub(super) fn prime_factors(mut number: u64) -> Vec<u64> {
-    let (mut factors, mut divisor) = (Vec::new(), 2);
-    while number > 1 {
-        if divisor * divisor > number {
-            divisor = number;
-        }
-        if number.is_multiple_of(divisor) {
-            factors.push(divisor);
-            while number.is_multiple_of(divisor) {
-                number /= divisor;
-            }
-        }
-        divisor += 1;
-    }
-    factors
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ring::divisors::prime_factors;
 
     #[test]
     fn the_test_agrees_with_trial_division() {

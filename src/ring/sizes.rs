@@ -46,6 +46,7 @@ impl Size {
 
 impl Ring for Sizes {
     type Element = Size;
+    const BOUNDS: bool = true;
     not_vectorized!();
 
     #[inline(always)]

@@ -2,11 +2,12 @@
 
 use num_integer::Integer;
 
-use super::primes::{checked_lcm, is_proth, non_square, passes_tests};
+use super::divisors::non_square;
+use super::primes::{checked_lcm, is_proth, passes_tests};
 use super::{LANE_PRIME_LIMIT, LANES, Lanes, Residues};
-use crate::control::Control;
-use crate::error::Result;
-use crate::threads::map_indices;
+use crate::common::control::Control;
+use crate::common::error::Result;
+use crate::common::threads::map_indices;
 
 /// The largest primes below 2⁵⁰ that are 1 modulo `order`.
 pub(crate) struct Primes {

@@ -1,27 +1,12 @@
 //! Tables of powers and factorials, stepped by multiplication.
 
-use super::{Ring, multiply_each};
+use super::{Ring, extend_powers, multiply_each};
 
 /// `base⁰, …, base^(length − 1)`
 pub(crate) fn powers<R: Ring>(ring: &R, base: &R::Element, length: usize) -> Vec<R::Element> {
     let mut table = Vec::with_capacity(length);
     extend_powers(ring, base, &mut table, length);
     table
-}
-
-/// Lengthens a table of the powers of `base` to at least `length`.
-pub(crate) fn extend_powers<R: Ring>(ring: &R, base: &R::Element, table: &mut Vec<R::Element>, length: usize) {
-    table.extend([ring.one(), base.clone()].into_iter().take(length).skip(table.len()));
-    ring.vectorized(
-        #[inline(always)]
-        |ring| {
-            // Halving the exponent, not stepping it, lets consecutive products overlap in the processor.
-            for exponent in table.len()..length {
-                let power = ring.mul(&table[exponent / 2], &table[exponent.div_ceil(2)]);
-                table.push(power);
-            }
-        },
-    );
 }
 
 /// `element^k·pair^C(k,2)` for k below `length`: the weight of k elements and of all pairs of them.

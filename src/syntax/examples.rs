@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::database::{Entry, entries, sort_named};
-use super::fault::{Fault, Parsed};
-use super::tree::Word;
-use super::vocabulary::{check_arity, unknown_predicate, variable_in_fact};
-use crate::error::Result;
+use super::files::database::{Entry, entries, sort_named};
+use super::names::vocabulary::{check_arity, unknown_predicate, variable_in_fact};
+use super::scan::fault::{Fault, Parsed};
+use super::scan::word::Word;
+use crate::common::error::Result;
+use crate::common::source::{Dialect, Span};
 use crate::logic::{PredicateId, SortId, Theory};
-use crate::source::{Dialect, Span};
 
 /// The most bytes that the domains of one file's examples may take.
 const DOMAIN_BYTES_LIMIT: u64 = 1 << 30;

@@ -1,10 +1,10 @@
 //! Damaged inputs: no reader may panic, and every refusal has a place.
 
-use super::decode::{THEORY_LIMIT, decode};
+use super::scan::decode::{THEORY_LIMIT, decode};
 use super::testing::{read, read_beside, read_with, weight_table};
 use super::*;
-use crate::error::Result;
-use crate::source::{Dialect, FileRole};
+use crate::common::error::Result;
+use crate::common::source::{Dialect, FileRole};
 
 const ROUNDS: u64 = 1000;
 

@@ -1,17 +1,18 @@
 //! A formula given as an argument, read against a theory.
 
 use super::alchemy::{Alchemy, guards, refuse_templates};
-use super::cursor::{Cursor, Nesting, with_stack};
-use super::fault::Parsed;
-use super::grammar::{atom, formula};
-use super::lexer::Kind;
+use super::formula::grammar::{atom, formula};
+use super::formula::tree::{Connective, Node, Shape};
+use super::names::resolve::resolve;
+use super::names::vocabulary::{Origin, Vocabulary};
 use super::native::Native;
-use super::resolve::resolve;
-use super::tree::{Connective, Node, Shape, Word};
-use super::vocabulary::{Origin, Vocabulary};
-use crate::error::Result;
+use super::scan::cursor::{Cursor, Nesting, with_stack};
+use super::scan::fault::Parsed;
+use super::scan::lexer::Kind;
+use super::scan::word::Word;
+use crate::common::error::Result;
+use crate::common::source::Dialect;
 use crate::logic::{Formula, Theory};
-use crate::source::Dialect;
 
 /// What an error calls a formula that came from no file.
 const ARGUMENT: &str = "<formula>";

@@ -1,12 +1,12 @@
 //! A theory's text with new weights.
 
-use super::cursor::{Cursor, Nesting};
-use super::include::includes;
-use super::lexer::{Kind, Lexis};
-use super::literal::signed_fraction;
-use crate::error::{Error, Result};
+use super::files::include::includes;
+use super::scan::cursor::{Cursor, Nesting};
+use super::scan::lexer::{Kind, Lexis};
+use super::scan::literal::signed_fraction;
+use crate::common::error::{Error, Result};
+use crate::common::source::{Dialect, FileRole, Source, Span};
 use crate::logic::Theory;
-use crate::source::{Dialect, FileRole, Source, Span};
 
 /// The theory in its own dialect, with `weights[k]`, one text for each component, on its k-th soft rule.
 ///

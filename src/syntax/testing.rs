@@ -5,10 +5,10 @@ use std::io::Read;
 
 use super::{ReadOptions, WeightTable, parse, source_from_text};
 use crate::circuit::{Circuit, WeightSymbol};
-use crate::error::Result;
+use crate::common::error::Result;
+use crate::common::source::{FileRole, SourceFile};
 use crate::logic::{Formula, Term, Theory};
 use crate::number::Expression;
-use crate::source::{FileRole, SourceFile};
 
 pub(super) fn rational(text: &str) -> Expression {
     Expression::Rational(text.parse().unwrap())

@@ -3,13 +3,13 @@
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::cursor::{Cursor, with_stack};
-use super::fault::{Fault, Parsed, quoted};
-use super::lexer::{Kind, Lexis};
-use super::literal::{decimal_or_pointed, is_negative, signed_fraction};
-use crate::error::Result;
+use super::scan::cursor::{Cursor, with_stack};
+use super::scan::fault::{Fault, Parsed, quoted};
+use super::scan::lexer::{Kind, Lexis};
+use super::scan::literal::{decimal_or_pointed, is_negative, signed_fraction};
+use crate::common::error::Result;
+use crate::common::source::Span;
 use crate::number::{Expression, fraction};
-use crate::source::Span;
 
 /// What an error calls a weight that came from no file.
 const ARGUMENT: &str = "<weight>";

@@ -3,14 +3,16 @@
 use std::ops::Range;
 
 use super::Fourier;
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
+use crate::common::threads::map_indices;
 use crate::ring::{Ring, multiply_each};
-use crate::threads::map_indices;
 
 /// Two tiles of this size, and the sums for so many degrees, fit the first-level cache.
 const TILE_BYTES: usize = 12 << 10;
 const DEGREES_AT_ONCE: usize = 32;
+/// A sum of products of balls rounds only once, and skips the terms that are too small to show.
+const BALL_TERM_PRODUCTS: f64 = 0.3;
 
 fn direct_cost(left: f64, right: f64, length: f64) -> f64 {
     left * right - (left + right - length).max(0.0).powi(2) / 2.0
@@ -23,7 +25,8 @@ fn transform_cost(left: f64, right: f64) -> f64 {
 
 /// The estimated products for the first `length` coefficients, with factors of these lengths.
 pub(crate) fn convolution_cost(left: f64, right: f64, length: f64, modular: bool) -> f64 {
-    direct_cost(left, right, length).min(if modular { transform_cost(left, right) } else { f64::INFINITY })
+    let direct = direct_cost(left, right, length);
+    if modular { direct.min(transform_cost(left, right)) } else { BALL_TERM_PRODUCTS * direct }
 }
 
 /// The coefficients of these degrees, none of which passes that of `left·right`. Passing one slice twice saves work.

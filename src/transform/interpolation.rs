@@ -1,6 +1,5 @@
 //! Points at which to evaluate a polynomial, and the way back to its coefficients, in one variable or several.
 
-use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::{Fourier, Lagrange};
@@ -18,14 +17,9 @@ enum Method<E> {
 }
 
 impl<E: Clone> Interpolation<E> {
-    /// The roots of unity of a two-power order, times a radius near `2^tilt`. The radius is never 1, so that weights
-    /// such as 1 + t do not vanish, and each `variant` has another.
-    pub fn fourier<R: Ring<Element = E>>(ring: &R, tilt: f64, variant: i64, length: usize) -> Option<Self> {
-        const PLACES: i32 = 24;
-        let mantissa = ((tilt - tilt.floor()).exp2() * f64::from(1 << PLACES)) as i64 / 2 * 2 + 2 * variant + 1;
-        let radius = BigRational::from(BigInt::from(mantissa))
-            * BigRational::from(BigInt::from(2)).pow(tilt.floor() as i32 - PLACES);
-        let (radius, fourier) = (ring.rational(&radius)?, Fourier::new(ring, length)?);
+    /// The roots of unity of a two-power order, times a radius.
+    pub fn fourier<R: Ring<Element = E>>(ring: &R, radius: &BigRational, length: usize) -> Option<Self> {
+        let (radius, fourier) = (ring.rational(radius)?, Fourier::new(ring, length)?);
         let points = fourier.points(ring).iter().map(|root| ring.mul(root, &radius)).collect();
         let scales =
             powers(ring, &ring.invert(&radius)?, length).iter().map(|power| ring.mul(power, &fourier.scale)).collect();

@@ -1,8 +1,8 @@
 //! Series in which each coefficient follows from the convolution of those before it with a known series.
 
 use super::{convolution_cost, convolve};
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::ring::Ring;
 
 /// So few coefficients are found one by one.

@@ -2,10 +2,10 @@
 
 use dashu_int::{IBig, UBig};
 
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
+use crate::common::threads::{join, map_indices};
 use crate::ring::{LANES, LaneKind, Montgomery, ResidueTask, Residues, Ring};
-use crate::threads::{join, map_indices};
 
 /// Subtrees with fewer primes are not worth a thread.
 const PARALLEL_PRIMES: usize = 256;

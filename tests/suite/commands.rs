@@ -149,7 +149,7 @@ fn refusals_name_the_cause() {
     scratch.refuses(&["eval", "coins.wfomcs", "--ring", "mod:9"], 2, &["not a prime"]);
     scratch.refuses(&["dist", "coins.wfomcs", "--of", "heads", "-n", "1..3"], 2, &["range"]);
     scratch.refuses(&["prob", "coins.wfomcs", "--query", "heads(X) | tails(X)"], 1, &["free variable"]);
-    scratch.refuses(&["eval", "friends.mln", "-n", "1000000000"], 3, &["needs about"]);
+    scratch.refuses(&["eval", "friends.mln", "-n", "1000000000"], 3, &["needs", "or more, and the limit is"]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use num_traits::{One, Signed};
 
 use super::html::{self, LONGEST};
 use crate::circuit::{Circuit, Node, NodeId, Symbol};
-use crate::text::{shortened, subscript, superscript};
+use crate::common::text::{shortened, subscript, superscript};
 
 const LONGEST_NAME: usize = 24;
 const LARGEST_COEFFICIENT_BITS: u64 = 128;

@@ -1,6 +1,6 @@
 //! Graphviz's HTML-like labels. All text enters through [`text`].
 
-use crate::text::shortened;
+use crate::common::text::shortened;
 
 /// No text in a label has more characters.
 pub(super) const LONGEST: usize = 120;

@@ -7,7 +7,7 @@ use num_traits::Zero;
 use super::formula::joined;
 use super::html::LONGEST;
 use crate::circuit::{Cell, Circuit, ConfigurationSum, Node, NodeId, Structure};
-use crate::text::shortened;
+use crate::common::text::shortened;
 
 /// An entry of a pair table. It stands for its mirror image too, unless that differs.
 pub(super) struct Pair {
@@ -94,11 +94,11 @@ pub(super) fn group_weights(circuit: &Circuit, cell: &Cell) -> Vec<(String, Node
 
 /// One line for each distinct weight, which lists the things that have it.
 pub(super) fn gathered(things: impl IntoIterator<Item = (String, NodeId)>) -> Vec<(String, NodeId)> {
-    let (mut weights, mut lists) = (crate::interner::Interner::default(), Vec::<Vec<String>>::new());
+    let (mut weights, mut lists) = (crate::common::collections::IndexSet::default(), Vec::<Vec<String>>::new());
     for (name, weight) in things {
-        let line = weights.intern(weight);
+        let line = weights.insert_full(weight).0;
         lists.resize(weights.len(), Vec::new());
         lists[line].push(name);
     }
-    lists.into_iter().map(|names| joined(names, ", ")).zip(weights.into_values()).collect()
+    lists.into_iter().map(|names| joined(names, ", ")).zip(weights).collect()
 }

@@ -5,11 +5,11 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
 use crate::circuit::{Circuit, Node, NodeId, Symbol};
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::collections::IndexSet;
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
 use crate::eval::polynomial::{Polynomial, Sealed, Variable};
 use crate::eval::{Column, Request};
-use crate::interner::Interner;
 use crate::number::{Cyclotomic, Expression};
 
 /// An exact result takes one evaluation for every two steps of this order.
@@ -41,7 +41,7 @@ impl Leaves {
 
         let mut inputs: Vec<Expression> =
             request.weights.iter().flat_map(|weights| varying.iter().map(|&id| weights[id].clone())).collect();
-        let (first_constant, mut constants, mut components) = (inputs.len(), Interner::default(), Vec::new());
+        let (first_constant, mut constants, mut components) = (inputs.len(), IndexSet::default(), Vec::new());
         for (component, (weights, exact)) in request.weights.iter().zip(exact).enumerate() {
             let leaf = |(id, (weight, exact)): (usize, (&Expression, Option<Cyclotomic>))| {
                 let Some(exact) = exact else {
@@ -49,7 +49,7 @@ impl Leaves {
                         return Ok(Polynomial::variable(Variable::Input((component * varying.len() + place) as u32)));
                     }
                     let (factor, rest) = rational_factor(weight);
-                    let index = first_constant + constants.intern(rest.to_string());
+                    let index = first_constant + constants.insert_full(rest.to_string()).0;
                     inputs.extend((index == inputs.len()).then_some(rest));
                     return Polynomial::term(&factor, vec![(Variable::Input(index as u32), 1)]);
                 };

@@ -1,7 +1,7 @@
 //! Binding: a circuit, sizes and weights become a list of configuration sums with the coefficients to read off each.
 
+mod counters;
 mod leaves;
-mod points;
 mod scale;
 mod sum;
 
@@ -9,16 +9,18 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
+pub(super) use counters::{MOST_POINTS, too_many_kinds};
 pub(super) use scale::Scale;
-pub(super) use sum::{Band, BoundCell, BoundSum};
+pub(super) use sum::{BoundCell, BoundSum, FactorKind};
 
 pub(super) use self::leaves::LARGEST_ROOT_ORDER;
 use self::leaves::{Leaves, Scalars};
 use super::polynomial::{Monomial, ONE, Polynomial, Sealed, Variable, Weights};
 use super::{Column, Request};
 use crate::circuit::{Circuit, ConfigurationSum, DegreeTest, Node, NodeId, Structure};
-use crate::error::{Error, Result};
-use crate::interner::Interner;
+use crate::common::collections::IndexSet;
+use crate::common::condition::{Comparator, Condition};
+use crate::common::error::{Error, Result};
 use crate::number::Expression;
 
 /// Counts of elements are 32-bit numbers, so that counts of pairs fit 64 bits.
@@ -31,8 +33,6 @@ pub(super) struct Bound {
     pub terms: Vec<Term>,
     /// The marker of each column.
     pub columns: Vec<u32>,
-    /// No marker from this one on is in use.
-    pub spare_marker: u32,
     pub sealed: Sealed,
     /// What each [`Variable::Input`] stands for. Those of the varying weights come first, and hold their defaults.
     pub inputs: Vec<Expression>,
@@ -57,6 +57,18 @@ pub(super) struct Reading {
     pub coefficient: Polynomial,
 }
 
+impl Term {
+    /// A new marker, of which only the constant term is wanted.
+    pub fn new_marker(&mut self) -> u32 {
+        let marker = self.markers.last().map_or(0, |last| last + 1);
+        let condition = Condition::Compare(Comparator::Equal, 0);
+        let test = DegreeTest { marker: Some(marker), per_element: 0, condition, holds: true };
+        self.markers.push(marker);
+        self.readings.iter_mut().for_each(|reading| reading.tests.push(test.clone()));
+        marker
+    }
+}
+
 /// For each set of tests on the way down from the root, the product of the scalar factors.
 type Paths = BTreeMap<Vec<DegreeTest>, Polynomial>;
 
@@ -71,7 +83,6 @@ impl Bound {
         let mut bound = Self {
             n: group_sizes.iter().sum(),
             terms: Vec::new(),
-            spare_marker: first_spare + columns.len() as u32,
             columns,
             sealed: Sealed::default(),
             inputs,
@@ -186,10 +197,10 @@ fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &
         }
         Ok(known[id])
     };
-    let (mut groups, mut group_sizes) = (Interner::default(), Vec::new());
+    let (mut groups, mut group_sizes) = (IndexSet::default(), Vec::new());
     for (group, &size) in sizes.iter().enumerate().filter(|(_, size)| **size > 0) {
         let merged =
-            groups.intern(sum.cells.iter().map(|cell| bind(&cell.weights[group])).collect::<Result<Vec<_>>>()?);
+            groups.insert_full(sum.cells.iter().map(|cell| bind(&cell.weights[group])).collect::<Result<Vec<_>>>()?).0;
         group_sizes.resize(groups.len(), 0);
         group_sizes[merged] += size;
     }
@@ -202,8 +213,7 @@ fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &
         });
     }
     let tables = sum.tables.iter().map(|table| table.iter().map(&mut bind).collect()).collect::<Result<_>>()?;
-    let (structure, pair_factor) = (sum.structure.clone(), Polynomial::integer(1));
-    Ok(BoundSum { structure, group_sizes, cells, tables, forced: Vec::new(), weights, pair_factor })
+    Ok(BoundSum { structure: sum.structure.clone(), group_sizes, cells, tables, forced: Vec::new(), weights })
 }
 
 impl BoundSum {
@@ -211,7 +221,7 @@ impl BoundSum {
     fn unit(sizes: &[u64]) -> Self {
         let group_sizes = Vec::from_iter(Some(sizes.iter().sum()).filter(|&size: &u64| size > 0));
         let cells = vec![BoundCell { weights: vec![ONE; group_sizes.len()], demands: Vec::new(), special: false }];
-        let (tables, forced, pair_factor) = (vec![vec![ONE]], Vec::new(), Polynomial::integer(1));
-        Self { structure: Structure::Free, group_sizes, cells, tables, forced, weights: Weights::new(), pair_factor }
+        let (tables, forced) = (vec![vec![ONE]], Vec::new());
+        Self { structure: Structure::Free, group_sizes, cells, tables, forced, weights: Weights::new() }
     }
 }

@@ -9,7 +9,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
-use super::{Band, Bound, Reading, Term};
+use super::{Bound, FactorKind, Reading, Term};
 use crate::eval::polynomial::{Polynomial, Variable, exponent, gcd, lcm};
 use crate::ring::ball::{from_dashu, to_dashu};
 use crate::ring::{Ring, Sizes};
@@ -73,10 +73,10 @@ impl Scale {
             content = usual_weights.iter().flat_map(Polynomial::terms).fold(content, |all, term| gcd(&all, &term.1));
             common_pairs = common_pairs.min(sum.pair_count() - rare_pairs);
             cover(Origin::Coefficient, common(term.readings.iter().map(|reading| &reading.coefficient)), 1);
-            for (band, weights) in sum.bands() {
+            for (kind, weights) in sum.factor_kinds() {
                 let all = common(weights.iter().map(|&weight| &sum.weights[weight]));
-                match band {
-                    Band::Group(group) => cover(Origin::Group(group), all, sum.uses(band)),
+                match kind {
+                    FactorKind::Group(group) => cover(Origin::Group(group), all, sum.uses(kind)),
                     _ => cover(Origin::RarePairs, lcm(&all, &usual) / &usual, rare_pairs),
                 }
             }

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 
 use crate::circuit::{Demand, Structure};
-use crate::error::Result;
+use crate::common::collections::IndexSet;
+use crate::common::error::Result;
 use crate::eval::polynomial::{Monomial, ONE, Polynomial, Variable, Weight, Weights, ZERO};
-use crate::interner::Interner;
 
 #[derive(Clone, Debug)]
 pub(in crate::eval) struct BoundSum {
@@ -16,11 +16,9 @@ pub(in crate::eval) struct BoundSum {
     pub group_sizes: Vec<u64>,
     pub cells: Vec<BoundCell>,
     pub tables: Vec<Vec<Weight>>,
-    /// Empty, or for each pair of cells whether it must have an edge.
+    /// Empty, or once the sum is perturbed, for each pair of cells whether it must have an edge.
     pub forced: Vec<bool>,
     pub weights: Weights,
-    /// A factor of every pair, which has been taken out of the tables.
-    pub pair_factor: Polynomial,
 }
 
 #[derive(Clone, Debug)]
@@ -32,9 +30,10 @@ pub(in crate::eval) struct BoundCell {
     pub special: bool,
 }
 
-/// A set of weights of which every term of the sum has the same number as factors.
+/// What a weight is the factor of. Every term of the sum has the same number of factors of each kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::eval) enum Band {
+pub(in crate::eval) enum FactorKind {
+    /// An element of this group.
     Group(usize),
     /// The edges of a tree.
     Edges,
@@ -72,36 +71,45 @@ impl BoundSum {
         self.cells.iter().any(|cell| !cell.demands.is_empty())
     }
 
+    pub fn is_ordered(&self) -> bool {
+        matches!(self.structure, Structure::Order { .. })
+    }
+
+    /// Whether the order tells of two elements only which is the earlier.
+    pub fn has_only_leq(&self) -> bool {
+        matches!(&self.structure, Structure::Order { distances, circular: false } if distances.is_empty())
+    }
+
     pub fn is_tree(&self) -> bool {
         matches!(self.structure, Structure::Tree | Structure::RootedTree)
     }
 
-    pub fn band_of_table(&self, table: usize) -> Band {
-        if self.is_tree() && table == 1 { Band::Edges } else { Band::Pairs }
+    pub fn kind_of_table(&self, table: usize) -> FactorKind {
+        if self.is_tree() && table == 1 { FactorKind::Edges } else { FactorKind::Pairs }
     }
 
-    /// How many factors of each term come from the band.
-    pub fn uses(&self, band: Band) -> u64 {
+    /// How many factors of each term come from the kind.
+    pub fn uses(&self, kind: FactorKind) -> u64 {
         let edges = if self.is_tree() { self.n().saturating_sub(1) } else { 0 };
-        match band {
-            Band::Group(group) => self.group_sizes[group],
-            Band::Edges => edges,
-            Band::Pairs => self.pair_count() - edges,
+        match kind {
+            FactorKind::Group(group) => self.group_sizes[group],
+            FactorKind::Edges => edges,
+            FactorKind::Pairs => self.pair_count() - edges,
         }
     }
 
-    /// Each band that is used, with its distinct weights other than zero.
-    pub fn bands(&self) -> Vec<(Band, Vec<Weight>)> {
-        let groups = (0..self.group_sizes.len()).map(Band::Group);
-        let bands = groups.chain([Band::Edges, Band::Pairs]).filter(|&band| self.uses(band) > 0);
-        let members = |band| match band {
-            Band::Group(group) => distinct(self.cells.iter().map(|cell| cell.weights[group])),
+    /// Each kind that is used, with its distinct weights other than zero.
+    pub fn factor_kinds(&self) -> Vec<(FactorKind, Vec<Weight>)> {
+        let groups = (0..self.group_sizes.len()).map(FactorKind::Group);
+        let kinds = groups.chain([FactorKind::Edges, FactorKind::Pairs]).filter(|&kind| self.uses(kind) > 0);
+        let members = |kind| match kind {
+            FactorKind::Group(group) => distinct(self.cells.iter().map(|cell| cell.weights[group])),
             _ => {
-                let tables = (0..self.tables.len()).filter(|&table| self.band_of_table(table) == band);
+                let tables = (0..self.tables.len()).filter(|&table| self.kind_of_table(table) == kind);
                 distinct(tables.flat_map(|table| self.tables[table].iter().copied()))
             }
         };
-        bands.map(|band| (band, members(band))).collect()
+        kinds.map(|kind| (kind, members(kind))).collect()
     }
 
     /// The most pairs that can take a *rare* term: a witness under a bounded demand, or a sparse structure's edge.
@@ -131,33 +139,40 @@ impl BoundSum {
         !matches!(self.structure, Structure::Connected | Structure::Dag)
     }
 
-    /// Replaces every weight, and merges the cells. The weights of a band that is never used become 1.
-    pub fn rewrite(&mut self, mut map: impl FnMut(Band, &Polynomial) -> Result<Polynomial>) -> Result<()> {
+    /// Replaces every weight, and merges the cells. The weights of a kind that is never used become 1.
+    pub fn rewrite(&mut self, mut map: impl FnMut(FactorKind, &Polynomial) -> Result<Polynomial>) -> Result<()> {
         let old = std::mem::replace(&mut self.weights, Weights::new());
-        let bands = (0..self.tables.len()).map(|table| self.band_of_table(table));
-        let bands: Vec<(Band, bool)> = bands.map(|band| (band, self.uses(band) > 0)).collect();
-        let mut known: HashMap<(Band, Weight), Weight> = HashMap::new();
-        let mut replace = |band: Band, weight: &mut Weight| -> Result<()> {
-            let key = (band, *weight);
+        let kinds = (0..self.tables.len()).map(|table| self.kind_of_table(table));
+        let kinds: Vec<(FactorKind, bool)> = kinds.map(|kind| (kind, self.uses(kind) > 0)).collect();
+        let mut known: HashMap<(FactorKind, Weight), Weight> = HashMap::new();
+        let mut replace = |kind: FactorKind, weight: &mut Weight| -> Result<()> {
+            let key = (kind, *weight);
             if !known.contains_key(&key) {
-                known.insert(key, self.weights.add(map(band, &old[*weight])?));
+                known.insert(key, self.weights.add(map(kind, &old[*weight])?));
             }
             *weight = known[&key];
             Ok(())
         };
         for cell in &mut self.cells {
-            cell.weights.iter_mut().enumerate().try_for_each(|(group, weight)| replace(Band::Group(group), weight))?;
+            cell.weights
+                .iter_mut()
+                .enumerate()
+                .try_for_each(|(group, weight)| replace(FactorKind::Group(group), weight))?;
         }
-        for (table, (band, is_used)) in self.tables.iter_mut().zip(bands) {
-            if is_used { table.iter_mut().try_for_each(|weight| replace(band, weight))? } else { table.fill(ONE) }
+        for (table, (kind, is_used)) in self.tables.iter_mut().zip(kinds) {
+            if is_used { table.iter_mut().try_for_each(|weight| replace(kind, weight))? } else { table.fill(ONE) }
         }
         self.merge_cells();
         Ok(())
     }
 
-    /// Divides all pair weights by the commonest, if that is a small number. Joins across a weight of 1 are plain.
-    pub fn factor_out_common_pair_weight(&mut self) -> Result<()> {
-        let is_ordered = matches!(self.structure, Structure::Order { .. });
+    /// Divides all pair weights by the commonest, if that is a small number, and gives the divisor. Joins across a
+    /// weight of 1 are plain.
+    pub fn take_common_pair_weight(&mut self) -> Result<Polynomial> {
+        let is_ordered = self.is_ordered();
+        if self.has_counters() || !is_ordered && self.structure != Structure::Free {
+            return Ok(Polynomial::integer(1));
+        }
         let mut votes: HashMap<Weight, usize> = HashMap::new();
         for (entry, &weight) in self.tables[0].iter().enumerate() {
             let is_within_a_cell = entry.is_multiple_of(self.cells.len() + 1);
@@ -165,16 +180,14 @@ impl BoundSum {
         }
         let number = |weight: Weight| self.weights[weight].small_number().filter(|_| votes[&weight] > 0);
         let best = votes.keys().filter_map(|&weight| Some((votes[&weight], Reverse(weight), number(weight)?))).max();
-        let Some((_, Reverse(weight), factor)) = best.filter(|_| is_ordered || self.structure == Structure::Free)
-        else {
-            return Ok(());
+        let Some((_, Reverse(weight), factor)) = best.filter(|best| best.1.0 != ONE) else {
+            return Ok(Polynomial::integer(1));
         };
-        if weight == ONE {
-            return Ok(());
-        }
-        let inverse = Polynomial::term(&factor.recip(), Vec::new())?;
-        self.pair_factor = self.weights[weight].clone();
-        self.rewrite(|band, weight| if band == Band::Pairs { weight.times(&inverse) } else { Ok(weight.clone()) })
+        let (inverse, divisor) = (Polynomial::term(&factor.recip(), Vec::new())?, self.weights[weight].clone());
+        self.rewrite(
+            |kind, weight| if kind == FactorKind::Pairs { weight.times(&inverse) } else { Ok(weight.clone()) },
+        )?;
+        Ok(divisor)
     }
 
     /// Drops the cells of weight zero, and adds up those that no pair weight tells apart, until none is left to do.
@@ -182,12 +195,13 @@ impl BoundSum {
         loop {
             let count = self.cells.len();
             let live: Vec<usize> = (0..count).filter(|&i| self.cells[i].weights.iter().any(|&w| w != ZERO)).collect();
-            let (mut signatures, mut classes) = (Interner::default(), Vec::<Vec<usize>>::new());
+            let (mut signatures, mut classes) = (IndexSet::default(), Vec::<Vec<usize>>::new());
             for &cell in &live {
                 let pairs = (0..self.tables.len()).flat_map(|table| live.iter().map(move |&other| (table, other)));
                 let rows: Vec<_> =
                     pairs.map(|(t, other)| [self.pair(t, cell, other), self.pair(t, other, cell)]).collect();
-                let class = signatures.intern((self.cells[cell].demands.clone(), self.cells[cell].special, rows));
+                let class =
+                    signatures.insert_full((self.cells[cell].demands.clone(), self.cells[cell].special, rows)).0;
                 classes.resize(signatures.len(), Vec::new());
                 classes[class].push(cell);
             }

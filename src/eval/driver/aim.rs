@@ -1,10 +1,16 @@
 //! What a ball must show before it is a finished value.
 
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
 use crate::eval::{Arithmetic, Request};
 use crate::number::Value;
 use crate::ring::ball::Enclosure;
+
+/// The details of a result are pursued up to this precision.
+pub(super) const DETAIL_CAP_BITS: u64 = 1 << 14;
+
+/// The counts in the columns of each row, with a ball around its value.
+pub(super) type Balls = Vec<(Vec<u64>, Enclosure)>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Aim {
@@ -41,7 +47,7 @@ impl Aim {
         if self.is_complex {
             return Ok(Value::complex(ball, self.digits));
         } else if !ball.imaginary_part().contains_zero() {
-            return Err(Error::input("the result is not real").mend("use --ring complex"));
+            return Err(Error::needing_complex("the result is not real"));
         } else if self.may_hide_imaginary_part(&ball) {
             let bound = Value::real(ball.imaginary_part(), 1).zero_bound().unwrap_or_default();
             control

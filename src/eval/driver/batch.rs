@@ -6,14 +6,15 @@ use super::aim::Aim;
 use super::precision::{Precision, Rows};
 use super::{evaluate, modular};
 use crate::circuit::Circuit;
-use crate::error::Result;
+use crate::common::error::Result;
+use crate::common::threads::map_indices;
 use crate::eval::bind::Bound;
-use crate::eval::plan::{Job, Run, Settings};
+use crate::eval::plan::{Job, JobPlan, Run};
+use crate::eval::problem::{RingKind, Settings};
 use crate::eval::{Arithmetic, Request};
 use crate::number::{Expression, Value};
 use crate::ring::ball::bits_for_digits;
 use crate::ring::{LANE_PRIME_LIMIT, LaneKind, ResidueTask, Residues};
-use crate::threads::map_indices;
 
 /// The plan is made for this many runs, since the number of rows is not known.
 const EXPECTED_RUNS: f64 = 100.0;
@@ -96,7 +97,10 @@ impl<'a> Batch<'a> {
 
     /// One row in each lane.
     fn modulo<R: Residues>(&self, rows: &[Row], prime: u64) -> Option<Vec<Value>> {
-        let plan = || modular::direct_job(&self.bound, &self.request, prime, EXPECTED_RUNS).ok().flatten();
+        let plan = || {
+            let plan = modular::direct_plan(&self.bound, &self.request, prime, EXPECTED_RUNS).ok()??;
+            modular::with_roots(Job::new(plan).ok()?, prime)
+        };
         let job = self.job.get_or_init(plan).as_ref().filter(|_| self.bound.inputs.len() == rows[0].len())?;
         let ring = R::new(&[prime], modular::root_order(job, prime));
         let residue = |weight: &Expression| match weight {
@@ -123,9 +127,8 @@ impl<'a> Batch<'a> {
             _ => arithmetic.unwrap_or(Arithmetic::Complex),
         };
         let plan = || {
-            let mut settings = Settings::new(&self.request, &self.bound);
-            settings.runs = EXPECTED_RUNS;
-            Job::new(self.bound.clone(), settings).ok()
+            let settings = Settings::new(&self.request, RingKind::Balls, EXPECTED_RUNS);
+            JobPlan::new(self.bound.clone(), settings).and_then(Job::new).ok()
         };
         let job = self.job.get_or_init(plan).as_ref()?;
         let inputs = [&row[..], &self.bound.inputs[row.len()..]].concat();

@@ -2,14 +2,16 @@
 
 use std::cell::OnceCell;
 
-use super::aim::{Aim, within_range};
-use super::precision::{Precision, Rows};
+use super::aim::{Aim, Balls, DETAIL_CAP_BITS, within_range};
+use super::arithmetic::unlucky;
+use super::exact::ExactJob;
+use super::forecast::{Forecast, Work};
+use super::precision::{Precision, Rows, next_bits};
 use super::through_counts::ThroughCounts;
-use super::{Forecast, Table, zeros};
+use super::{Table, zeros};
 use crate::circuit::Circuit;
-use crate::error::Result;
-use crate::eval::bind::Bound;
-use crate::eval::plan::{Job, Run, Settings};
+use crate::common::error::Result;
+use crate::eval::plan::{Job, JobPlan, Run};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::ring::ball::{Enclosure, bits_for_digits};
 
@@ -20,8 +22,7 @@ const CHEAP_CAP_BITS: u64 = 1 << 16;
 const CHEAP_ROUND_SECONDS: f64 = 0.1;
 /// A proof of a zero is sought if it takes no longer than this, or than some rounds on balls.
 const PROOF_SECONDS: f64 = 2.0;
-/// The details of a result are pursued up to this precision, while a round takes this long or so many first rounds.
-pub(super) const DETAIL_CAP_BITS: u64 = 1 << 14;
+/// The details of a result are pursued while a round takes this long, or as long as so many first rounds.
 const DETAIL_SECONDS: f64 = 0.2;
 const DETAIL_ROUNDS: f64 = 30.0;
 const HIGHEST_CAP_BITS: f64 = (1u64 << 22) as f64;
@@ -30,35 +31,31 @@ pub(super) struct CertifiedJob<'a> {
     circuit: &'a Circuit,
     request: &'a Request,
     job: Job,
-    arithmetic: Arithmetic,
     aim: Aim,
     first: Precision,
     rival: OnceCell<Option<ThroughCounts<'a>>>,
 }
 
-/// The counts in the columns of each row, with a ball around its value.
-pub(super) type Balls = Vec<(Vec<u64>, Enclosure)>;
+/// What the first round of a plan is estimated to take.
+pub(super) fn estimate(plan: &JobPlan, request: &Request) -> Work {
+    let complex = !request.is_real() || plan.transform_order().max(plan.bound.root_order.into()) > 2;
+    Precision::lowest(plan.bound.n, complex, bits_for_digits(request.digits)).work(plan.cost)
+}
 
 impl<'a> CertifiedJob<'a> {
-    pub fn new(circuit: &'a Circuit, bound: Bound, request: &'a Request, arithmetic: Arithmetic) -> Result<Self> {
-        let settings = Settings::new(request, &bound);
-        let job = Job::new(bound, settings)?;
-        let is_real = request.is_real();
+    pub fn new(circuit: &'a Circuit, plan: JobPlan, request: &'a Request, arithmetic: Arithmetic) -> Result<Self> {
+        let (job, is_real) = (Job::new(plan)?, request.is_real());
         let first = Precision::first(&job, is_real, bits_for_digits(request.digits));
-        Ok(Self {
-            circuit,
-            request,
-            job,
-            arithmetic,
-            aim: Aim::new(request, arithmetic, is_real),
-            first,
-            rival: OnceCell::new(),
-        })
+        Ok(Self { circuit, request, job, aim: Aim::new(request, arithmetic, is_real), first, rival: OnceCell::new() })
     }
 
-    pub fn forecast(&self) -> Forecast {
-        let (seconds, bytes) = (self.first.seconds(&self.job), self.first.bytes(&self.job));
-        Forecast { arithmetic: self.arithmetic, plan: self.job.describe(), primes: None, seconds, bytes }
+    /// The forecast for its plan, now that it is scheduled.
+    pub fn forecast(&self, rough: Forecast) -> Forecast {
+        let work = self.first.work(self.job.cost);
+        match self.rival_to_round(work.seconds, 1.0) {
+            Some((rival, job)) => Forecast { plan: rival.description.clone(), work: job.work(), ..rough },
+            None => Forecast { work, ..rough },
+        }
     }
 
     pub fn table(&self) -> Result<Table> {
@@ -74,17 +71,13 @@ impl<'a> CertifiedJob<'a> {
         loop {
             let seconds = precision.seconds(job);
             let patience = if precision.bits == self.first.bits { 1.0 } else { 4.0 };
-            if seconds > SHORT_ROUND_SECONDS
-                && self.request.method == Method::Ntt
-                && let Some(rival) = self.rival(patience * seconds)
-            {
-                return rival.balls(self.aim, cap);
+            if let Some((rival, exact)) = self.rival_to_round(seconds, patience) {
+                return rival.balls(exact, self.aim, cap);
             }
             precision.admit(job, 1.0, control)?;
-            let run = Run::new(control, true, job.estimate.products);
+            let run = Run::new(control, true, job.cost.products);
             let Some(balls) = precision.run(&Rows { job, inputs: &job.bound.inputs, run })? else {
-                precision =
-                    Some(precision.past_a_divisor()).filter(|next| next.bits <= cap).ok_or_else(super::unlucky)?;
+                precision = Some(precision.past_a_divisor()).filter(|next| next.bits <= cap).ok_or_else(unlucky)?;
                 continue;
             };
             balls.iter().try_for_each(within_range)?;
@@ -105,8 +98,8 @@ impl<'a> CertifiedJob<'a> {
             }
             if !balls.iter().all(|ball| self.aim.is_met_in_detail(ball)) {
                 let patience = DETAIL_SECONDS.max(DETAIL_ROUNDS * self.first.seconds(job));
-                if let Some(rival) = job.bound.inputs.is_empty().then(|| self.rival(patience)).flatten() {
-                    return rival.balls(self.aim, cap);
+                if let Some((rival, exact)) = job.bound.inputs.is_empty().then(|| self.rival(patience)).flatten() {
+                    return rival.balls(exact, self.aim, cap);
                 }
                 precision.bits *= 3;
                 if precision.bits <= DETAIL_CAP_BITS + self.first.bits && precision.seconds(job) <= patience {
@@ -118,9 +111,14 @@ impl<'a> CertifiedJob<'a> {
     }
 
     /// The way through exact values, if it takes no longer than this.
-    fn rival(&self, seconds: f64) -> Option<&ThroughCounts<'a>> {
-        let rival = self.rival.get_or_init(|| ThroughCounts::new(self.circuit, self.request, &self.job));
-        rival.as_ref().filter(|rival| rival.seconds <= seconds)
+    fn rival(&self, seconds: f64) -> Option<(&ThroughCounts<'a>, &ExactJob)> {
+        let rival = self.rival.get_or_init(|| ThroughCounts::new(self.circuit, self.request, &self.job)).as_ref()?;
+        Some((rival, rival.within(seconds)?))
+    }
+
+    /// The same, if it beats so many rounds of this length.
+    fn rival_to_round(&self, seconds: f64, rounds: f64) -> Option<(&ThroughCounts<'a>, &ExactJob)> {
+        (seconds > SHORT_ROUND_SECONDS && self.request.method == Method::Ntt).then(|| self.rival(rounds * seconds))?
     }
 
     /// Makes the balls that hold zero exact zeros, where a proof is within reach.
@@ -129,8 +127,8 @@ impl<'a> CertifiedJob<'a> {
         let doubtful: Vec<usize> = (0..balls.len()).filter(|&row| is_doubtful(&balls[row])).collect();
         let seconds = PROOF_SECONDS.max(10.0 * round_seconds);
         if !doubtful.is_empty() && self.job.bound.inputs.is_empty() {
-            if let Some(rival) = self.rival(10.0 * seconds) {
-                return rival.balls(self.aim, cap);
+            if let Some((rival, exact)) = self.rival(10.0 * seconds) {
+                return rival.balls(exact, self.aim, cap);
             }
         } else if !doubtful.is_empty() {
             for row in zeros::proved(self.circuit, self.request, &self.job, &doubtful, seconds) {
@@ -139,15 +137,6 @@ impl<'a> CertifiedJob<'a> {
         }
         Ok(self.job.rows.iter().cloned().zip(balls).collect())
     }
-}
-
-/// The precision for the next round, from the balls that are still too wide.
-pub(super) fn next_bits<'a>(bits: u64, open: impl Iterator<Item = &'a Enclosure>, digits: u32) -> u64 {
-    let needed = |ball: &Enclosure| match ball.accurate_bits() {
-        accurate @ 2.. => bits + bits_for_digits(digits).saturating_sub(accurate as u64) + 64,
-        _ => 3 * bits,
-    };
-    open.map(needed).max().unwrap_or(bits)
 }
 
 /// More bits than terms of such different sizes can cancel, short of a coincidence among the weights.

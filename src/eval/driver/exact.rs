@@ -8,28 +8,33 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::Table;
+use super::arithmetic::{arithmetic_for, unlucky};
+use super::forecast::{Work, warn_if_long};
 use super::precision::Precision;
 use super::recovery::Recovery;
 use super::slice::Slice;
-use super::{Forecast, Table, unlucky, warn_if_long};
 use crate::circuit::Circuit;
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
+use crate::common::setting::Setting;
+use crate::common::threads::{join, map_indices};
 use crate::eval::bind::{Bound, Scale};
 use crate::eval::context::{Halt, Outcome, PARALLEL_WORK};
-use crate::eval::plan::{Job, Run, Settings};
+use crate::eval::plan::{Job, JobPlan, Run};
+use crate::eval::problem::{Cost, RingKind, Settings};
 use crate::eval::{Arithmetic, Method, Request};
 use crate::number::{Cyclotomic, Value};
 use crate::ring::ball::{Certified, Complexes, LongReals, to_dashu};
 use crate::ring::{LANES, LaneKind, Primes, ResidueTask, Residues, Ring, Sizes, powers};
-use crate::threads::{join, map_indices};
 use crate::transform::Remainders;
 
-/// The time of one product in all lanes, and of remaindering and printing for each bit of a result.
-const PRODUCT_SECONDS: f64 = 5e-9;
+/// The time of remaindering and printing, for each bit of a result.
 const BIT_SECONDS: f64 = 1.5e-7;
 /// With more primes, their product tree is built beside the residues.
 const OVERLAPPED_PRIMES: usize = 200;
+/// An estimate of a result's length can be this many times too high.
+const ESTIMATE_SLACK: f64 = 8.0;
 
 pub(crate) struct ExactJob {
     job: Job,
@@ -39,38 +44,104 @@ pub(crate) struct ExactJob {
     control: Control,
 }
 
+pub(super) fn plan(bound: Bound, request: &Request) -> Result<JobPlan> {
+    let conjugates = f64::from(bound.root_order / 2);
+    JobPlan::new(bound, Settings::new(request, RingKind::Exact, conjugates))
+}
+
+/// A plan for exact values, whatever ring the request names.
+pub(super) fn plan_request(circuit: &Circuit, request: &Request) -> Result<JobPlan> {
+    let bound = Bound::new(circuit, request, &[])?;
+    arithmetic_for(&Request { arithmetic: Some(Arithmetic::Exact), ..request.clone() }, &bound)?;
+    plan(bound, request)
+}
+
+pub(super) fn estimate(plan: &JobPlan, request: &Request) -> Work {
+    let (scale, conjugates) = (Scale::of(&plan.bound), plan.bound.root_order as usize / 2);
+    let bits = (plan.rough_bits + scale.inverse(&Sizes).map_or(0.0, |size| size.log2())).max(0.0);
+    let rows = if plan.bound.columns.is_empty() { 1.0 } else { plan.cost.values };
+    Load { cost: plan.cost, recovery: &Recovery { scale, conjugates, bits }, rows, lanes: request.lanes }.work()
+}
+
+/// Whether a job that is only tried in the hope of a gain is worth scheduling.
+pub(super) fn may_end_within(estimate: Work, seconds: f64) -> bool {
+    estimate.setup + estimate.seconds / ESTIMATE_SLACK <= seconds
+}
+
+/// What decides the time and the memory of an exact job.
+struct Load<'a> {
+    cost: Cost,
+    recovery: &'a Recovery,
+    rows: f64,
+    lanes: LaneKind,
+}
+
+impl Load<'_> {
+    fn residues_per_prime(&self) -> f64 {
+        self.rows * self.recovery.conjugates as f64
+    }
+
+    fn result_bytes(&self) -> f64 {
+        self.recovery.bytes(self.rows as usize)
+    }
+
+    fn bytes_per_run(&self) -> f64 {
+        (self.cost.elements + 2.0 * self.residues_per_prime()) * 8.0 * self.lanes.width() as f64
+    }
+
+    fn products_per_block(&self) -> f64 {
+        (self.cost.products + self.residues_per_prime()) * self.recovery.conjugates as f64
+    }
+
+    fn work(&self) -> Work {
+        let primes = (self.recovery.bits / 50.0).ceil() + 2.0;
+        let blocks = (primes / LANES as f64).ceil();
+        let length = self.recovery.bits + self.recovery.scale.bits();
+        let finishing = length * BIT_SECONDS * (3.0 + self.residues_per_prime()) * (length / 1e6).clamp(0.1, 1.0);
+        // The bound on the result takes about as long as a block.
+        let products = blocks * self.products_per_block() + self.cost.products;
+        Work {
+            primes: Some(primes as usize),
+            setup: self.cost.setup,
+            seconds: products * RingKind::Exact.product_seconds() + finishing,
+            bytes: self.cost.bytes + self.result_bytes() + self.bytes_per_run() * blocks.min(2.0),
+        }
+    }
+}
+
 impl ExactJob {
     pub fn new(circuit: &Circuit, request: &Request) -> Result<Self> {
-        let bound = Bound::new(circuit, request, &[])?;
-        super::arithmetic_for(&Request { arithmetic: Some(Arithmetic::Exact), ..request.clone() }, &bound)?;
-        Self::from_bound(bound, request)
+        Self::from_plan(plan_request(circuit, request)?, request)
+    }
+
+    /// The job, if it can be done and is estimated to take no more than so many seconds on one thread.
+    pub fn within(circuit: &Circuit, request: &Request, seconds: f64) -> Option<Self> {
+        let plan = plan_request(circuit, request).ok().filter(|plan| may_end_within(estimate(plan, request), seconds));
+        Self::from_plan(plan?, request).ok().filter(|job| job.work().seconds <= seconds)
     }
 
     /// A job to take a [`Slice`] of, unless the request is for another ring or has an inexact weight.
     pub fn for_slices(circuit: &Circuit, request: &Request) -> Result<Option<Self>> {
         let bound = Bound::new(circuit, request, &[])?;
-        let is_exact = super::arithmetic_for(request, &bound)? == Arithmetic::Exact;
-        is_exact.then(|| Self::planned(bound, request)).transpose()
+        let is_exact = arithmetic_for(request, &bound)? == Arithmetic::Exact;
+        is_exact.then(|| Self::scheduled(plan(bound, request)?, request)).transpose()
     }
 
     /// A job whose whole result fits in memory.
-    pub(super) fn from_bound(bound: Bound, request: &Request) -> Result<Self> {
-        let exact = Self::planned(bound, request)?;
-        exact.admit(exact.result_bytes()).map(|()| exact)
+    pub(super) fn from_plan(plan: JobPlan, request: &Request) -> Result<Self> {
+        let exact = Self::scheduled(plan, request)?;
+        exact.admit(exact.load().result_bytes()).map(|()| exact)
     }
 
-    fn planned(bound: Bound, request: &Request) -> Result<Self> {
-        let (conjugates, n) = (bound.root_order as usize / 2, bound.n as f64);
-        let mut settings = Settings::new(request, &bound);
-        (settings.modular, settings.exact) = (true, true);
-        let job = Job::new(bound, settings)?;
-        let control = request.control.clone();
-        warn_if_long(job.estimate.products * PRODUCT_SECONDS / job.points(), &control);
+    fn scheduled(plan: JobPlan, request: &Request) -> Result<Self> {
+        let (job, control) = (Job::new(plan)?, request.control.clone());
+        let (conjugates, n) = (job.bound.root_order as usize / 2, job.bound.n as f64);
+        warn_if_long(job.cost.products * RingKind::Exact.product_seconds() / job.cost.points.max(1.0), &control);
         let largest = job.sizes().map_err(Halt::or_unlucky)?.iter().map(|size| size.log2()).fold(f64::MIN, f64::max);
         // Zero is a multiple of anything, but would be charged for the length of its scale.
         let scale = if largest == f64::MIN { Scale::default() } else { Scale::of(&job.bound) };
         // The margin covers the roundings of the bound: fewer than 2¹⁰ for each pair, and one for each product.
-        let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.estimate.products) * f64::EPSILON * 2.0;
+        let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.cost.products) * f64::EPSILON * 2.0;
         let multiple = (largest + scale.inverse(&Sizes).ok_or_else(unlucky)?.log2()).max(0.0);
         // A whole number, so that machines whose logarithms round differently agree on it.
         let bits = (multiple + 1e-9 * (multiple + scale.bits()) + margin).ceil();
@@ -78,41 +149,22 @@ impl ExactJob {
         Ok(Self { job, recovery, lanes: request.lanes, uses_dft, control })
     }
 
+    fn load(&self) -> Load<'_> {
+        Load { cost: self.job.cost, recovery: &self.recovery, rows: self.job.rows.len() as f64, lanes: self.lanes }
+    }
+
+    pub fn work(&self) -> Work {
+        self.load().work()
+    }
+
     /// Refuses the job unless one run fits beside so many bytes of residues and results.
     fn admit(&self, result_bytes: f64) -> Result<()> {
-        self.control.reserve(self.job.estimate.bytes + result_bytes + self.bytes_per_run(), "this exact result")
+        self.control.reserve(self.job.cost.bytes + result_bytes + self.load().bytes_per_run(), "this exact result")
     }
 
     /// The residues that each prime gives.
     fn residues_per_prime(&self) -> usize {
         self.job.rows.len() * self.recovery.conjugates
-    }
-
-    fn result_bytes(&self) -> f64 {
-        self.recovery.bytes(self.job.rows.len())
-    }
-
-    fn bytes_per_run(&self) -> f64 {
-        (self.job.estimate.elements + 2.0 * self.residues_per_prime() as f64) * 8.0 * self.lanes.width() as f64
-    }
-
-    fn products_per_block(&self) -> f64 {
-        (self.job.estimate.products + self.residues_per_prime() as f64) * self.recovery.conjugates as f64
-    }
-
-    pub(super) fn forecast(&self) -> Forecast {
-        let primes = (self.recovery.bits / 50.0).ceil() + 2.0;
-        let blocks = (primes / LANES as f64).ceil();
-        let length = self.recovery.bits + self.recovery.scale.bits();
-        let finishing =
-            length * BIT_SECONDS * (3.0 + self.residues_per_prime() as f64) * (length / 1e6).clamp(0.1, 1.0);
-        Forecast {
-            arithmetic: Arithmetic::Exact,
-            plan: self.job.describe(),
-            primes: Some(primes as usize),
-            seconds: blocks * self.products_per_block() * PRODUCT_SECONDS + finishing,
-            bytes: self.job.estimate.bytes + self.result_bytes() + self.bytes_per_run() * blocks.min(2.0),
-        }
     }
 
     /// The same job always has the same primes.
@@ -125,7 +177,7 @@ impl ExactJob {
         let supply = |order| Primes::exceeding(self.recovery.modulus_bits(), order, usable, &self.control);
         order.map_or(Ok(None), supply)?.ok_or_else(|| {
             Error::limit("there are too few primes with the roots of unity that this exact result needs")
-                .mend("use a smaller domain, or --ring real")
+                .mend_by("use a smaller domain, or {}", [Setting::Ring("real")])
         })
     }
 
@@ -134,12 +186,12 @@ impl ExactJob {
         if self.uses_dft {
             return self.values_by_dft();
         }
-        warn_if_long(self.forecast().seconds, &self.control);
+        warn_if_long(self.work().seconds, &self.control);
         let Primes { list, order } = self.primes()?;
         let is_long = list.len() > OVERLAPPED_PRIMES;
         let (residues, remainders) = join(
             is_long,
-            || self.residues(&list, order, self.result_bytes()),
+            || self.residues(&list, order, self.load().result_bytes()),
             || Remainders::new(&list, self.lanes, &self.control),
         );
         let residues = residues?;
@@ -157,7 +209,7 @@ impl ExactJob {
         let Primes { list, order } = self.primes()?;
         let blocks = choose(list.len().div_ceil(LANES));
         let primes: Vec<u64> = list.chunks(LANES).take(blocks.end).skip(blocks.start).flatten().copied().collect();
-        warn_if_long(self.forecast().seconds * primes.len() as f64 / list.len() as f64, &self.control);
+        warn_if_long(self.work().seconds * primes.len() as f64 / list.len() as f64, &self.control);
         let residues = self.residues(&primes, order, bytes)?;
         Ok(Slice { recovery: self.recovery, rows: self.job.rows, order, primes, residues })
     }
@@ -178,10 +230,11 @@ impl ExactJob {
 
     fn in_blocks<R: Residues>(&self, primes: &[u64], order: u64, result_bytes: f64) -> Result<Vec<u64>> {
         let blocks: Vec<&[u64]> = primes.chunks(R::WIDTH).collect();
-        let products = blocks.len() as f64 * self.products_per_block();
-        let threads = if products > PARALLEL_WORK { crate::threads::count() } else { 1 };
+        let products = blocks.len() as f64 * self.load().products_per_block();
+        let threads = if products > PARALLEL_WORK { crate::common::threads::count() } else { 1 };
         let fits = |runs: usize| {
-            self.job.estimate.bytes + result_bytes + runs as f64 * self.bytes_per_run() <= self.control.memory_limit()
+            self.job.cost.bytes + result_bytes + runs as f64 * self.load().bytes_per_run()
+                <= self.control.memory_limit()
         };
         // A thread that waits inside one block may start another, so splitting both ways needs room for all of them.
         let across = threads > 1 && fits(threads.min(blocks.len()));
@@ -234,7 +287,8 @@ impl ExactJob {
         for _ in 0..8 {
             precision.admit(&self.job, self.recovery.conjugates as f64, &self.control)?;
             let ring = Complexes(LongReals::new(precision.bits));
-            let balls = match self.coefficients(&ring, &Run::new(&self.control, true, self.products_per_block())) {
+            let balls = match self.coefficients(&ring, &Run::new(&self.control, true, self.load().products_per_block()))
+            {
                 Err(Halt::Error(error)) => return Err(error),
                 outcome => outcome.ok(),
             };
@@ -257,11 +311,5 @@ impl ExactJob {
 
     pub(super) fn table(&self, values: Vec<Cyclotomic>) -> Table {
         self.job.rows.iter().cloned().zip(values.into_iter().map(Value::exact)).collect()
-    }
-}
-
-impl Halt {
-    pub(super) fn or_unlucky(self) -> Error {
-        if let Self::Error(error) = self { error } else { unlucky() }
     }
 }

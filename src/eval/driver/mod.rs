@@ -1,88 +1,111 @@
 //! Drivers: each takes a request through one kind of ring to finished values.
 
 mod aim;
+mod arithmetic;
 mod batch;
 mod certified;
 mod exact;
+mod forecast;
 mod modular;
 mod moments;
 mod precision;
 mod recovery;
 mod slice;
+mod table;
 mod through_counts;
 mod zeros;
 
+use std::time::Duration;
+
 pub(crate) use batch::Batch;
 pub(crate) use exact::ExactJob;
+pub(crate) use forecast::Forecast;
 pub(crate) use moments::{FixedPoint, MOST_MOMENT_BITS, MomentsJob};
 pub(crate) use slice::Slice;
+pub(crate) use table::Table;
 pub(crate) use zeros::has_no_models;
 
 use self::aim::Aim;
+use self::arithmetic::{arithmetic_for, not_exact};
+use self::certified::CertifiedJob;
+use self::modular::ModularJob;
+use self::table::without_zeros;
 use super::bind::Bound;
+use super::plan::JobPlan;
+use super::problem::{RingKind, Settings};
 use super::{Arithmetic, Request};
 use crate::circuit::Circuit;
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::number::{Expression, Value};
 use crate::ring::ball::bits_for_digits;
 
-/// The counts in the columns with the weight of their models, ascending. Rows that are proved zero are left out, but
-/// with no columns there is always one row.
-pub(crate) type Table = Vec<(Vec<u64>, Value)>;
+/// A forecast looks this long for a better plan, and tries this long to replace estimates by counts.
+const FORECAST_PATIENCE_SECONDS: f64 = 0.15;
+const FORECAST_TRIAL: Duration = Duration::from_millis(350);
 
-/// What an evaluation would do and take.
-#[derive(Clone, Debug)]
-pub(crate) struct Forecast {
-    pub arithmetic: Arithmetic,
-    /// The method for each configuration sum.
-    pub plan: Vec<String>,
-    /// For an exact result, how many primes it takes.
-    pub primes: Option<usize>,
-    /// On one thread. Routes are chosen by this, so that the number of threads never changes a result.
-    pub seconds: f64,
-    pub bytes: f64,
+/// A request with a plan for its ring.
+pub(super) struct Planned {
+    arithmetic: Arithmetic,
+    plan: JobPlan,
 }
 
-impl Forecast {
-    /// The seconds that the user would wait.
-    pub fn elapsed_seconds(&self) -> f64 {
-        on_all_threads(self.seconds)
-    }
-}
-
-/// A request made ready for its ring.
+/// A request that is ready to run.
 enum Prepared<'a> {
     Exact(Box<ExactJob>),
-    Modular(modular::ModularJob),
-    Certified(Box<certified::CertifiedJob<'a>>),
+    Modular(ModularJob),
+    Certified(Box<CertifiedJob<'a>>),
 }
 
-impl<'a> Prepared<'a> {
-    fn new(circuit: &'a Circuit, request: &'a Request) -> Result<Self> {
+impl Planned {
+    pub fn new(circuit: &Circuit, request: &Request) -> Result<Self> {
         let bound = Bound::new(circuit, request, &[])?;
-        Ok(match arithmetic_for(request, &bound)? {
-            Arithmetic::Exact => Self::Exact(ExactJob::from_bound(bound, request)?.into()),
-            Arithmetic::Modular(prime) => Self::Modular(modular::ModularJob::new(bound, request, prime)?),
-            arithmetic => Self::Certified(certified::CertifiedJob::new(circuit, bound, request, arithmetic)?.into()),
+        let arithmetic = arithmetic_for(request, &bound)?;
+        let plan = match arithmetic {
+            Arithmetic::Exact => exact::plan(bound, request)?,
+            Arithmetic::Modular(prime) => modular::plan(bound, request, prime)?,
+            _ => JobPlan::new(bound, Settings::new(request, RingKind::Balls, 1.0))?,
+        };
+        Ok(Self { arithmetic, plan })
+    }
+
+    /// By estimates alone.
+    pub fn forecast(&self, request: &Request) -> Forecast {
+        let work = match self.plan.settings.ring {
+            RingKind::Exact => exact::estimate(&self.plan, request),
+            RingKind::Modular => modular::work(self.plan.cost),
+            RingKind::Balls => certified::estimate(&self.plan, request),
+        };
+        Forecast { arithmetic: self.arithmetic, plan: self.plan.describe(), work }
+    }
+
+    fn prepare<'a>(self, circuit: &'a Circuit, request: &'a Request) -> Result<Prepared<'a>> {
+        Ok(match self.arithmetic {
+            Arithmetic::Exact => Prepared::Exact(ExactJob::from_plan(self.plan, request)?.into()),
+            Arithmetic::Modular(prime) => Prepared::Modular(ModularJob::new(self.plan, request, prime)?),
+            arithmetic => Prepared::Certified(CertifiedJob::new(circuit, self.plan, request, arithmetic)?.into()),
         })
     }
-
-    fn forecast(&self) -> Forecast {
-        match self {
-            Self::Exact(job) => job.forecast(),
-            Self::Modular(job) => job.forecast(),
-            Self::Certified(job) => job.forecast(),
-        }
-    }
 }
 
+/// It takes a fraction of a second, whatever the evaluation would.
 pub(crate) fn forecast(circuit: &Circuit, request: &Request) -> Result<Forecast> {
-    Ok(Prepared::new(circuit, request)?.forecast())
+    let hurried = Request { patience: FORECAST_PATIENCE_SECONDS, ..request.clone() };
+    let mut planned = Planned::new(circuit, &hurried)?;
+    let rough = planned.forecast(request);
+    let trial = Request { control: request.control.for_trial(FORECAST_TRIAL), ..hurried };
+    planned.plan.settings.control = trial.control.clone();
+    match planned.prepare(circuit, &trial) {
+        Ok(Prepared::Exact(job)) => Ok(Forecast { work: job.work(), ..rough }),
+        Ok(Prepared::Modular(job)) => Ok(Forecast { work: job.work(), ..rough }),
+        Ok(Prepared::Certified(job)) => Ok(job.forecast(rough)),
+        Err(_) if trial.control.is_overdue() => request.control.check().map(|()| rough),
+        Err(error) => Err(error),
+    }
 }
 
 pub(crate) fn evaluate(circuit: &Circuit, request: &Request) -> Result<Table> {
-    let table = match Prepared::new(circuit, request)? {
+    let table = match Planned::new(circuit, request)?.prepare(circuit, request)? {
         Prepared::Exact(job) => job.table(job.values()?),
         Prepared::Modular(job) => job.table(request)?,
         Prepared::Certified(job) => job.table()?,
@@ -105,37 +128,4 @@ pub(crate) fn weight_value(
         _ => Aim::of_digits(digits, arithmetic.unwrap_or(natural), weight.is_real())
             .finished(weight.enclose(bits_for_digits(digits) + 32)?, control),
     }
-}
-
-fn not_exact(weight: &Expression) -> Error {
-    Error::input(format!("the weight {weight} has no exact value")).mend("use --ring real or --ring complex")
-}
-
-fn without_zeros(mut table: Table) -> Table {
-    table.retain(|(counts, value)| counts.is_empty() || !value.is_zero() || value.zero_bound().is_some());
-    table
-}
-
-fn arithmetic_for(request: &Request, bound: &Bound) -> Result<Arithmetic> {
-    match (request.arithmetic, bound.inputs.first()) {
-        (Some(Arithmetic::Exact | Arithmetic::Modular(_)), Some(weight)) => Err(not_exact(weight)),
-        (Some(arithmetic), _) => Ok(arithmetic),
-        (None, None) => Ok(Arithmetic::Exact),
-        (None, Some(_)) => Ok(if request.is_real() { Arithmetic::Real } else { Arithmetic::Complex }),
-    }
-}
-
-/// Says so if work of this many seconds on one thread is about to take more than a minute.
-fn warn_if_long(seconds: f64, control: &Control) {
-    control.warn_if_long(on_all_threads(seconds));
-}
-
-/// The seconds for work of this many seconds on one thread. Short work does not ask, which would start the pool.
-fn on_all_threads(seconds: f64) -> f64 {
-    if seconds < 0.1 { seconds } else { seconds / crate::threads::count() as f64 }
-}
-
-/// The error for a division that fails in a ring in which it should not.
-fn unlucky() -> Error {
-    Error::input("a divisor vanished in every way that was tried").mend("this is a fault in cellsum; please report it")
 }

@@ -5,16 +5,21 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
-use super::{ExactJob, Forecast, Table, warn_if_long};
-use crate::error::{Error, Result};
+use super::Table;
+use super::exact::{self, ExactJob};
+use super::forecast::{Work, warn_if_long};
+use crate::common::error::{Error, Result};
+use crate::common::setting::Setting;
 use crate::eval::bind::Bound;
 use crate::eval::context::Halt;
-use crate::eval::plan::{Job, Run, Settings};
-use crate::eval::{Arithmetic, Method, Request};
+use crate::eval::plan::{Job, JobPlan, Run};
+use crate::eval::problem::{Cost, RingKind, Settings};
+use crate::eval::{Method, Request};
 use crate::number::{Cyclotomic, Value};
 use crate::ring::{Montgomery, Residues, is_prime};
 
-const PRODUCT_SECONDS: f64 = 2.5e-9;
+/// A shorter run is not worth planning an exact rival to.
+const SHORT_RUN_SECONDS: f64 = 0.1;
 /// Offered to convolutions, which take as much of it as the prime has.
 const TWO_POWER_ORDER: u64 = 1 << 32;
 
@@ -50,20 +55,40 @@ pub(super) fn reduce(value: &BigRational, prime: u64) -> Option<u64> {
     Some((u128::from(residue(value.numer())?) * inverse as u128 % u128::from(prime)) as u64)
 }
 
-/// A plan that needs nothing that the prime plainly lacks, and the order of the roots to give its ring.
-pub(super) fn direct_job(bound: &Bound, request: &Request, prime: u64, runs: f64) -> Result<Option<Job>> {
+/// A plan that needs nothing that the prime plainly lacks.
+pub(super) fn direct_plan(bound: &Bound, request: &Request, prime: u64, runs: f64) -> Result<Option<JobPlan>> {
     if prime <= bound.n.max(2) || bound.root_order > 2 || request.method == Method::Dft {
         return Ok(None);
     }
-    let mut settings = Settings::new(request, bound);
-    (settings.modular, settings.runs) = (true, runs);
-    let has_roots = |job: &Job| job.root_order().is_some_and(|order| (prime - 1).is_multiple_of(order));
-    let job = Job::new(bound.clone(), settings.clone())?;
-    if has_roots(&job) {
-        return Ok(Some(job));
+    let settings = Settings::new(request, RingKind::Modular, runs);
+    let plan = JobPlan::new(bound.clone(), settings.clone())?;
+    if (prime - 1).is_multiple_of(plan.transform_order()) {
+        return Ok(Some(plan));
     }
-    settings.lagrange = true;
-    Ok(Job::new(bound.clone(), settings).ok().filter(has_roots))
+    Ok(JobPlan::new(plan.bound, Settings { lagrange: true, ..settings }).ok())
+}
+
+/// A direct plan, or one for the exact value.
+pub(super) fn plan(bound: Bound, request: &Request, prime: u64) -> Result<JobPlan> {
+    check_prime(prime)?;
+    let Some(direct) = direct_plan(&bound, request, prime, 1.0)? else { return exact::plan(bound, request) };
+    // Interpolation is quadratic in its points, so a few primes with roots may be quicker than this one.
+    let own = work(direct.cost);
+    let rival = (direct.cost.points > 1.0 && own.seconds > SHORT_RUN_SECONDS).then(|| exact::plan(bound, request).ok());
+    let is_better = |rival: Work| {
+        rival.setup + rival.seconds < own.setup + own.seconds && rival.bytes <= request.control.memory_limit()
+    };
+    Ok(rival.flatten().filter(|rival| is_better(exact::estimate(rival, request))).unwrap_or(direct))
+}
+
+pub(super) fn work(cost: Cost) -> Work {
+    let seconds = cost.products * RingKind::Modular.product_seconds();
+    Work { primes: None, setup: cost.setup, seconds, bytes: cost.bytes + 8.0 * cost.elements }
+}
+
+/// `None` if the prime lacks the roots of unity that its weights hold.
+pub(super) fn with_roots(job: Job, prime: u64) -> Option<Job> {
+    job.root_order().is_some_and(|order| (prime - 1).is_multiple_of(order)).then_some(job)
 }
 
 /// The order of roots to ask of the ring for a direct job.
@@ -72,52 +97,39 @@ pub(super) fn root_order(job: &Job, prime: u64) -> u64 {
 }
 
 impl ModularJob {
-    pub fn new(bound: Bound, request: &Request, prime: u64) -> Result<Self> {
-        check_prime(prime)?;
-        let way = match direct_job(&bound, request, prime, 0.3)? {
-            None => Way::Reduced(ExactJob::from_bound(bound, request)?.into()),
-            Some(job) => {
-                // Interpolation is quadratic in its points, so a few primes with roots may be quicker than this one.
-                let seconds = job.estimate.products * PRODUCT_SECONDS;
-                let rival =
-                    (job.points() > 1.0 && seconds > 0.1).then(|| ExactJob::from_bound(bound, request).ok()).flatten();
-                match rival.filter(|exact| exact.forecast().seconds < seconds) {
-                    Some(exact) => Way::Reduced(exact.into()),
-                    None => Way::Direct(job.into()),
-                }
-            }
-        };
-        Ok(Self { prime, way })
+    pub fn new(plan: JobPlan, request: &Request, prime: u64) -> Result<Self> {
+        let reduced = |plan| Ok(Self { prime, way: Way::Reduced(ExactJob::from_plan(plan, request)?.into()) });
+        if plan.settings.ring == RingKind::Exact {
+            return reduced(plan);
+        }
+        let bound = plan.bound.clone();
+        match with_roots(Job::new(plan)?, prime) {
+            Some(job) => Ok(Self { prime, way: Way::Direct(job.into()) }),
+            None => reduced(exact::plan(bound, request)?),
+        }
     }
 
-    pub fn forecast(&self) -> Forecast {
-        let arithmetic = Arithmetic::Modular(self.prime);
+    pub fn work(&self) -> Work {
         match &self.way {
-            Way::Reduced(exact) => Forecast { arithmetic, ..exact.forecast() },
-            Way::Direct(job) => Forecast {
-                arithmetic,
-                plan: job.describe(),
-                primes: None,
-                seconds: job.estimate.products * PRODUCT_SECONDS,
-                bytes: job.estimate.bytes + 8.0 * job.estimate.elements,
-            },
+            Way::Reduced(exact) => exact.work(),
+            Way::Direct(job) => work(job.cost),
         }
     }
 
     pub fn table(self, request: &Request) -> Result<Table> {
-        let (prime, seconds) = (self.prime, self.forecast().seconds);
+        let (prime, seconds) = (self.prime, self.work().seconds);
         let exact = match self.way {
             Way::Reduced(exact) => *exact,
             Way::Direct(job) => {
                 warn_if_long(seconds, &request.control);
                 let ring = Montgomery::new(&[prime], root_order(&job, prime));
-                match job.run(&ring, &[], 1, &Run::new(&request.control, true, job.estimate.products)) {
+                match job.run(&ring, &[], 1, &Run::new(&request.control, true, job.cost.products)) {
                     Ok(values) => {
                         let values = values.iter().map(|value| Value::residue(ring.residue(value, 0), prime));
                         return Ok(job.rows.iter().cloned().zip(values).collect());
                     }
                     Err(Halt::Error(error)) => return Err(error),
-                    Err(Halt::Lacking) => ExactJob::from_bound(job.bound, request)?,
+                    Err(Halt::Lacking) => ExactJob::from_plan(exact::plan(job.bound, request)?, request)?,
                 }
             }
         };
@@ -133,7 +145,8 @@ impl ModularJob {
 
 pub(crate) fn residue_of(value: &Cyclotomic, prime: u64) -> Result<Value> {
     let Some(rational) = value.as_rational() else {
-        return Err(Error::input("the count is not rational, so it has no one residue").mend("use --ring exact"));
+        return Err(Error::input("the count is not rational, so it has no one residue")
+            .mend_by("use {}", [Setting::Ring("exact")]));
     };
     let residue = reduce(rational, prime)
         .ok_or_else(|| Error::input(format!("{prime} divides the count's denominator, so it has no residue")));

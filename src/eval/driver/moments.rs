@@ -10,16 +10,17 @@ use num_rational::BigRational;
 
 use super::precision::{BallTask, Precision, absorb_all};
 use crate::circuit::Circuit;
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
+use crate::common::threads::map_indices;
 use crate::eval::Request;
 use crate::eval::bind::Bound;
 use crate::eval::context::{Outcome, PARALLEL_WORK};
-use crate::eval::plan::{Job, Run, Settings};
+use crate::eval::plan::{Job, JobPlan, Run};
+use crate::eval::problem::{RingKind, Settings};
 use crate::number::Expression;
 use crate::ring::Jets;
 use crate::ring::ball::{Certified, Enclosure, ShortReals};
-use crate::threads::map_indices;
 
 /// The highest working precision.
 pub(crate) const MOST_MOMENT_BITS: u64 = 1 << 17;
@@ -75,7 +76,7 @@ impl BallTask for Task<'_> {
             let inputs: Vec<_> = values.iter().enumerate().map(jet).collect();
             Ok(enclosed(&job.run(&jets, &inputs, 1, run)?[0]))
         };
-        map_indices(directions.len(), 100.0 * job.estimate.products > PARALLEL_WORK, along).into_iter().collect()
+        map_indices(directions.len(), 100.0 * job.cost.products > PARALLEL_WORK, along).into_iter().collect()
     }
 }
 
@@ -86,9 +87,8 @@ impl MomentsJob {
         /// A search for weights takes about so many derivatives beyond the precision of two words.
         const LIKELY_STEPS: f64 = 4.0;
         let bound = Bound::new(circuit, request, varying)?;
-        let mut settings = Settings::new(request, &bound);
-        settings.runs = 1000.0;
-        let (job, control) = (Job::new(bound, settings)?, request.control.clone());
+        let plan = JobPlan::new(bound, Settings::new(request, RingKind::Balls, 1000.0))?;
+        let (job, control) = (Job::new(plan)?, request.control.clone());
         let directions = (varying.len() * (varying.len() + 1) / 2) as f64;
         control.reserve(1024.0 * directions, "the derivatives")?;
         Precision::first(&job, true, 256).admit(&job, LIKELY_STEPS * JET_PRODUCTS * directions, &control)?;
@@ -136,7 +136,7 @@ impl MomentsJob {
         let mut failed_divisions = 0;
         while precision.bits <= most_bits {
             self.control.check()?;
-            self.control.reserve(3.0 * precision.bytes(job), "the derivatives")?;
+            self.control.reserve(3.0 * precision.work(job.cost).bytes, "the derivatives")?;
             let (inputs, run) = (
                 self.inputs(log_weights, (failed_divisions > 0).then_some(nudge_bits)),
                 Run::new(&self.control, directions.len() < 2, 0.0),

@@ -1,12 +1,13 @@
 //! The ladder of ball rings, and what a run on each rung takes.
 
-use super::warn_if_long;
-use crate::control::Control;
-use crate::error::Result;
+use super::forecast::{Work, warn_if_long};
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::eval::context::{Halt, Outcome};
 use crate::eval::plan::{Job, Run};
+use crate::eval::problem::{Cost, RingKind};
 use crate::number::Expression;
-use crate::ring::ball::{Certified, Complexes, Enclosure, LongReals, ShortReals};
+use crate::ring::ball::{Certified, Complexes, Enclosure, LongReals, ShortReals, bits_for_digits};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Precision {
@@ -25,7 +26,11 @@ impl Precision {
     /// The lowest rung that serves a job. Roots of unity make it complex even if the weights are real.
     pub fn first(job: &Job, weights_are_real: bool, wanted_bits: u64) -> Self {
         let complex = !weights_are_real || job.root_order().is_none_or(|order| order > 2);
-        let lost_to_powers = 2 * u64::from(job.bound.n.max(1).ilog2()) + 8;
+        Self::lowest(job.bound.n, complex, wanted_bits)
+    }
+
+    pub fn lowest(n: u64, complex: bool, wanted_bits: u64) -> Self {
+        let lost_to_powers = 2 * u64::from(n.max(1).ilog2()) + 8;
         Self { bits: (wanted_bits + lost_to_powers).max(ShortReals.bits()), complex }
     }
 
@@ -39,19 +44,24 @@ impl Precision {
         self.bits <= ShortReals.bits()
     }
 
-    pub fn seconds(self, job: &Job) -> f64 {
-        let product = if self.is_short() { 15e-9 } else { 2.3e-7 + 3e-9 * (self.bits as f64 / 64.0).powf(1.7) };
-        job.estimate.products * product * if self.complex { 5.0 } else { 1.0 }
+    /// What one run takes.
+    pub fn work(self, cost: Cost) -> Work {
+        let (product, element) = match self.is_short() {
+            true => (RingKind::Balls.product_seconds(), 48.0),
+            false => (2.3e-7 + 3e-9 * (self.bits as f64 / 64.0).powf(1.7), 96.0 + self.bits as f64 / 8.0),
+        };
+        let (products, parts) = if self.complex { (5.0, 2.0) } else { (1.0, 1.0) };
+        let (seconds, bytes) = (cost.products * products * product, cost.bytes + cost.elements * parts * element);
+        Work { primes: None, setup: cost.setup, seconds, bytes }
     }
 
-    pub fn bytes(self, job: &Job) -> f64 {
-        let element = if self.is_short() { 48.0 } else { 96.0 + self.bits as f64 / 8.0 };
-        job.estimate.bytes + job.estimate.elements * element * if self.complex { 2.0 } else { 1.0 }
+    pub fn seconds(self, job: &Job) -> f64 {
+        self.work(job.cost).seconds
     }
 
     /// Refuses so many runs if one does not fit in memory, and warns if they will take long.
     pub fn admit(self, job: &Job, runs: f64, control: &Control) -> Result<()> {
-        control.reserve(self.bytes(job), &format!("this evaluation at {} bits", self.bits))?;
+        control.reserve(self.work(job.cost).bytes, &format!("this evaluation at {} bits", self.bits))?;
         warn_if_long(self.seconds(job) * runs, control);
         Ok(())
     }
@@ -69,6 +79,15 @@ impl Precision {
             outcome => Ok(outcome.ok()),
         }
     }
+}
+
+/// The precision for the next round, from the balls that are still too wide.
+pub(super) fn next_bits<'a>(bits: u64, open: impl Iterator<Item = &'a Enclosure>, digits: u32) -> u64 {
+    let needed = |ball: &Enclosure| match ball.accurate_bits() {
+        accurate @ 2.. => bits + bits_for_digits(digits).saturating_sub(accurate as u64) + 64,
+        _ => 3 * bits,
+    };
+    open.map(needed).max().unwrap_or(bits)
 }
 
 pub(super) fn absorb_all<R: Certified>(ring: &R, weights: &[Expression]) -> Result<Vec<R::Element>> {

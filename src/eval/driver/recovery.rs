@@ -5,12 +5,12 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
-use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
+use crate::common::threads::map_indices;
 use crate::eval::bind::Scale;
 use crate::number::Cyclotomic;
 use crate::ring::Primes;
-use crate::threads::map_indices;
 use crate::transform::Remainders;
 
 /// Each row's value is Σ c_k·ζ^k times the scale, with integers c_k for k below h, and ζ of order 2h.

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::recovery::Recovery;
-use super::{Table, without_zeros};
-use crate::control::Control;
-use crate::error::{Error, Result};
+use super::table::{Table, without_zeros};
+use crate::common::control::Control;
+use crate::common::error::{Error, Result};
 use crate::eval::bind::LARGEST_ROOT_ORDER;
 use crate::number::Value;
 use crate::ring::{LANE_PRIME_LIMIT, LaneKind, is_prime};

@@ -4,12 +4,13 @@ use std::hash::Hasher;
 
 use siphasher::sip::SipHasher;
 
-use super::ExactJob;
+use super::exact::ExactJob;
 use crate::circuit::Circuit;
-use crate::error::Result;
+use crate::common::error::Result;
 use crate::eval::bind::Bound;
 use crate::eval::context::Halt;
-use crate::eval::plan::{Job, Run, Settings};
+use crate::eval::plan::{Job, JobPlan, Run};
+use crate::eval::problem::{RingKind, Settings};
 use crate::eval::{Method, Request};
 use crate::number::Expression;
 use crate::ring::{Montgomery, Residues, Ring, checked_lcm, is_prime};
@@ -54,10 +55,8 @@ pub(super) fn likely(job: &Job, request: &Request) -> Result<Vec<bool>> {
 pub(crate) fn has_no_models(circuit: &Circuit, request: &Request) -> Result<bool> {
     let weights = vec![vec![Expression::integer(1); circuit.weights.len()]];
     let request = Request { weights, columns: Vec::new(), method: Method::Ntt, ..request.clone() };
-    let bound = Bound::new(circuit, &request, &[])?;
-    let mut settings = Settings::new(&request, &bound);
-    settings.modular = true;
-    Ok(likely(&Job::new(bound, settings)?, &request)?[0] && ExactJob::new(circuit, &request)?.values()?[0].is_zero())
+    let plan = JobPlan::new(Bound::new(circuit, &request, &[])?, Settings::new(&request, RingKind::Modular, 2.0))?;
+    Ok(likely(&Job::new(plan)?, &request)?[0] && ExactJob::new(circuit, &request)?.values()?[0].is_zero())
 }
 
 /// Those of the `open` rows that have no model of non-zero weight at all, if that can be found out in time.
@@ -74,8 +73,7 @@ pub(super) fn proved(circuit: &Circuit, request: &Request, job: &Job, open: &[us
     }
     let vanishes = |id: usize| request.weights.iter().all(|weights| weights[id] == Expression::integer(0));
     let weights = vec![(0..circuit.weights.len()).map(|id| Expression::integer((!vanishes(id)).into())).collect()];
-    let models = ExactJob::new(circuit, &Request { weights, method: Method::Ntt, ..request.clone() }).ok();
-    let models = models.filter(|models| models.forecast().seconds < seconds);
+    let models = ExactJob::within(circuit, &Request { weights, method: Method::Ntt, ..request.clone() }, seconds);
     let Some((models, Ok(counts))) = models.as_ref().map(|models| (models, models.values())) else { return Vec::new() };
     let has_none =
         |row: &usize| models.rows().binary_search(&job.rows[*row]).ok().is_none_or(|at| counts[at].is_zero());

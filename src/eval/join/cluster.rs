@@ -1,8 +1,8 @@
 //! Clusters of slots, their classes, and the estimated size and cost of their tables.
 
-use super::{Problem, compositions};
+use super::{JoinProblem, compositions};
+use crate::common::collections::IndexSet;
 use crate::eval::polynomial::ZERO;
-use crate::interner::Interner;
 use crate::transform::convolution_cost;
 
 /// What a join spends on each entry of its left table, in products.
@@ -13,6 +13,11 @@ const RUN_COST: f64 = 6.0;
 /// The products of a general join, from the entries of its two tables and of its result.
 pub(super) fn spreading_cost(pairs: f64, runs: f64, [left, right, result]: [f64; 3]) -> f64 {
     2.0 * pairs + RUN_COST * runs + ENTRY_COST * left + right + result
+}
+
+/// The time to list so many runs and entries.
+pub(super) fn listing_seconds(runs: f64, entries: f64) -> f64 {
+    7e-8 * runs + 1.2e-7 * entries
 }
 
 #[derive(Clone, Debug)]
@@ -44,7 +49,7 @@ pub(super) struct Class {
 /// An arena of clusters over one problem.
 #[derive(Clone, Debug)]
 pub(super) struct Clusters {
-    pub problem: Problem,
+    pub problem: JoinProblem,
     pub list: Vec<Cluster>,
     slots_in_cell: Vec<usize>,
     pub slots_in_group: Vec<usize>,
@@ -52,7 +57,7 @@ pub(super) struct Clusters {
 
 impl Clusters {
     /// Starts with one cluster for each slot, under the slot's index.
-    pub fn new(problem: Problem) -> Self {
+    pub fn new(problem: JoinProblem) -> Self {
         let (mut slots_in_cell, mut slots_in_group) = (vec![0; problem.cells], vec![0; problem.group_sizes.len()]);
         for slot in &problem.slots {
             slots_in_group[slot.group] += 1;
@@ -90,13 +95,13 @@ impl Clusters {
         }
         let outside: Vec<usize> = (0..problem.cells).filter(|&cell| cell_outside[cell] > 0).collect();
 
-        let (mut signatures, mut classes) = (Interner::default(), Vec::<Class>::new());
+        let (mut signatures, mut classes) = (IndexSet::default(), Vec::<Class>::new());
         let mut place = |class: &Class| {
             let slot = &problem.slots[class.slot];
             let open_group = class.open_group.filter(|&group| group_outside[group] > 0);
             let fold = (slot.is_folded() && !outside.is_empty()).then_some(class.slot);
             let row: Vec<_> = outside.iter().map(|&cell| problem.pair(slot.cell(), cell)).collect();
-            let index = signatures.intern((slot.label, open_group, fold, row));
+            let index = signatures.insert_full((slot.label, open_group, fold, row)).0;
             classes.resize(signatures.len(), Class { slot: class.slot, open_group, cap: 0 });
             let most =
                 open_group.map_or(u64::MAX, |group| problem.group_sizes[group]).min(problem.label_cap(slot.label));

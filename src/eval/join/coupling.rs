@@ -1,6 +1,6 @@
 //! What an entry of a join's left table does to the elements on the right.
 
-use super::Problem;
+use super::JoinProblem;
 use super::cluster::Class;
 use crate::eval::keys::{KeySet, Keys};
 use crate::eval::polynomial::{ONE, Weight};
@@ -18,7 +18,7 @@ pub(super) struct Coupling {
 
 /// The couplings, and their pair weights with the largest count that each is raised to.
 pub(super) fn couplings(
-    problem: &Problem,
+    problem: &JoinProblem,
     left: &[Class],
     right: &[Class],
     left_keys: &Keys,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cluster::Class;
 use super::rows::Direction;
-use super::{Limit, Problem};
+use super::{JoinProblem, Limit};
 use crate::eval::polynomial::ZERO;
 
 pub(super) struct Filter {
@@ -26,7 +26,7 @@ fn spent(prices: &[u64], key: &[u32]) -> i128 {
 
 impl Filter {
     /// For rows of the right table in this direction.
-    pub fn new(problem: &Problem, left: &[Class], right: &[Class], direction: Direction) -> Self {
+    pub fn new(problem: &JoinProblem, left: &[Class], right: &[Class], direction: Direction) -> Self {
         let slot = |class: &Class| &problem.slots[class.slot];
         let clash = |&(a, b): &(usize, usize)| {
             slot(&right[b]).members.iter().all(|member| problem.pair(slot(&left[a]).cell(), member.0) == ZERO)

@@ -4,7 +4,7 @@
 //! in those alone, so each way to do so is an entry of its table.
 
 use super::cluster::{Cluster, Clusters};
-use super::{JoinTree, Problem, simplex};
+use super::{JoinProblem, JoinTree, simplex};
 use crate::eval::polynomial::ZERO;
 
 /// A slot that the limits keep so small would use up all that they allow.
@@ -25,7 +25,7 @@ impl JoinTree {
     }
 }
 
-fn compatible_slots(problem: &Problem) -> Vec<bool> {
+fn compatible_slots(problem: &JoinProblem) -> Vec<bool> {
     let mut cells: Vec<usize> = Vec::new();
     let slots = problem.slots.iter().map(|slot| {
         let (cell, is_roomy) = (slot.cell(), problem.label_cap(slot.label) >= LEAST_CAP);

@@ -1,6 +1,6 @@
 //! The configuration sum itself, as a tree of joins.
 //!
-//! A *slot* is a cell within one group. A *cluster* is a set of slots, and its table holds
+//! A *slot* is a subcell: a cell within one group. A *cluster* is a set of slots, and its table holds
 //! Σ Π weight^k·pair^C(k,2)/k! × (pair weights between the slots), keyed only by the totals of the *classes* of slots
 //! that the rest of the sum can tell apart. Joining two clusters multiplies in the pair weights between them.
 
@@ -15,12 +15,12 @@ mod run;
 mod schedule;
 
 pub(super) use planner::{Effort, JoinTree};
-pub(super) use schedule::Schedule;
+pub(super) use schedule::JoinSchedule;
 
 use super::polynomial::{Weight, ZERO};
 
 #[derive(Clone, Debug)]
-pub(super) struct Problem {
+pub(super) struct JoinProblem {
     pub slots: Vec<Slot>,
     pub group_sizes: Vec<u64>,
     pub cells: usize,
@@ -66,7 +66,7 @@ impl Slot {
     }
 }
 
-impl Problem {
+impl JoinProblem {
     fn pair(&self, first: usize, second: usize) -> Weight {
         self.pairs[first * self.cells + second]
     }

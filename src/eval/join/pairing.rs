@@ -10,11 +10,13 @@ use super::cluster::{Class, Clusters};
 use super::coupling::{Coupling, couplings, merge_alike};
 use super::filter::Filter;
 use super::rows::{Direction, Layout, listed};
-use super::schedule::SUBJECT;
-use crate::control::Control;
-use crate::error::Result;
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::eval::keys::Keys;
 use crate::eval::polynomial::Weight;
+
+/// What an error calls a schedule that is too large.
+pub(super) const SUBJECT: &str = "the list of configurations";
 
 #[derive(Debug)]
 pub(super) struct Pairing {
@@ -167,10 +169,6 @@ impl Pairing {
     pub fn bytes(&self) -> f64 {
         let indices = self.left_merges.len() + self.right_order.len() + self.run_starts.len();
         self.left_keys.bytes() + self.right_keys.bytes() + (4 * indices + size_of::<Run>() * self.runs.len()) as f64
-    }
-
-    pub fn is_folded(&self) -> bool {
-        self.couplings.iter().any(|coupling| coupling.members.len() > 1)
     }
 }
 

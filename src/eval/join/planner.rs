@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::cluster::{Cluster, Clusters};
-use super::{Problem, Slot};
+use super::cluster::{Cluster, Clusters, listing_seconds};
+use super::{JoinProblem, Slot};
+use crate::common::text::counted;
 
-/// What estimating one join takes, in products.
-const ESTIMATE_COST: f64 = 700.0;
+/// The time to estimate one join, and what each cell adds to it.
+const ESTIMATE_SECONDS: (f64, f64) = (2e-6, 1.5e-7);
+/// What a greedy search takes a product to cost.
+const PRODUCT_SECONDS: f64 = 5e-9;
 const MOST_SLOTS_TO_SEARCH: usize = 11;
 const MOST_SLOTS_TO_COMPARE: usize = 24;
 const MOST_SLOTS_FOR_GREED: usize = 200;
@@ -17,8 +20,8 @@ pub(in crate::eval) enum Effort {
     None,
     /// Enough to compare one plan with another.
     Greedy,
-    /// Search as long as that costs less than running the schedule this many times.
-    Runs(f64),
+    /// Search as long as that takes less than the tree's products would, and than `patience` seconds.
+    Thorough { product_seconds: f64, patience: f64 },
 }
 
 #[derive(Clone, Debug)]
@@ -29,15 +32,16 @@ pub(in crate::eval) struct JoinTree {
 }
 
 impl JoinTree {
-    pub fn plan(problem: &Problem, effort: Effort) -> Self {
+    pub fn plan(problem: &JoinProblem, effort: Effort) -> Self {
         let count = problem.slots.len();
         let mut best = Self::over(problem.clone(), count, chain);
-        let runs = match effort {
-            Effort::Runs(runs) => runs,
-            Effort::Greedy if count <= MOST_SLOTS_TO_COMPARE => 1.0,
+        let (product_seconds, patience) = match effort {
+            Effort::Thorough { product_seconds, patience } => (product_seconds, patience),
+            Effort::Greedy if count <= MOST_SLOTS_TO_COMPARE => (PRODUCT_SECONDS, f64::INFINITY),
             _ => return best,
         };
-        let affords = |best: &Self, estimates: f64| estimates * ESTIMATE_COST < best.cost() * runs;
+        let each = ESTIMATE_SECONDS.0 + ESTIMATE_SECONDS.1 * problem.cells as f64;
+        let affords = |best: &Self, estimates: f64| estimates * each < patience.min(best.cost() * product_seconds);
         let greedy_estimates = (count * count) as f64 * (1.0 + count as f64 / 16.0);
         if !(2..=MOST_SLOTS_FOR_GREED).contains(&count) || !affords(&best, greedy_estimates) {
             return best;
@@ -61,7 +65,7 @@ impl JoinTree {
     }
 
     /// Builds one tree over the first `left_count` slots and one over the rest, and joins them.
-    fn over(problem: Problem, left_count: usize, build: fn(&mut Clusters, Vec<usize>) -> usize) -> Self {
+    fn over(problem: JoinProblem, left_count: usize, build: fn(&mut Clusters, Vec<usize>) -> usize) -> Self {
         let count = problem.slots.len();
         let mut clusters = Clusters::new(problem);
         let sides = [0..left_count, left_count..count];
@@ -72,7 +76,7 @@ impl JoinTree {
         Self { clusters, root }
     }
 
-    fn keep_better(&mut self, other: Self) {
+    pub fn keep_better(&mut self, other: Self) {
         if other.cost() < self.cost() {
             *self = other;
         }
@@ -90,6 +94,26 @@ impl JoinTree {
     /// The estimated ring elements that one run holds.
     pub fn entries(&self) -> f64 {
         self.estimate(|root| root.entries)
+    }
+
+    /// The estimated time to list the schedule.
+    pub fn setup_seconds(&self) -> f64 {
+        self.estimate(|root| listing_seconds(root.listed_runs, root.entries))
+    }
+
+    /// The joins, in words.
+    pub fn describe(&self) -> String {
+        let Clusters { problem, list, .. } = &self.clusters;
+        let (mut pending, mut convolutions) = (Vec::from_iter(self.root), 0);
+        while let Some(id) = pending.pop() {
+            if let Some([(left, _), (right, _)]) = list[id].parts {
+                convolutions += usize::from(self.clusters.is_convolution(&list[left], &list[right], &list[id].classes));
+                pending.extend([left, right]);
+            }
+        }
+        let joins = problem.slots.len().saturating_sub(1);
+        let closed_form = if joins == 0 || problem.slots.iter().any(Slot::is_folded) { ", closed form" } else { "" };
+        format!("{}, {convolutions} by convolution{closed_form}", counted(joins, "join"))
     }
 
     /// The estimated bytes of the schedule.
@@ -146,7 +170,7 @@ fn exhaustive(clusters: &mut Clusters, slots: Vec<usize>) -> usize {
 
 /// Sets of slots, within which some are twins: the largest set that cannot tell a given two apart, and a set in which
 /// all are twins. The sets that fold the most slots come first.
-fn fold_candidates(problem: &Problem) -> Vec<Vec<usize>> {
+fn fold_candidates(problem: &JoinProblem) -> Vec<Vec<usize>> {
     let (slots, mut found) = (&problem.slots, BTreeSet::new());
     let pair = |a: usize, b: usize| problem.pair(slots[a].cell(), slots[b].cell());
     for (a, b) in (0..slots.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
@@ -170,7 +194,7 @@ fn fold_candidates(problem: &Problem) -> Vec<Vec<usize>> {
 }
 
 /// The problem with the slots of `right` last and their twins folded, and the number of other slots.
-fn fold(problem: &Problem, right: &[usize]) -> (Problem, usize) {
+fn fold(problem: &JoinProblem, right: &[usize]) -> (JoinProblem, usize) {
     let others = problem.slots.iter().enumerate().filter(|(index, _)| !right.contains(index));
     let mut slots: Vec<Slot> = others.map(|(_, slot)| slot.clone()).collect();
     let left_count = slots.len();
@@ -185,5 +209,5 @@ fn fold(problem: &Problem, right: &[usize]) -> (Problem, usize) {
             None => slots.push(slot.clone()),
         }
     }
-    (Problem { slots, ..problem.clone() }, left_count)
+    (JoinProblem { slots, ..problem.clone() }, left_count)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 use crate::eval::keys::{KeySet, Keys};
 
 #[derive(Clone, Copy, Debug)]

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::coupling::Coupling;
 use super::pairing::Pairing;
 use super::rows::Direction;
-use super::schedule::{Schedule, SimpleStep, Step};
+use super::schedule::{JoinSchedule, SimpleStep, Step};
+use crate::common::threads::map_indices;
 use crate::eval::context::{Context, Outcome, PARALLEL_WORK, PIECES, Powers, add_pieces};
 use crate::eval::polynomial::{ONE, Weight};
 use crate::ring::{Ring, add_scaled, extend_powers, multiply, multiply_each, pair_powers, polynomial_at, powers};
-use crate::threads::map_indices;
 use crate::transform::convolve;
 
 /// Each piece of a join has a whole table of its own.
@@ -17,7 +17,7 @@ const LARGEST_PIECE: usize = 1 << 13;
 
 type Table<R> = Vec<<R as Ring>::Element>;
 
-impl Schedule {
+impl JoinSchedule {
     /// The value for each of [`Self::keys`].
     pub fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Table<R>> {
         let Context { ring, weights, factorials, .. } = *context;

@@ -1,18 +1,15 @@
 //! A join tree with n bound: all indices are worked out once, and every ring and lane replays them.
 
 use super::JoinTree;
-use super::cluster::{Class, Clusters, spreading_cost};
-use super::pairing::Pairing;
-use crate::control::Control;
-use crate::error::Result;
+use super::cluster::{Class, Clusters, listing_seconds, spreading_cost};
+use super::pairing::{Pairing, SUBJECT};
+use crate::common::control::Control;
+use crate::common::error::Result;
 use crate::eval::keys::Keys;
 use crate::eval::polynomial::{ONE, Weight};
 
-/// What an error calls a schedule that is too large.
-pub(super) const SUBJECT: &str = "the list of configurations";
-
 #[derive(Debug)]
-pub(in crate::eval) struct Schedule {
+pub(in crate::eval) struct JoinSchedule {
     /// Each gives a table, and the last the result. With none, the result is as many ones as there are keys.
     pub(super) steps: Vec<Step>,
     /// The sizes of the groups whose multinomials lack their numerators.
@@ -56,7 +53,7 @@ fn counting_up(counts: std::ops::Range<usize>) -> Keys {
     keys
 }
 
-impl Schedule {
+impl JoinSchedule {
     pub fn new(tree: &JoinTree, control: &Control) -> Result<Self> {
         let Clusters { problem, list, slots_in_group, .. } = &tree.clusters;
         let groups = || problem.group_sizes.iter().zip(slots_in_group);
@@ -169,14 +166,10 @@ impl Schedule {
         self.steps.iter().map(of_step).fold((1.0, 1.0), |all, step| (all.0 + step.0, all.1 + step.1 as f64))
     }
 
-    /// The steps, in words.
-    pub fn describe(&self) -> String {
-        let count = |test: fn(&Step) -> bool| self.steps.iter().filter(|step| test(step)).count();
-        let convolutions = count(|step| matches!(step, Step::Simple(SimpleStep::Convolution { .. })));
-        let folded = count(|step| matches!(step, Step::Join { pairing, .. } if pairing.is_folded()));
-        let joins = count(|step| step.inputs().is_some());
-        let closed_form = if folded > 0 || joins == 0 { ", closed form" } else { "" };
-        format!("joins: {joins}, by convolution: {convolutions}{closed_form}")
+    /// The time that listing it took, by its size.
+    pub fn setup_seconds(&self) -> f64 {
+        let runs = |step: &Step| if let Step::Join { pairing, .. } = step { pairing.runs.len() } else { 0 };
+        listing_seconds(self.steps.iter().map(runs).sum::<usize>() as f64, self.bounds().1)
     }
 }
 

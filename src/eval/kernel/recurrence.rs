@@ -2,42 +2,25 @@
 
 use hashbrown::HashMap;
 
+use crate::common::threads::join;
 use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::Weight;
+use crate::eval::problem::Cost;
 use crate::ring::{Ring, multiply};
-use crate::threads::join;
 
 /// Fewer transitions are not worth a thread.
 const PARALLEL_TRANSITIONS: usize = 4096;
 
-/// The steps that the search for a recurrence may take.
-pub(in crate::eval) struct Budget<'a> {
-    pub steps: f64,
-    /// Gives a larger number. That takes time, so it is asked only when the first runs out.
-    pub extension: Option<&'a dyn Fn() -> f64>,
-}
-
-impl Budget<'_> {
-    pub const UNLIMITED: Self = Self { steps: f64::INFINITY, extension: None };
-
-    pub fn allows(&mut self, steps: f64) -> bool {
-        if let Some(extension) = self.extension.take_if(|_| steps > self.steps) {
-            self.steps = self.steps.max(extension());
-        }
-        steps <= self.steps
-    }
-}
-
 /// A factor of a transition's weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Multiplicand {
+pub(in crate::eval) enum Multiplicand {
     Power(Weight, u64),
     Binomial(u32, u32),
 }
 
 /// Adds `multiple·product·(a value of the layer before)`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Transition {
+pub(in crate::eval) struct Transition {
     pub source: u32,
     /// An index into [`Products`].
     pub product: u32,
@@ -47,14 +30,14 @@ pub(super) struct Transition {
 
 /// The transitions into state k end at `ends[k]`.
 #[derive(Debug, Default)]
-pub(super) struct Layer {
+pub(in crate::eval) struct Layer {
     pub transitions: Vec<Transition>,
     pub ends: Vec<u32>,
 }
 
 /// The distinct products of multiplicands. The first is the empty one.
 #[derive(Debug, Default)]
-pub(super) struct Products {
+pub(in crate::eval) struct Products {
     known: HashMap<Vec<Multiplicand>, u32>,
 }
 
@@ -98,11 +81,15 @@ pub(in crate::eval) struct Recurrence {
     products: Vec<Vec<Multiplicand>>,
     /// Each weight in the products, with its largest exponent.
     largest: HashMap<Weight, u64>,
+    /// The time that the search took, by its steps, and the transitions that it found.
+    setup: f64,
+    found: usize,
 }
 
 impl Recurrence {
     /// Drops the states that no path reaches, except in the last layer.
-    pub(super) fn new(mut layers: Vec<Layer>, products: Products) -> Self {
+    pub fn new(mut layers: Vec<Layer>, products: Products, setup: f64) -> Self {
+        let found = layers.iter().map(|layer| layer.transitions.len()).sum();
         const DEAD: u32 = u32::MAX;
         let (mut renumbered, last) = (vec![0], layers.len().saturating_sub(1));
         for (depth, layer) in layers.iter_mut().enumerate() {
@@ -131,18 +118,27 @@ impl Recurrence {
             }
             list[number as usize] = factors;
         }
-        Self { layers, products: list, largest }
+        Self { layers, products: list, largest, setup, found }
     }
 
-    /// The estimated products of one run.
-    pub fn cost(&self) -> f64 {
-        let transitions: usize = self.layers.iter().map(|layer| layer.transitions.len()).sum();
-        (2 * transitions + self.products.iter().map(Vec::len).sum::<usize>()) as f64
+    pub fn cost(&self) -> Cost {
+        self.cost_with(self.layers.iter().map(|layer| layer.transitions.len()).sum())
     }
 
-    /// The ring elements that one run holds.
-    pub fn entries(&self) -> f64 {
-        (2 * self.layers.iter().map(|layer| layer.ends.len()).max().unwrap_or(0) + 2 * self.products.len()) as f64
+    /// The cost if no state were dropped. On a small domain that may leave none, by an accident of its size.
+    pub fn cost_as_found(&self) -> Cost {
+        self.cost_with(self.found)
+    }
+
+    fn cost_with(&self, transitions: usize) -> Cost {
+        let (widest, products) = (self.layers.iter().map(|layer| layer.ends.len()).max().unwrap_or(0), &self.products);
+        Cost {
+            setup: self.setup,
+            bytes: (20 * self.found + 64 * products.len()) as f64,
+            products: (2 * transitions + products.iter().map(Vec::len).sum::<usize>()) as f64,
+            elements: (2 * widest + 2 * products.len()) as f64,
+            ..Cost::default()
+        }
     }
 
     /// The values of the last layer.

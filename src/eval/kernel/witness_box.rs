@@ -8,7 +8,7 @@ const LARGEST_BOX: u64 = 1024;
 
 /// The vectors of witness counts within a cell's demands, numbered so that places add as vectors do.
 #[derive(Clone, Debug)]
-pub(super) struct WitnessBox {
+pub(in crate::eval) struct WitnessBox {
     demands: Vec<(u32, Demand)>,
     /// For each place, those that can be added to it without leaving the box.
     pub addends: Vec<Vec<usize>>,

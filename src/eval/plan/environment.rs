@@ -2,6 +2,7 @@
 
 use num_traits::One;
 
+use crate::common::collections::IndexSet;
 use crate::eval::context::{Halt, Outcome};
 use crate::eval::polynomial::{Polynomial, Variable};
 use crate::ring::Ring;
@@ -20,7 +21,7 @@ impl<'a, R: Ring> Environment<'a, R> {
         inputs: &'a [R::Element],
         roots: &[Variable],
         conjugate: u64,
-        sealed: &[Polynomial],
+        sealed: &IndexSet<Polynomial>,
     ) -> Outcome<Self> {
         let root = |&variable: &Variable| match variable {
             Variable::Root { order, users } => {
@@ -83,11 +84,11 @@ impl<E: Clone> PreparedWeights<E> {
         Ok(Self(weights.iter().map(prepare).collect::<Outcome<_>>()?))
     }
 
-    pub fn at<R: Ring<Element = E>>(&self, ring: &R, markers: &[E]) -> Vec<E> {
+    /// An axis past the end of the point has the value 1.
+    pub fn at<R: Ring<Element = E>>(&self, ring: &R, point: &[E]) -> Vec<E> {
         let term = |(coefficient, powers): &PreparedTerm<E>| {
-            powers
-                .iter()
-                .fold(coefficient.clone(), |all, &(axis, exponent)| ring.mul(&all, &ring.pow(&markers[axis], exponent)))
+            let powers = powers.iter().filter_map(|&(axis, exponent)| Some(ring.pow(point.get(axis)?, exponent)));
+            powers.fold(coefficient.clone(), |all, power| ring.mul(&all, &power))
         };
         self.0
             .iter()

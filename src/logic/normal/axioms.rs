@@ -4,7 +4,7 @@ use super::Arguments::{X, Xy, Y, Yx};
 use super::Matrix::{self, Atom};
 use super::Rewriter;
 use crate::circuit::Structure;
-use crate::condition::{Comparator, Condition};
+use crate::common::condition::{Comparator, Condition};
 use crate::logic::{Axiom, PredicateId};
 
 impl Rewriter<'_> {

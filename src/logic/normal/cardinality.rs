@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Arguments, Definition, Matrix, Rewriter};
 use crate::circuit::{DegreeTest, Symbol};
-use crate::condition::Condition;
+use crate::common::condition::Condition;
 use crate::logic::{Cardinality, Formula, PredicateId, SortId};
 
 impl Rewriter<'_> {

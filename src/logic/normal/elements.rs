@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::quantifiers::{Binding, side_of};
 use super::{Arguments, Definition, Literal, Matrix, Rewriter, Side};
 use crate::circuit::Group;
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 use crate::logic::{ElementId, Fact, PredicateId, SortId, Term};
 
 /// Each element that stands alone has cells of its own, and a pair table is quadratic in the cells.

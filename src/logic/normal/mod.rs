@@ -21,7 +21,7 @@ pub(crate) use matrix::{Arguments, Matrix, Side};
 
 use super::{ElementId, Formula, PredicateId, Theory};
 use crate::circuit::{Counter, DegreeTest, Demand, Group, Structure, Symbol, WeightSymbol};
-use crate::error::Result;
+use crate::common::error::Result;
 
 /// The weight of a true or of a false atom.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use super::Arguments::{X, Xy, Yx};
 use super::{Literal, Matrix, Rewriter};
 use crate::circuit::Structure;
-use crate::condition::{Comparator, Condition};
+use crate::common::condition::{Comparator, Condition};
 use crate::logic::{OrderRelation, PredicateId};
 
 impl Rewriter<'_> {

@@ -2,7 +2,7 @@
 
 use super::{Arguments, Definition, Matrix, Rewriter, Side};
 use crate::circuit::{Counter, Demand, Symbol};
-use crate::condition::{Comparator, Condition};
+use crate::common::condition::{Comparator, Condition};
 use crate::logic::{Formula, Term, Variable};
 
 /// The variables that x and y stand for, in that order.

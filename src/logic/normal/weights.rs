@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::{Arguments, Matrix, Rewriter};
 use crate::circuit::{Symbol, WeightSymbol, soft_rule_name};
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 use crate::logic::PredicateId;
 use crate::number::Expression;
 

@@ -3,6 +3,8 @@
 //! A world with the counts n must weigh p(n)/m(n), where m(n) is the weight of all such worlds without the soft rules.
 //! Written as Σ c·Π rᵢ^nᵢ, that has a component for each term, with the log-weight ln rᵢ on rule i and ln c on ⊤.
 
+mod powers;
+mod rounding;
 mod target;
 
 use std::collections::BTreeMap;
@@ -10,23 +12,20 @@ use std::path::Path;
 
 use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, Sign};
-use num_rational::BigRational;
 
+use self::powers::{Component, Grid};
+use self::rounding::{DIGITS, rational};
 use self::target::Target;
 use super::distribution::Counted;
 use super::{Circuit, Options};
 use crate::circuit::soft_rule_name;
-use crate::control::{Control, Event};
-use crate::error::{Error, ErrorKind, Result};
+use crate::common::error::{Error, ErrorKind, Result};
+use crate::common::source::{Dialect, FileRole};
 use crate::eval::{Arithmetic, Column};
 use crate::logic::{Formula, Sort, Theory};
-use crate::number::{Expression, Value};
-use crate::powers::{Component, Grid};
-use crate::source::{Dialect, FileRole};
-use crate::syntax::{self, parse_weight, rewrite_weights};
+use crate::number::Value;
+use crate::syntax::{self, rewrite_weights};
 
-/// What is not rational is rounded to so many digits.
-const DIGITS: u32 = 40;
 /// 29·2⁵⁷ + 1, which has roots of unity for a transform of any size.
 const PRIME: u64 = (29 << 57) + 1;
 
@@ -79,18 +78,6 @@ fn admit(theory: &Theory) -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-/// A real value, rounded if it is not rational.
-fn rational(value: &Value, control: &Control) -> Option<BigRational> {
-    value.to_rational().or_else(|| {
-        let ball = value.enclosure(4 * u64::from(DIGITS)).filter(|_| value.is_real())?;
-        control.report(Event::Note(&format!("numbers that are not rational are rounded to {DIGITS} digits")));
-        match parse_weight(&Value::real(ball, DIGITS).to_string()).ok()?.first()? {
-            Expression::Rational(rounded) => Some(rounded.clone()),
-            other => other.exact()?.as_rational().cloned(),
-        }
-    })
 }
 
 fn logarithm(number: &IBig) -> String {

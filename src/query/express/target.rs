@@ -5,16 +5,16 @@ use std::path::Path;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::{DIGITS, rational};
+use super::rounding::{DIGITS, rational};
 use crate::circuit::soft_rule_name;
-use crate::control::{Control, Event};
-use crate::error::{Error, Result};
+use crate::common::control::{Control, Event};
+use crate::common::error::{Error, Result};
+use crate::common::source::{FileRole, SourceFile};
+use crate::common::text::harmless;
 use crate::eval::weight_value;
 use crate::logic::{Formula, Theory};
 use crate::query::distribution::repeats;
-use crate::source::{FileRole, SourceFile};
 use crate::syntax::{Header, parse_formula, read_distribution, read_file};
-use crate::text::harmless;
 
 pub(super) struct Target {
     file: String,

@@ -5,7 +5,8 @@ use hashbrown::HashMap;
 use super::Part;
 use super::job::{Job, Key, Question};
 use super::part::Share;
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
+use crate::common::setting::Setting;
 use crate::eval::Slice;
 use crate::number::Printed;
 use crate::query::distribution::total;
@@ -61,7 +62,7 @@ impl Part {
         }
         if self.slice().zip(other.slice()).is_some_and(|(own, others)| !own.has_plan_of(others)) {
             return Err(Error::input(format!("{name} followed another plan than {other_name}, with other primes"))
-                .mend("run every shard with the same --method and --max-memory"));
+                .mend_by("run every shard with the same {} and {}", [Setting::Method, Setting::MaxMemory]));
         }
         Ok(())
     }

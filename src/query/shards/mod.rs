@@ -14,7 +14,7 @@ pub(crate) use merge::Joined;
 pub use merge::Merged;
 pub use part::Part;
 
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 
 /// One of the independent pieces of a job. Shards count from 1, and are written as `3/8`.
 ///

@@ -7,13 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Shard;
 use super::job::{Job, Key, Question};
-use crate::envelope::Envelope;
-use crate::error::Result;
+use crate::common::envelope::Envelope;
+use crate::common::error::Result;
+use crate::common::files::{cannot_read, name_of, write_whole};
+use crate::common::text::harmless;
 use crate::eval::Slice;
-use crate::files::{cannot_read, name_of, write_whole};
 use crate::number::Printed;
 use crate::query::options::MOST_DIGITS;
-use crate::text::harmless;
 
 const PART: Envelope = Envelope { magic: *b"\x89PART\r\n\x1a", version: 1, kind: "part" };
 

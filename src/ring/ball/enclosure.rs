@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use super::long::{Long, LongReals};
 use super::magnitude::Magnitude;
-use super::{MAX_EXPONENT, RealBalls, Ring, from_dashu, rectangle};
+use super::{Certified, MAX_EXPONENT, RealBalls, Ring, from_dashu, rectangle};
 
 /// Sizes between 2^-PRINTABLE and 2^PRINTABLE leave room in the exponent to scale by a power of ten.
 pub(super) const PRINTABLE: i64 = MAX_EXPONENT / 2;
@@ -18,6 +18,20 @@ pub(crate) struct Enclosure(pub(super) Complex<Long>);
 impl From<Long> for Enclosure {
     fn from(re: Long) -> Self {
         Self::new(re, Long::ZERO)
+    }
+}
+
+impl Certified for LongReals {
+    fn bits(&self) -> u64 {
+        self.bits as u64
+    }
+
+    fn enclose(&self, element: &Long) -> Enclosure {
+        element.clone().into()
+    }
+
+    fn absorb(&self, value: &Enclosure) -> Long {
+        self.shorten(&value.0.re)
     }
 }
 

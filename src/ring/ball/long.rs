@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::magnitude::{Magnitude, power_of_two, product_spread, quotient_spread};
-use super::{Certified, Enclosure, MAX_EXPONENT, Pairs, RealBalls, Ring, real_root_of_unity, to_dashu};
+use super::{MAX_EXPONENT, Pairs, RealBalls, Ring, real_root_of_unity, to_dashu};
 
 /// The bits that a sum keeps below its precision until its last rounding.
 const GUARD: i64 = 32;
@@ -15,7 +15,7 @@ const GUARD: i64 = 32;
 /// The ring of real balls whose midpoints have a given number of bits.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LongReals {
-    bits: i64,
+    pub(super) bits: i64,
 }
 
 /// `mantissa·2^exponent ± radius`. A mantissa is only as long as it needs to be, so small integers stay cheap.
@@ -247,20 +247,6 @@ impl Ring for LongReals {
 
     fn dot(&self, a: &[Long], b: &[Long]) -> Long {
         self.sum_of_products(a.iter().zip(b))
-    }
-}
-
-impl Certified for LongReals {
-    fn bits(&self) -> u64 {
-        self.bits as u64
-    }
-
-    fn enclose(&self, element: &Long) -> Enclosure {
-        element.clone().into()
-    }
-
-    fn absorb(&self, value: &Enclosure) -> Long {
-        self.shorten(&value.0.re)
     }
 }
 

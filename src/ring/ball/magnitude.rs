@@ -2,7 +2,8 @@
 
 use std::ops::{Add, AddAssign, Div, Mul};
 
-use super::MAX_EXPONENT;
+/// The range of a midpoint's binary exponent. Above it a ball becomes unbounded; below it, a ball around zero.
+pub(super) const MAX_EXPONENT: i64 = 1 << 58;
 
 /// Wide enough for the product of any two midpoints, so that a lower bound never leaves it.
 const RANGE: i64 = 4 * MAX_EXPONENT;

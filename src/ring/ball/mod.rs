@@ -21,10 +21,7 @@ pub(crate) use long::LongReals;
 pub(crate) use short::ShortReals;
 
 use super::Ring;
-use magnitude::Magnitude;
-
-/// The range of a midpoint's binary exponent. Above it a ball becomes unbounded; below it, a ball around zero.
-const MAX_EXPONENT: i64 = 1 << 58;
+use magnitude::{MAX_EXPONENT, Magnitude};
 
 /// A ring of balls, which can trade elements with every other such ring.
 pub(crate) trait Certified: Ring {

@@ -9,7 +9,7 @@ use num_bigint::{BigInt, Sign};
 use pulp::Simd;
 
 use super::vectors::{Instructions, LANES, Pack};
-use crate::ring::primes::non_square;
+use crate::ring::divisors::non_square;
 use crate::ring::{Montgomery, Residues, Ring, not_vectorized};
 
 /// Adding and subtracting 1.5·2⁵² rounds a number up to 2⁵¹ to the nearest integer.
@@ -167,6 +167,11 @@ impl<I: Instructions> Ring for InlinedLanes<I> {
         }
         let root = self.root.get_or_init(|| primitive_root(self));
         Some(self.pow(root, self.root_order / order))
+    }
+
+    #[inline(always)]
+    fn pow(&self, base: &Pack<I>, exponent: u64) -> Pack<I> {
+        crate::ring::power_by_squaring(self, base, exponent)
     }
 
     #[inline(always)]

@@ -3,31 +3,20 @@
 use std::collections::HashMap;
 
 use super::formula::{Alchemy, starts_quantifier};
-use crate::condition::{Comparator, Condition};
+use crate::common::condition::{Comparator, Condition};
+use crate::common::source::Span;
 use crate::logic::{Formula, PredicateId, Rule, SortId, Term, Variable};
 use crate::number::Expression;
-use crate::source::Span;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::fault::{Fault, Parsed};
-use crate::syntax::grammar::{Grammar, term};
-use crate::syntax::lexer::{EQUALS, Kind};
-use crate::syntax::literal::{natural, signed_fraction};
-use crate::syntax::tree::Word;
-use crate::syntax::vocabulary::Vocabulary;
+use crate::syntax::formula::grammar::{Grammar, term};
+use crate::syntax::names::vocabulary::Vocabulary;
+use crate::syntax::scan::cursor::Cursor;
+use crate::syntax::scan::fault::{Fault, Parsed};
+use crate::syntax::scan::lexer::Kind;
+use crate::syntax::scan::literal::{natural, signed_fraction};
+use crate::syntax::scan::word::Word;
 
 #[derive(Default)]
 pub(super) struct Types<'a>(HashMap<&'a str, SortId>);
-
-/// `t = {`, or `t = 5` with nothing but a list after it.
-pub(super) fn starts_type(cursor: &Cursor) -> bool {
-    if cursor.kind() != Kind::Name || cursor.ahead().kind() != EQUALS {
-        return false;
-    }
-    let value = cursor.ahead().ahead();
-    let next = value.ahead();
-    value.kind() == Kind::OpenBrace
-        || (value.kind() == Kind::Number && (next.kind() == Kind::OpenBrace || next.line_is_over()))
-}
 
 impl<'a> Types<'a> {
     fn sort(&mut self, vocabulary: &mut Vocabulary, name: Word<'a>) -> SortId {

@@ -2,15 +2,18 @@
 
 use std::collections::HashSet;
 
-use crate::condition::Condition;
-use crate::source::Span;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::fault::{Fault, Parsed};
-use crate::syntax::grammar::{Grammar, atom, atom_or_equality, equality, formula, group, negation, starts_equality};
-use crate::syntax::lexer::Kind;
-use crate::syntax::scope::free_variables;
-use crate::syntax::tree::{Connective, Node, Shape, Word};
-use crate::syntax::vocabulary::Vocabulary;
+use crate::common::condition::Condition;
+use crate::common::source::Span;
+use crate::syntax::formula::grammar::{
+    Grammar, atom, atom_or_equality, equality, formula, group, negation, starts_equality,
+};
+use crate::syntax::formula::tree::{Connective, Node, Shape};
+use crate::syntax::names::scope::free_variables;
+use crate::syntax::names::vocabulary::Vocabulary;
+use crate::syntax::scan::cursor::Cursor;
+use crate::syntax::scan::fault::{Fault, Parsed};
+use crate::syntax::scan::lexer::{EQUALS, Kind};
+use crate::syntax::scan::word::Word;
 
 pub(in crate::syntax) struct Alchemy;
 
@@ -97,5 +100,16 @@ pub(in crate::syntax) fn guards<'a>(
 
 /// On a new line, `t = 3` is a type and not a condition.
 fn starts_guard(cursor: &Cursor) -> bool {
-    starts_equality(cursor) && !super::declaration::starts_type(cursor)
+    starts_equality(cursor) && !starts_type(cursor)
+}
+
+/// `t = {`, or `t = 5` with nothing but a list after it.
+pub(super) fn starts_type(cursor: &Cursor) -> bool {
+    if cursor.kind() != Kind::Name || cursor.ahead().kind() != EQUALS {
+        return false;
+    }
+    let value = cursor.ahead().ahead();
+    let next = value.ahead();
+    value.kind() == Kind::OpenBrace
+        || (value.kind() == Kind::Number && (next.kind() == Kind::OpenBrace || next.line_is_over()))
 }

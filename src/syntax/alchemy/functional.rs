@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::condition::{Comparator, Condition};
-use crate::syntax::tree::{Connective, Node, Shape, Word};
+use crate::common::condition::{Comparator, Condition};
+use crate::syntax::formula::tree::{Connective, Node, Shape};
+use crate::syntax::scan::word::Word;
 
 /// Whether it is positive, and its atom or equality.
 type Literal<'n, 'a> = (bool, &'n Node<'a>);

@@ -7,27 +7,28 @@ mod template;
 #[cfg(test)]
 mod tests;
 
-use declaration::{Types, starts_type};
+use declaration::Types;
+use formula::starts_type;
 pub(super) use formula::{Alchemy, guards};
 use functional::as_at_most_one;
 pub(super) use template::refuse_templates;
 use template::{collect_example_constants, expand, is_template};
 
-use super::builder::Builder;
-use super::cursor::{Cursor, Nesting};
-use super::fault::{Fault, Parsed};
-use super::grammar::{Grammar, formula, starts_equality};
-use super::include::included_path;
-use super::lexer::{Kind, Lexis};
-use super::resolve::resolve;
-use super::scope::Typing;
-use super::soft::WrittenRule;
-use super::tree::{Connective, Node};
-use super::vocabulary::{Origin, Vocabulary};
+use super::build::builder::Builder;
+use super::build::soft::WrittenRule;
+use super::files::include::included_path;
+use super::formula::grammar::{Grammar, formula, starts_equality};
+use super::formula::tree::{Connective, Node};
+use super::names::resolve::resolve;
+use super::names::scope::Typing;
+use super::names::vocabulary::{Origin, Vocabulary};
+use super::scan::cursor::{Cursor, Nesting};
+use super::scan::fault::{Fault, Parsed};
+use super::scan::lexer::{Kind, Lexis};
 use super::weight::{delimited, logarithm};
+use crate::common::source::{FileRole, Span};
 use crate::logic::Rule;
 use crate::number::Expression;
-use crate::source::{FileRole, Span};
 
 struct Statement<'a> {
     rule: WrittenRule<'a>,

@@ -2,15 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::common::source::FileRole;
 use crate::logic::SortId;
-use crate::source::FileRole;
-use crate::syntax::builder::Builder;
-use crate::syntax::database::{Entry, entries, sort_named};
-use crate::syntax::fault::{Fault, Parsed, quoted};
-use crate::syntax::scope::Typing;
-use crate::syntax::soft::WrittenRule;
-use crate::syntax::tree::{Node, Shape, Word};
-use crate::syntax::vocabulary::Origin;
+use crate::syntax::build::builder::Builder;
+use crate::syntax::build::soft::WrittenRule;
+use crate::syntax::files::database::{Entry, entries, sort_named};
+use crate::syntax::formula::tree::{Node, Shape};
+use crate::syntax::names::scope::Typing;
+use crate::syntax::names::vocabulary::Origin;
+use crate::syntax::scan::fault::{Fault, Parsed, quoted};
+use crate::syntax::scan::word::Word;
 
 fn marked_variables<'a>(node: &Node<'a>) -> impl Iterator<Item = Word<'a>> {
     node.descendants().flat_map(Node::terms).filter(|term| term.marked).copied()

@@ -1,9 +1,9 @@
 use std::fs;
 
 use crate::ErrorKind;
+use crate::common::source::FileRole;
 use crate::logic::{Formula, Theory};
 use crate::number::Expression;
-use crate::source::FileRole;
 use crate::syntax::testing::*;
 use crate::syntax::{ReadOptions, parse, parse_formula, read_source, rewrite_weights};
 

@@ -4,21 +4,18 @@ use num_integer::Integer;
 use num_rational::Ratio;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::formula::between_bars;
-use crate::condition::Condition;
-use crate::source::Span;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::fault::{Fault, Parsed};
-use crate::syntax::lexer::Kind;
-use crate::syntax::literal::{decimal, is_negative};
-use crate::syntax::tree::{Constraint, Counted, Node, Shape};
+use crate::common::condition::Condition;
+use crate::common::source::Span;
+use crate::syntax::formula::tree::{Constraint, Counted, Node, Shape};
+use crate::syntax::scan::cursor::Cursor;
+use crate::syntax::scan::fault::{Fault, Parsed};
+use crate::syntax::scan::lexer::Kind;
+use crate::syntax::scan::literal::{decimal, is_negative};
 
 /// Both parts stay within [`MAGNITUDE_LIMIT`], so that no single operation overflows.
 type Coefficient = Ratio<i128>;
 
 const MAGNITUDE_LIMIT: u128 = 1 << 62;
-/// The most tokens between a constraint's start and its first bar or comparator.
-const LOOKAHEAD: usize = 32;
 /// What scaling one term counts as against the limit on arithmetic.
 const SCALING_BITS: u64 = 256;
 
@@ -31,30 +28,19 @@ enum Quantity<'a> {
 
 type Linear<'a> = Vec<(Coefficient, Quantity<'a>)>;
 
-/// Whether a constraint starts here, and not a weight or a formula.
-pub(super) fn starts_constraint(cursor: &Cursor) -> bool {
-    let mut rest = *cursor;
-    let mut has_size = false;
-    for _ in 0..LOOKAHEAD {
-        match rest.kind() {
-            Kind::Bar => return true,
-            Kind::Compare(_) => return rest.ahead().kind() != Kind::Name || rest.ahead().at_name("n"),
-            Kind::Number | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash | Kind::Open | Kind::Close => {}
-            Kind::Name if rest.at_name("n") && rest.ahead().kind() != Kind::Bar => has_size = true,
-            _ => return has_size && rest.at_name("in"),
-        }
-        rest.advance();
-        if rest.line_is_over() {
-            break;
-        }
-    }
-    false
+/// Reads the formula after an opening bar, and the closing bar.
+type BetweenBars<'a> = fn(&mut Cursor<'a>) -> Parsed<Node<'a>>;
+
+/// The formulas that a constraint counts.
+struct Formulas<'a> {
+    read: BetweenBars<'a>,
+    nodes: Vec<Node<'a>>,
 }
 
 /// A constraint. Unless it is `enclosed` in brackets, its last line is the one where its right side begins.
-pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool) -> Parsed<Node<'a>> {
+pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool, read: BetweenBars<'a>) -> Parsed<Node<'a>> {
     let start = cursor.span();
-    let (mut formulas, mut values) = (Vec::new(), Vec::new());
+    let (mut formulas, mut values) = (Formulas { read, nodes: Vec::new() }, Vec::new());
     let mut linear = sum(cursor, true, &mut formulas)?;
     let comparator = if let Kind::Compare(comparator) = cursor.kind() {
         cursor.advance();
@@ -93,11 +79,11 @@ pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool) -> Parsed<
             Condition::Among(values)
         }
     };
-    let constraint = Constraint { terms, formulas, per_element: whole(per_element)?, condition };
+    let constraint = Constraint { terms, formulas: formulas.nodes, per_element: whole(per_element)?, condition };
     Ok(Node { shape: Shape::Cardinality(Box::new(constraint)), span })
 }
 
-fn sum<'a>(cursor: &mut Cursor<'a>, spans_lines: bool, formulas: &mut Vec<Node<'a>>) -> Parsed<Linear<'a>> {
+fn sum<'a>(cursor: &mut Cursor<'a>, spans_lines: bool, formulas: &mut Formulas<'a>) -> Parsed<Linear<'a>> {
     let mut linear = Vec::new();
     loop {
         let sign = sign(cursor);
@@ -109,7 +95,7 @@ fn sum<'a>(cursor: &mut Cursor<'a>, spans_lines: bool, formulas: &mut Vec<Node<'
     }
 }
 
-fn product<'a>(cursor: &mut Cursor<'a>, formulas: &mut Vec<Node<'a>>) -> Parsed<Linear<'a>> {
+fn product<'a>(cursor: &mut Cursor<'a>, formulas: &mut Formulas<'a>) -> Parsed<Linear<'a>> {
     let start = cursor.span();
     let mut linear = factor(cursor, formulas)?;
     while !cursor.line_is_over() {
@@ -146,7 +132,7 @@ fn as_number(linear: &Linear) -> Option<Coefficient> {
     if let [(value, Quantity::One)] = linear[..] { Some(value) } else { None }
 }
 
-fn factor<'a>(cursor: &mut Cursor<'a>, formulas: &mut Vec<Node<'a>>) -> Parsed<Linear<'a>> {
+fn factor<'a>(cursor: &mut Cursor<'a>, formulas: &mut Formulas<'a>) -> Parsed<Linear<'a>> {
     let opening = cursor.span();
     if cursor.kind() == Kind::Number {
         return Ok(vec![(number(cursor)?, Quantity::One)]);
@@ -165,18 +151,18 @@ fn factor<'a>(cursor: &mut Cursor<'a>, formulas: &mut Vec<Node<'a>>) -> Parsed<L
 }
 
 /// What follows an opening bar. In `|Q | P(X)|` the second bar is a disjunction, and in `3 = |Q| P(a)` it closes.
-fn counted<'a>(cursor: &mut Cursor<'a>, formulas: &mut Vec<Node<'a>>) -> Parsed<Counted<'a>> {
+fn counted<'a>(cursor: &mut Cursor<'a>, formulas: &mut Formulas<'a>) -> Parsed<Counted<'a>> {
     let mut after_formula = *cursor;
-    let formula = between_bars(&mut after_formula);
+    let formula = (formulas.read)(&mut after_formula);
     let is_name = cursor.kind() == Kind::Name && cursor.ahead().kind() == Kind::Bar;
     if is_name && !formula.as_ref().is_ok_and(|node| matches!(node.shape, Shape::Chain(..))) {
         let predicate = cursor.expect(Kind::Name, "a predicate")?;
         cursor.advance();
         return Ok(Counted::Predicate(predicate));
     }
-    formulas.push(formula?);
+    formulas.nodes.push(formula?);
     *cursor = after_formula;
-    Ok(Counted::Formula(formulas.len() - 1))
+    Ok(Counted::Formula(formulas.nodes.len() - 1))
 }
 
 fn sign(cursor: &mut Cursor) -> Coefficient {

@@ -1,17 +1,14 @@
 //! The native formula grammar.
 
-use super::cardinality::constraint;
-use super::statement::starts_setting;
-use crate::condition::Condition;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::fault::{Fault, Parsed};
-use crate::syntax::grammar::{Grammar, atom_or_equality, formula, group, negation, prefixed};
-use crate::syntax::lexer::Kind;
-use crate::syntax::literal::natural;
-use crate::syntax::tree::{Connective, Node, Shape};
-
-/// The most tokens between the bars of a cardinality that follows a formula.
-const LONGEST_COUNTED_FORMULA: usize = 10_000;
+use super::cardinality;
+use super::lookahead::{continues_constraint, opens_cardinality, starts_setting};
+use crate::common::condition::Condition;
+use crate::syntax::formula::grammar::{Grammar, atom_or_equality, formula, group, negation, prefixed};
+use crate::syntax::formula::tree::{Connective, Node, Shape};
+use crate::syntax::scan::cursor::Cursor;
+use crate::syntax::scan::fault::{Fault, Parsed};
+use crate::syntax::scan::lexer::Kind;
+use crate::syntax::scan::literal::natural;
 
 pub(in crate::syntax) struct Native;
 
@@ -38,8 +35,13 @@ impl Grammar for Counting {
     }
 }
 
+/// A cardinality constraint, `enclosed` in brackets or not.
+pub(super) fn constraint<'a>(cursor: &mut Cursor<'a>, enclosed: bool) -> Parsed<Node<'a>> {
+    cardinality::constraint(cursor, enclosed, between_bars)
+}
+
 /// The formula after an opening bar. It also takes the closing one.
-pub(super) fn between_bars<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {
+fn between_bars<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {
     let node = cursor.nested(formula::<Counting>)?;
     if cursor.line_is_over() {
         return Err(Fault::input(cursor.after_previous(), "expected the `|` that closes this cardinality"));
@@ -96,40 +98,6 @@ impl Grammar for Native {
 fn is_trailing(cursor: &Cursor) -> bool {
     let next = cursor.ahead();
     matches!(next.kind(), Kind::End | Kind::Period) || (next.line_is_over() && starts_setting(&next))
-}
-
-/// Whether the bar at the cursor opens a cardinality, and so is no disjunction. That of a formula begins its line.
-fn opens_cardinality(cursor: &Cursor) -> bool {
-    let closes = |bar: &Cursor| bar.kind() == Kind::Bar && continues_constraint(&bar.ahead());
-    let counts_predicate =
-        |bar: &Cursor| bar.kind() == Kind::Bar && bar.ahead().kind() == Kind::Name && closes(&bar.ahead().ahead());
-    if counts_predicate(cursor) || !cursor.line_is_over() {
-        return counts_predicate(cursor);
-    }
-    let (mut rest, mut depth, mut is_continued) = (cursor.ahead(), 0usize, false);
-    for _ in 0..LONGEST_COUNTED_FORMULA {
-        let is_open = depth > 0 || is_continued;
-        if rest.kind() == Kind::End || !is_open && (rest.line_is_over() || counts_predicate(&rest)) {
-            break;
-        }
-        match rest.kind() {
-            Kind::Bar if depth == 0 && closes(&rest) => return true,
-            Kind::Open | Kind::OpenSquare => depth += 1,
-            Kind::Close | Kind::CloseSquare if depth == 0 => break,
-            Kind::Close | Kind::CloseSquare => depth -= 1,
-            Kind::Period | Kind::Comma if depth == 0 => break,
-            _ => {}
-        }
-        is_continued = matches!(rest.kind(), Kind::Ampersand | Kind::Vee | Kind::Arrow | Kind::DoubleArrow);
-        rest.advance();
-    }
-    false
-}
-
-/// Whether what starts here may follow a cardinality on the left of a constraint.
-fn continues_constraint(cursor: &Cursor) -> bool {
-    matches!(cursor.kind(), Kind::Compare(_) | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash)
-        || (cursor.at_name("in") && cursor.ahead().kind() == Kind::OpenBrace)
 }
 
 fn quantified<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {

@@ -1,8 +1,8 @@
 //! The native dialect: `.wfomcs` sentences and `.mln` rules.
 
-pub(super) mod axiom;
 mod cardinality;
 mod formula;
+mod lookahead;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -12,21 +12,23 @@ use std::collections::HashMap;
 pub(super) use formula::Native;
 use statement::{Statement, statements};
 
-use super::builder::Builder;
-use super::cursor::{Cursor, Nesting};
-use super::dialect::is_named_as_sentence;
-use super::fault::{Fault, Parsed};
-use super::include::ignored_include;
-use super::lexer::Lexis;
-use super::resolve::resolve;
-use super::scope::free_variables;
-use super::soft::WrittenRule;
-use super::tree::{Connective, Node, Shape, Word};
-use super::vocabulary::{Origin, Vocabulary};
-use crate::files::has_extension;
+use super::build::builder::Builder;
+use super::build::soft::WrittenRule;
+use super::files::dialect::is_named_as_sentence;
+use super::files::include::ignored_include;
+use super::formula::tree::{Connective, Node, Shape};
+use super::names::axiom;
+use super::names::resolve::resolve;
+use super::names::scope::free_variables;
+use super::names::vocabulary::{Origin, Vocabulary};
+use super::scan::cursor::{Cursor, Nesting};
+use super::scan::fault::{Fault, Parsed};
+use super::scan::lexer::Lexis;
+use super::scan::word::Word;
+use crate::common::files::has_extension;
+use crate::common::source::{FileRole, Span};
 use crate::logic::{OrderRelation, Rule};
 use crate::number::Expression;
-use crate::source::{FileRole, Span};
 
 /// The name of the domain when no line gives it one.
 const UNNAMED_DOMAIN: &str = "V";

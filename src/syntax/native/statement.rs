@@ -1,16 +1,17 @@
 //! A native text as a list of statements, in whatever order they come.
 
-use super::cardinality::{constraint, starts_constraint};
-use super::formula::Native;
+use super::formula::{Native, constraint};
+use super::lookahead::{starts_constraint, starts_domain, starts_weight};
+use crate::common::source::Span;
 use crate::number::Expression;
-use crate::source::Span;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::fault::{Fault, Parsed};
-use crate::syntax::grammar::{formula, term};
-use crate::syntax::lexer::{EQUALS, Kind};
-use crate::syntax::literal::natural;
-use crate::syntax::soft::WrittenRule;
-use crate::syntax::tree::{Node, Word};
+use crate::syntax::build::soft::WrittenRule;
+use crate::syntax::formula::grammar::{formula, term};
+use crate::syntax::formula::tree::Node;
+use crate::syntax::scan::cursor::Cursor;
+use crate::syntax::scan::fault::{Fault, Parsed};
+use crate::syntax::scan::lexer::Kind;
+use crate::syntax::scan::literal::natural;
+use crate::syntax::scan::word::Word;
 use crate::syntax::weight::delimited;
 
 pub(super) enum Statement<'a> {
@@ -42,35 +43,6 @@ pub(super) fn statements<'a>(cursor: &mut Cursor<'a>) -> Parsed<Vec<Statement<'a
         statements.push(statement);
     }
     Ok(statements)
-}
-
-/// Whether what starts here is a domain, a weight or a constraint, none of which can continue a formula.
-pub(super) fn starts_setting(cursor: &Cursor) -> bool {
-    starts_domain(cursor) || starts_constraint(cursor) || starts_weight(cursor)
-}
-
-fn starts_domain(cursor: &Cursor) -> bool {
-    if cursor.kind() != Kind::Name || cursor.ahead().kind() != EQUALS {
-        return false;
-    }
-    let value = cursor.ahead().ahead();
-    let next = value.ahead();
-    let compares_size = cursor.at_name("n")
-        && !next.line_is_over()
-        && matches!(next.kind(), Kind::Bar | Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash | Kind::Open);
-    match value.kind() {
-        Kind::OpenBrace | Kind::End => true,
-        Kind::Number | Kind::Minus => !compares_size,
-        _ => false,
-    }
-}
-
-fn starts_weight(cursor: &Cursor) -> bool {
-    match cursor.kind() {
-        Kind::Number | Kind::Plus | Kind::Minus => true,
-        Kind::OpenSquare => !starts_constraint(&cursor.ahead()),
-        _ => false,
-    }
 }
 
 fn statement<'a>(cursor: &mut Cursor<'a>, in_list: bool) -> Parsed<Statement<'a>> {

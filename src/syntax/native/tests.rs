@@ -1,7 +1,7 @@
 use crate::ErrorKind;
+use crate::common::source::FileRole;
 use crate::logic::{Axiom, OrderRelation};
-use crate::source::FileRole;
-use crate::syntax::decode::{THEORY_LIMIT, decode};
+use crate::syntax::scan::decode::{THEORY_LIMIT, decode};
 use crate::syntax::testing::*;
 use crate::syntax::{ReadOptions, parse, parse_formula, source_from_text};
 

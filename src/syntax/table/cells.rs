@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::dates::is_date;
-use crate::error::Error;
+use crate::common::error::Error;
 use crate::number::Expression;
-use crate::syntax::cursor::{Cursor, with_stack};
-use crate::syntax::fault::quoted;
-use crate::syntax::lexer::{Kind, Lexis};
-use crate::syntax::literal::short_decimal;
+use crate::syntax::scan::cursor::{Cursor, with_stack};
+use crate::syntax::scan::fault::quoted;
+use crate::syntax::scan::lexer::{Kind, Lexis};
+use crate::syntax::scan::literal::short_decimal;
 use crate::syntax::weight::{free_standing, refuse_comment};
 
 /// The comma comes last, because tables with the others may hold decimal commas.

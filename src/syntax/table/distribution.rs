@@ -6,10 +6,10 @@ use std::io::Read;
 use super::Body;
 use super::cells::{Cell, DELIMITERS, heads_an_index, is_number, split};
 use super::lines::{Line, Lines};
-use crate::control::{Control, Event};
-use crate::error::{Error, Result};
+use crate::common::control::{Control, Event};
+use crate::common::error::{Error, Result};
 use crate::number::Expression;
-use crate::syntax::fault::quoted;
+use crate::syntax::scan::fault::quoted;
 
 /// A row's counts and its number.
 type Row = (Vec<u64>, Expression);

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use encoding_rs::{Decoder, UTF_8};
 
-use crate::error::{Error, Result};
-use crate::source::point_at;
-use crate::syntax::decode::{detect_encoding, not_text, push_utf8_or_1252};
-use crate::text::harmless;
+use crate::common::error::{Error, Result};
+use crate::common::source::point_at;
+use crate::common::text::harmless;
+use crate::syntax::scan::decode::{detect_encoding, not_text, push_utf8_or_1252};
 
 const CHUNK_BYTES: usize = 64 << 10;
 const LINE_LIMIT: usize = 16 << 20;

@@ -15,9 +15,9 @@ pub(crate) use distribution::{Header, read_distribution};
 use lines::Lines;
 pub(crate) use weights::{WeightRow, WeightTable};
 
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
+use crate::common::text::{counted, harmless};
 use crate::number::Expression;
-use crate::text::{counted, harmless};
 
 /// The rows under a header, which all have the same number of cells.
 struct Body<R> {

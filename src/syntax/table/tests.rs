@@ -1,7 +1,7 @@
 use std::io::Read;
 
 use super::read_distribution;
-use crate::error::Result;
+use crate::common::error::Result;
 use crate::number::Expression;
 use crate::syntax::testing::{assert_refused, rational, weight_table};
 

@@ -7,9 +7,9 @@ use super::Body;
 use super::cells::{Cell, DELIMITERS, heads_an_index, is_number, split};
 use super::lines::{Line, Lines};
 use crate::circuit::WeightNames;
-use crate::error::{Error, Result};
+use crate::common::error::{Error, Result};
 use crate::number::Expression;
-use crate::syntax::fault::{nearest, quoted, suggest};
+use crate::syntax::scan::fault::{nearest, quoted, suggest};
 
 #[derive(Debug)]
 pub(crate) struct WeightRow {

@@ -1,0 +1,113 @@
+//! Counters that need no solver, and the splitting of cells that replaces a counter.
+//!
+//! An element's witnesses give it a polynomial f, and its demand asks for some of the coefficients. Where a fixed
+//! combination Σ c·f(point) gives them, the choice of point can become part of the cell.
+
+use hashbrown::HashMap;
+use num_rational::BigRational;
+use num_traits::One;
+
+use super::BoundSum;
+use crate::circuit::Demand;
+use crate::common::error::{Error, Result};
+use crate::eval::polynomial::{Polynomial, Variable};
+
+/// With more, the table of pairs alone takes too long to write.
+const MOST_CELLS: u64 = 1024;
+/// The pair weights are polynomials in the points, and their combinations are quadratic in the number of points.
+pub(in crate::eval) const MOST_POINTS: u64 = 128;
+
+impl BoundSum {
+    /// Each counter that binds some cell, with its demand.
+    pub fn counters(&self) -> Vec<(u32, Demand)> {
+        let mut counters: Vec<(u32, Demand)> = self.cells.iter().flat_map(|cell| cell.demands.clone()).collect();
+        counters.sort_unstable_by_key(|counter| counter.0);
+        counters.dedup();
+        counters
+    }
+
+    /// Settles residues, and the demands that n elements cannot meet or cannot miss. Those left have a limit.
+    pub fn settle_counters(&mut self) -> Result<()> {
+        let n = self.n();
+        for (counter, demand) in self.counters() {
+            let demand = match demand {
+                Demand::Residue { remainder, modulus } if u64::from(modulus) > n => Demand::Exactly(remainder.into()),
+                _ => demand,
+            };
+            let points = match demand {
+                Demand::Exactly(count) if count > n => Vec::new(),
+                Demand::AtMost(count) if count >= n => vec![(Polynomial::integer(1), Polynomial::integer(1))],
+                Demand::Exactly(0) | Demand::AtMost(0) => vec![(Polynomial::integer(0), Polynomial::integer(1))],
+                Demand::Residue { remainder, modulus } => root_points(remainder, modulus)?,
+                _ => {
+                    let listed = self.cells.iter_mut().flat_map(|cell| &mut cell.demands);
+                    listed.filter(|listed| listed.0 == counter).for_each(|listed| listed.1 = demand);
+                    continue;
+                }
+            };
+            self.split_cells(counter, &points)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces each cell that the counter binds by one for each point, with that point's factor.
+    pub fn split_cells(&mut self, counter: u32, points: &[(Polynomial, Polynomial)]) -> Result<()> {
+        let sum = self;
+        let (mut origins, mut choices) = (Vec::new(), Vec::new());
+        for (index, cell) in sum.cells.iter().enumerate() {
+            let is_bound = cell.demands.iter().any(|demand| demand.0 == counter);
+            choices.extend((0..if is_bound { points.len() } else { 1 }).map(|point| is_bound.then_some(point)));
+            origins.resize(choices.len(), index);
+        }
+        if origins.len() as u64 > MOST_CELLS.max(sum.cells.len() as u64) {
+            return Err(too_many_kinds());
+        }
+        sum.keep_cells(&origins);
+
+        let (weights, mut known) = (&mut sum.weights, HashMap::new());
+        let mut replace = |weight: &mut usize, own: Option<usize>, other: Option<usize>, is_cell: bool| -> Result<()> {
+            let key = (*weight, own, other, is_cell);
+            if !known.contains_key(&key) {
+                let mut value = weights[*weight].clone();
+                for (variable, choice) in
+                    [(Variable::OwnWitness(counter), own), (Variable::OtherWitness(counter), other)]
+                {
+                    value = choice.map_or(Ok(value.clone()), |point| value.substitute(variable, &points[point].0))?;
+                }
+                if let Some(point) = own.filter(|_| is_cell) {
+                    value = value.times(&points[point].1)?;
+                }
+                known.insert(key, weights.add(value));
+            }
+            *weight = known[&key];
+            Ok(())
+        };
+        for (cell, &own) in sum.cells.iter_mut().zip(&choices) {
+            cell.demands.retain(|demand| demand.0 != counter);
+            cell.weights.iter_mut().try_for_each(|weight| replace(weight, own, None, true))?;
+        }
+        for (entry, weight) in sum.tables.iter_mut().flat_map(|table| table.iter_mut().enumerate()) {
+            replace(weight, choices[entry / choices.len()], choices[entry % choices.len()], false)?;
+        }
+        sum.merge_cells();
+        Ok(())
+    }
+}
+
+pub(in crate::eval) fn too_many_kinds() -> Error {
+    Error::limit("the counting quantifiers split the elements into too many kinds")
+        .mend("use fewer counting quantifiers, or smaller numbers in them")
+}
+
+/// The coefficients of degree r mod k add up to Σ ζ^(−jr)·f(ζ^j)/k, over the k-th roots of unity.
+fn root_points(remainder: u32, modulus: u32) -> Result<Vec<(Polynomial, Polynomial)>> {
+    if u64::from(modulus) > MOST_POINTS {
+        return Err(too_many_kinds());
+    }
+    let (root, share) = (Variable::Root { order: modulus, users: false }, BigRational::new(1.into(), modulus.into()));
+    let point = |j: i64| {
+        let factor = Polynomial::term(&share, vec![(root, -j * i64::from(remainder))])?;
+        Ok((Polynomial::term(&BigRational::one(), vec![(root, j)])?, factor))
+    };
+    (0..modulus.into()).map(point).collect()
+}

@@ -1,0 +1,135 @@
+//! Asks each solver for a plan, and keeps the cheapest.
+//!
+//! Planning may take a share of the time of the best plan so far. It lists nothing and reads no clock, so neither
+//! threads nor memory change how long it goes on.
+
+use super::schedule::Schedule;
+use crate::common::error::{Error, ErrorKind, Result};
+use crate::eval::problem::{Cost, Planning, Problem, Settings, Subplan};
+use crate::eval::solvers::{AnyPlan, Listing, SOLVERS};
+
+const SHARE_FOR_PLANNING: f64 = 0.125;
+/// The time for a simple solver's proposal, and what each pair of cells adds to it.
+const PROPOSAL_SECONDS: (f64, f64) = (2e-5, 1e-6);
+/// A plan that is estimated not to fit in memory counts as so many times slower. It is tried if nothing else is near.
+const PENALTY_FOR_SIZE: f64 = 1e3;
+
+/// A solver's plan, with those for the problems that it handed back.
+pub(super) struct Plan {
+    pub solver: &'static Listing,
+    own: Box<dyn AnyPlan>,
+    problem: Problem,
+    subplans: Vec<Plan>,
+}
+
+struct Planner<'a> {
+    settings: &'a Settings,
+    /// Those that solvers hold handles of.
+    plans: Vec<Option<Plan>>,
+    ceiling: f64,
+    spent: f64,
+    /// Why the first solver that met a limit gave up.
+    refusal: Option<Error>,
+}
+
+impl Planning for Planner<'_> {
+    fn settings(&self) -> &Settings {
+        self.settings
+    }
+
+    fn ceiling(&self) -> f64 {
+        self.ceiling
+    }
+
+    fn solve(&mut self, problem: Problem, ceiling: f64) -> Result<Option<Subplan>> {
+        let outer = std::mem::replace(&mut self.ceiling, ceiling);
+        let plan = self.cheapest(&problem);
+        self.ceiling = outer;
+        Ok(plan?.map(|plan| {
+            let subplan = Subplan { index: self.plans.len(), cost: plan.cost() };
+            self.plans.push(Some(plan));
+            subplan
+        }))
+    }
+
+    fn charge(&mut self, seconds: f64) {
+        self.spent += seconds;
+    }
+}
+
+impl Planner<'_> {
+    fn cheapest(&mut self, problem: &Problem) -> Result<Option<Plan>> {
+        let (settings, mut best) = (self.settings, None::<(f64, Plan)>);
+        let proposal_seconds = PROPOSAL_SECONDS.0 + PROPOSAL_SECONDS.1 * (problem.sum.cells.len() as f64).powi(2);
+        for solver in SOLVERS.iter().filter(|solver| settings.allows(solver.name) && (solver.takes)(problem, settings))
+        {
+            settings.control.check()?;
+            let spent = self.spent + solver.effort * proposal_seconds;
+            if self.ceiling.is_finite() && spent > SHARE_FOR_PLANNING * self.ceiling {
+                continue;
+            }
+            self.spent = spent;
+            let proposal = match (solver.propose)(problem, self) {
+                Err(error) if error.kind() == ErrorKind::Limit && settings.control.check().is_ok() => {
+                    self.refusal.get_or_insert(error);
+                    continue;
+                }
+                proposal => proposal?,
+            };
+            let Some(proposal) = proposal else { continue };
+            let subplans = proposal.subplans.iter().filter_map(|subplan| self.plans[subplan.index].take()).collect();
+            let plan = Plan { solver, own: proposal.plan, problem: problem.clone(), subplans };
+            let cost = plan.cost();
+            let penalty = if settings.bytes(cost) > settings.control.memory_limit() { PENALTY_FOR_SIZE } else { 1.0 };
+            let seconds = penalty * settings.seconds(cost, problem.runs);
+            if best.as_ref().is_none_or(|(least, _)| seconds < *least) {
+                (best, self.ceiling) = (Some((seconds, plan)), self.ceiling.min(seconds));
+            }
+        }
+        Ok(best.map(|(_, plan)| plan))
+    }
+}
+
+impl Plan {
+    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+        let mut planner = Planner { settings, plans: Vec::new(), ceiling: f64::INFINITY, spent: 0.0, refusal: None };
+        let refusal =
+            |planner: Planner<'_>| planner.refusal.unwrap_or_else(|| Error::limit("no solver takes this sum"));
+        let mut plan = planner.cheapest(problem)?.ok_or_else(|| refusal(planner))?;
+        plan.refine(settings);
+        Ok(plan)
+    }
+
+    fn refine(&mut self, settings: &Settings) {
+        self.own.refine(&self.problem, settings);
+        self.subplans.iter_mut().for_each(|subplan| subplan.refine(settings));
+    }
+
+    pub fn cost(&self) -> Cost {
+        self.own.cost(&self.subplans.iter().map(Self::cost).collect::<Vec<_>>())
+    }
+
+    /// This plan and all below it, each after its depth.
+    pub fn walk(&self) -> Vec<(usize, &Self)> {
+        let below = self.subplans.iter().flat_map(Self::walk).map(|(depth, plan)| (depth + 1, plan));
+        std::iter::once((0, self)).chain(below).collect()
+    }
+
+    pub fn root_order(&self) -> u64 {
+        self.own.root_order()
+    }
+
+    /// The tree, with a line for each solver.
+    pub fn describe(&self) -> Vec<String> {
+        let line = |(depth, plan): (usize, &Self)| {
+            let branch = depth.checked_sub(1).map_or(String::new(), |indent| "   ".repeat(indent) + "└─ ");
+            format!("{branch}{}: {}", plan.solver.name, plan.own.describe())
+        };
+        self.walk().into_iter().map(line).collect()
+    }
+
+    pub fn schedule(self, settings: &Settings) -> Result<Schedule> {
+        let below = self.subplans.into_iter().map(|subplan| subplan.schedule(settings)).collect::<Result<_>>()?;
+        Schedule::new(below, |tables| self.own.schedule(&self.problem, tables, settings), settings)
+    }
+}

@@ -1,0 +1,38 @@
+//! What a plan takes. Until it is scheduled, these are estimates.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::eval) struct Cost {
+    /// The seconds to work out the schedule, which all runs share, and its size.
+    pub setup: f64,
+    pub bytes: f64,
+    /// The products of one run.
+    pub products: f64,
+    /// The ring elements that one run holds at once.
+    pub elements: f64,
+    /// The rows of its table.
+    pub values: f64,
+    /// The points of its transform, or 0 if it has none.
+    pub points: f64,
+}
+
+/// One step after the other. The table is the larger.
+impl std::ops::Add for Cost {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            setup: self.setup + other.setup,
+            bytes: self.bytes + other.bytes,
+            products: self.products + other.products,
+            elements: self.elements + other.elements,
+            values: self.values.max(other.values),
+            points: self.points.max(other.points),
+        }
+    }
+}
+
+impl Cost {
+    pub fn of_products(products: f64) -> Self {
+        Self { products, ..Self::default() }
+    }
+}

@@ -1,0 +1,107 @@
+//! The kinds of element, and the ways in which two can pair.
+
+use crate::circuit::{Demand, Structure};
+use crate::eval::bind::BoundSum;
+use crate::eval::kernel::{Cardinalities, Subcell};
+use crate::eval::polynomial::{Monomial, Variable, Weight, exponent};
+
+const MOST_KINDS: u64 = 512;
+
+#[derive(Debug)]
+pub(super) struct Counters {
+    pub kinds: Vec<Kind>,
+    /// For each cell and each kind, the ways that an element of the cell can pair with one of the kind.
+    pub bonds: Vec<Vec<Vec<Bond>>>,
+    /// For each cell, whether each demand is exact.
+    pub exact: Vec<Vec<bool>>,
+    /// The kinds, in the order in which they are removed.
+    pub priority: Vec<usize>,
+    pub is_ordered: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Kind {
+    pub cell: usize,
+    pub lacks: Vec<u32>,
+}
+
+#[derive(Debug)]
+pub(super) struct Bond {
+    /// The witnesses that the removed element gains.
+    pub gains: Vec<u32>,
+    /// What the other element becomes.
+    pub kind: usize,
+    pub weight: Weight,
+}
+
+impl Bond {
+    pub fn is_free(&self) -> bool {
+        self.gains.iter().all(|&gain| gain == 0)
+    }
+}
+
+impl Counters {
+    /// Also gives the subcells, with kinds as classes. `None` if there would be too many kinds.
+    pub fn new(sum: &mut BoundSum, cardinalities: &Cardinalities) -> Option<(Self, Vec<Subcell>)> {
+        let (mut kinds, mut full) = (Vec::new(), Vec::new());
+        for (cell, demands) in sum.cells.iter().map(|cell| &cell.demands).enumerate() {
+            let mut all_lacks = vec![Vec::new()];
+            for (_, demand) in demands {
+                let limit = demand.limit().filter(|limit| (limit + 1) * all_lacks.len() as u64 <= MOST_KINDS)? as u32;
+                all_lacks =
+                    all_lacks.iter().flat_map(|lacks| (0..=limit).map(|lack| [&lacks[..], &[lack]].concat())).collect();
+            }
+            kinds.extend(all_lacks.into_iter().map(|lacks| Kind { cell, lacks }));
+            full.push(kinds.len() - 1);
+        }
+        if kinds.len() as u64 > MOST_KINDS {
+            return None;
+        }
+        let cells = sum.cells.clone();
+        let gains = |cell: usize, witnesses: &Monomial, side: fn(u32) -> Variable| -> Vec<u32> {
+            cells[cell].demands.iter().map(|demand| exponent(witnesses, side(demand.0)) as u32).collect()
+        };
+        let after = |kind: &Kind, gains: &[u32]| {
+            let lacks: Vec<u32> =
+                kind.lacks.iter().zip(gains).map(|(lack, gain)| lack.checked_sub(*gain)).collect::<Option<_>>()?;
+            kinds.iter().position(|other| other.cell == kind.cell && other.lacks == lacks)
+        };
+
+        let mut subcells = Vec::new();
+        for subcell in cardinalities.subcells(sum) {
+            for (witnesses, weight) in subcell.weight.split(Variable::is_witness) {
+                let kind = after(&kinds[full[subcell.cell]], &gains(subcell.cell, &witnesses, Variable::OwnWitness));
+                subcells.extend(kind.map(|class| Subcell { class, weight, ..subcell.clone() }));
+            }
+        }
+        let mut bonds_with = |cell: usize, kind: &Kind| {
+            let terms = sum.weights[sum.pair(0, cell, kind.cell)].split(Variable::is_witness).into_iter();
+            let bonds = terms.filter_map(|(witnesses, weight)| {
+                let kind = after(kind, &gains(kind.cell, &witnesses, Variable::OtherWitness))?;
+                Some(Bond {
+                    gains: gains(cell, &witnesses, Variable::OwnWitness),
+                    kind,
+                    weight: sum.weights.add(weight),
+                })
+            });
+            // The plain bond goes last: one without gains, and if possible one that changes nothing.
+            let mut bonds: Vec<Bond> = bonds.collect();
+            bonds.sort_by_key(|bond| (bond.is_free(), bond.kind));
+            bonds
+        };
+        let bonds: Vec<Vec<Vec<Bond>>> =
+            (0..cells.len()).map(|cell| kinds.iter().map(|k| bonds_with(cell, k)).collect()).collect();
+
+        // An element that can change any number of others has many transitions, so it waits until the others have gone.
+        let changes_many =
+            |cell: usize| bonds[cell].iter().any(|bonds| bonds.iter().filter(|bond| bond.is_free()).count() > 1);
+        let mut priority: Vec<usize> = (0..kinds.len()).collect();
+        priority.sort_by_cached_key(|&index| {
+            let (waits, lack) = (changes_many(kinds[index].cell), kinds[index].lacks.iter().sum::<u32>());
+            (waits, waits && lack == 0, lack)
+        });
+        let exact =
+            cells.iter().map(|cell| cell.demands.iter().map(|d| matches!(d.1, Demand::Exactly(_))).collect()).collect();
+        Some((Self { kinds, bonds, exact, priority, is_ordered: sum.structure != Structure::Free }, subcells))
+    }
+}

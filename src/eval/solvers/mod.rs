@@ -1,0 +1,129 @@
+//! The solvers, one to a file, and the list of them all.
+
+mod counter_recurrence;
+mod determinant;
+mod evaluation_points;
+mod graph_recurrence;
+mod independent_counters;
+mod join_tree;
+mod logarithm;
+mod order_recurrence;
+mod perturbation;
+mod power_series;
+mod stretches;
+mod subtree_series;
+mod transform;
+
+use super::context::{Context, Outcome};
+use super::problem::{Cost, Extraction, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table};
+use crate::common::error::Result;
+use crate::ring::Ring;
+
+/// Declares [`SOLVERS`] and [`AnyKernel`]. Kernels are generic over the ring, so an enum must dispatch them.
+macro_rules! solvers {
+    ($($file:ident::$solver:ident,)*) => {
+        pub(super) const SOLVERS: &[Listing] = &[$(Listing::of::<$file::$solver>()),*];
+
+        #[derive(Debug)]
+        pub(super) enum AnyKernel {
+            /// That at the root of every term.
+            Readout(Extraction),
+            $($solver(<$file::$solver as Solver>::Kernel),)*
+        }
+
+        impl Kernel for AnyKernel {
+            fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
+                match self {
+                    Self::Readout(kernel) => kernel.run(context),
+                    $(Self::$solver(kernel) => kernel.run(context),)*
+                }
+            }
+        }
+
+        $(impl Listed for $file::$solver {
+            const VARIANT: fn(Self::Kernel) -> AnyKernel = AnyKernel::$solver;
+        })*
+    };
+}
+
+// A job that is short by one plan is not worth a look at the rest, so the likeliest to win come first.
+solvers! {
+    subtree_series::SubtreeSeries,
+    logarithm::Logarithm,
+    independent_counters::IndependentCounters,
+    counter_recurrence::CounterRecurrence,
+    stretches::Stretches,
+    join_tree::Joins,
+    determinant::Determinant,
+    graph_recurrence::GraphRecurrence,
+    order_recurrence::OrderRecurrence,
+    power_series::PowerSeries,
+    transform::Transform,
+    perturbation::Perturbation,
+    evaluation_points::EvaluationPoints,
+}
+
+trait Listed: Solver + 'static {
+    const VARIANT: fn(Self::Kernel) -> AnyKernel;
+}
+
+type Propose = fn(&Problem, &mut dyn Planning) -> Result<Option<Proposal<Box<dyn AnyPlan>>>>;
+
+/// The constants and functions of a [`Solver`].
+pub(super) struct Listing {
+    pub name: &'static str,
+    pub effort: f64,
+    pub divides: bool,
+    pub takes: fn(&Problem, &Settings) -> bool,
+    pub propose: Propose,
+}
+
+impl Listing {
+    const fn of<S: Listed>() -> Self {
+        let propose: Propose = |problem, planner| {
+            Ok(S::propose(problem, planner)?.map(|proposal| proposal.map(|plan| Box::new(plan) as _)))
+        };
+        Self { name: S::NAME, effort: S::EFFORT, divides: S::DIVIDES, takes: S::takes, propose }
+    }
+}
+
+/// The methods of a [`Solver`].
+pub(super) trait AnyPlan {
+    fn cost(&self, subproblems: &[Cost]) -> Cost;
+    fn refine(&mut self, problem: &Problem, settings: &Settings);
+    fn root_order(&self) -> u64;
+    fn describe(&self) -> String;
+    fn schedule(
+        self: Box<Self>,
+        problem: &Problem,
+        subproblems: &[&Table],
+        settings: &Settings,
+    ) -> Result<Scheduled<AnyKernel>>;
+}
+
+impl<S: Listed> AnyPlan for S {
+    fn cost(&self, subproblems: &[Cost]) -> Cost {
+        Solver::cost(self, subproblems)
+    }
+
+    fn refine(&mut self, problem: &Problem, settings: &Settings) {
+        Solver::refine(self, problem, settings);
+    }
+
+    fn root_order(&self) -> u64 {
+        Solver::root_order(self)
+    }
+
+    fn describe(&self) -> String {
+        Solver::describe(self)
+    }
+
+    fn schedule(
+        self: Box<Self>,
+        problem: &Problem,
+        subproblems: &[&Table],
+        settings: &Settings,
+    ) -> Result<Scheduled<AnyKernel>> {
+        Ok(Solver::schedule(*self, problem, subproblems, settings)?.map(S::VARIANT))
+    }
+}
