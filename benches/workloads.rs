@@ -1,6 +1,6 @@
 //! Times the `cellsum` command as a whole process, and prints Markdown tables.
 //!
-//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse]` runs only the named tables.
+//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse] [estimates]` runs only the named tables.
 
 use std::fmt::Write;
 use std::fs;
@@ -25,6 +25,15 @@ const LONG_RUNS: [(&str, u32); 9] = [
     ("regular-4.wfomcs", 400),
 ];
 const TURNS: usize = 3;
+/// Theories that decompose, with their flags.
+const DECOMPOSED: [(&str, &str); 4] = [
+    ("two-permutations.wfomcs", "-n 20000"),
+    ("separate-habits.mln", "-n 300000"),
+    ("shared-film.mln", "-n film=200 -n person=100"),
+    ("teaching.mln", "-n course=30000 -n person=1000 -n year=50 --ring real"),
+];
+/// The estimate of a shorter run says little beside the start of the process.
+const LEAST_ESTIMATED_SECONDS: f64 = 0.1;
 
 struct Workload {
     theory: &'static str,
@@ -55,14 +64,6 @@ impl Bench {
             assert!(finished.status.success(), "{arguments}: {}", String::from_utf8_lossy(&finished.stderr));
         }
         best
-    }
-
-    /// What `info` expects of an evaluation with these arguments.
-    fn estimated_seconds(&self, arguments: &str) -> f64 {
-        let info = self.command(&format!("info --json {arguments}")).stdout(Stdio::piped()).output();
-        let object: serde_json::Value =
-            serde_json::from_slice(&info.expect("cellsum starts").stdout).expect("info prints JSON");
-        object["estimated_seconds"].as_f64().expect("the job has an estimate")
     }
 
     /// The most resident memory in MiB, as Linux last told it before the process ended.
@@ -96,27 +97,43 @@ impl Bench {
     }
 
     fn large(&self, workloads: &[Workload]) {
-        println!("| theory | n | seconds | estimate | MiB |\n|---|--:|--:|--:|--:|");
+        println!("| theory | n | seconds | MiB |\n|---|--:|--:|--:|");
         for Workload { theory, large_n, .. } in workloads.iter().filter(|workload| !workload.large_n.is_empty()) {
             let arguments = format!("eval THEORIES/{theory} -n {large_n}");
             let (seconds, memory) = (self.seconds(&arguments), self.peak_memory(&arguments));
             let memory = memory.map_or("?".into(), |size| size.to_string());
-            let estimate = self.estimated_seconds(&format!("THEORIES/{theory} -n {large_n}"));
-            println!("| {theory} | {large_n} | {seconds:.3} | {estimate:.3} | {memory} |");
+            println!("| {theory} | {large_n} | {seconds:.3} | {memory} |");
         }
     }
 
     /// The two settings take turns, so that both meet the same noise.
     fn threads(&self) {
-        println!("| theory | n | one thread, s | all, s | ratio | estimate for all, s |\n|---|--:|--:|--:|--:|--:|");
+        println!("| theory | n | one thread, s | all, s | ratio |\n|---|--:|--:|--:|--:|");
         for (theory, n) in LONG_RUNS {
             let mut best = [f64::INFINITY; 2];
             for turn in 0..2 * TURNS {
                 let limit = ["--threads 1 ", ""][turn % 2];
                 best[turn % 2] = best[turn % 2].min(self.seconds(&format!("eval {limit}THEORIES/{theory} -n {n}")));
             }
-            let estimate = self.estimated_seconds(&format!("THEORIES/{theory} -n {n}"));
-            println!("| {theory} | {n} | {:.2} | {:.2} | {:.2} | {estimate:.2} |", best[0], best[1], best[0] / best[1]);
+            println!("| {theory} | {n} | {:.2} | {:.2} | {:.2} |", best[0], best[1], best[0] / best[1]);
+        }
+    }
+
+    /// What `info` expects of each run that is not short, beside what it takes.
+    fn estimates(&self, workloads: &[Workload]) {
+        println!("| theory | flags | measured, s | estimated, s |\n|---|---|--:|--:|");
+        let large = workloads.iter().filter(|workload| !workload.large_n.is_empty());
+        let large = large.map(|workload| (workload.theory, format!("-n {}", workload.large_n)));
+        let long = LONG_RUNS.map(|(theory, n)| (theory, format!("-n {n}")));
+        for (theory, flags) in large.chain(long).chain(DECOMPOSED.map(|(theory, flags)| (theory, flags.into()))) {
+            let seconds = self.seconds(&format!("eval THEORIES/{theory} {flags}"));
+            let info = self.command(&format!("info --json THEORIES/{theory} {flags}")).stdout(Stdio::piped()).output();
+            let info: serde_json::Value =
+                serde_json::from_slice(&info.expect("cellsum starts").stdout).expect("info prints JSON");
+            let estimate = info["estimated_seconds"].as_f64().expect("the job has an estimate");
+            if seconds > LEAST_ESTIMATED_SECONDS {
+                println!("| {theory} | `{flags}` | {seconds:.2} | {estimate:.2} |");
+            }
         }
     }
 
@@ -168,7 +185,7 @@ fn main() {
     let workloads: Vec<Workload> = include_str!("workloads.csv").lines().skip(1).map(workload).collect();
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let bench = Bench { folder: tempfile::tempdir().expect("there is a scratch folder") };
-    for table in ["small", "large", "threads", "reuse"]
+    for table in ["small", "large", "threads", "reuse", "estimates"]
         .into_iter()
         .filter(|table| chosen.is_empty() || chosen.iter().any(|name| name == table))
     {
@@ -176,7 +193,8 @@ fn main() {
             "small" => bench.small(&workloads),
             "large" => bench.large(&workloads),
             "threads" => bench.threads(),
-            _ => bench.reuse(),
+            "reuse" => bench.reuse(),
+            _ => bench.estimates(&workloads),
         }
         println!();
     }

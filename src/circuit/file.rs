@@ -7,10 +7,8 @@ use super::Circuit;
 use crate::common::envelope::Envelope;
 use crate::common::error::Result;
 
-pub(crate) const FORMAT_VERSION: u32 = 1;
-
 /// As in PNG, the first byte is not text, and the rest shows a change of line ends.
-const CIRC: Envelope = Envelope { magic: *b"\x89CIRC\r\n\x1a", version: FORMAT_VERSION, kind: "circuit" };
+const CIRC: Envelope = Envelope { magic: *b"\x89CIRC\r\n\x1a", version: 2, kind: "circuit" };
 
 /// Whether a file that starts with these bytes is meant to be a circuit.
 pub(crate) fn looks_like_circuit(start: &[u8]) -> bool {
@@ -18,6 +16,12 @@ pub(crate) fn looks_like_circuit(start: &[u8]) -> bool {
 }
 
 impl Circuit {
+    /// The oldest that can hold it. Version 2 only adds to what version 1 allows, so one reader serves both.
+    pub fn format_version(&self) -> u32 {
+        let is_wide = self.predicates.iter().any(|predicate| predicate.1 > 2);
+        if self.is_decomposed() || is_wide || !self.fixed_sizes().is_empty() { 2 } else { 1 }
+    }
+
     /// They do not depend on the folders of the source's files.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.sealed_with(|path| path.rsplit(std::path::is_separator).next().unwrap_or_default())
@@ -31,7 +35,7 @@ impl Circuit {
     fn sealed_with(&self, rename: fn(&str) -> &str) -> Vec<u8> {
         let mut renamed = self.clone();
         renamed.source.files.iter_mut().for_each(|file| file.name = rename(&file.name).to_owned());
-        CIRC.seal(&renamed)
+        Envelope { version: self.format_version(), ..CIRC }.seal(&renamed)
     }
 
     pub fn read(stream: impl Read, path: &Path) -> Result<Self> {

@@ -1,8 +1,10 @@
-//! The compiled form of a theory: a symbolic circuit that serves every domain size and every weight.
+//! The compiled form of a theory: a symbolic circuit that serves every weight, and every size of the sorts that it
+//! has not written out.
 //!
 //! The order of the fields and variants in this module is the file format.
 
 mod builder;
+mod decomposed;
 mod dot;
 mod file;
 mod names;
@@ -13,7 +15,8 @@ mod validate;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::Builder;
-pub(crate) use file::{FORMAT_VERSION, looks_like_circuit};
+pub(crate) use decomposed::MOST_NESTED_PARTS;
+pub(crate) use file::looks_like_circuit;
 pub(crate) use names::{WeightNames, predecessor_distance, soft_rule_name};
 pub(crate) use node::*;
 
@@ -70,8 +73,12 @@ pub(crate) enum Demand {
 impl Circuit {
     /// For each sort, the number of its elements that constants and evidence name.
     pub fn named_sizes(&self) -> Vec<u64> {
+        self.named_sizes_in(&self.groups)
+    }
+
+    pub fn named_sizes_in(&self, groups: &[Group]) -> Vec<u64> {
         let mut named = vec![0u64; self.sorts.len()];
-        for group in &self.groups {
+        for group in groups {
             named[group.sort] = named[group.sort].saturating_add(group.size.unwrap_or(0));
         }
         named
@@ -84,7 +91,7 @@ impl Circuit {
             scalar.push(match node {
                 Node::Monomial { .. } => true,
                 Node::Sum(children) | Node::Product(children) => children.iter().all(|child| scalar[child.index()]),
-                Node::Selection { .. } | Node::Configurations(_) => false,
+                _ => false,
             });
         }
         scalar
@@ -137,10 +144,10 @@ pub(crate) struct Sort {
 }
 
 /// Elements that the theory cannot tell apart.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Group {
     pub label: String,
     pub sort: usize,
-    /// Each sort has exactly one group without a size. It holds the elements that are in no other.
+    /// A sort's group without a size holds the elements that are in no other. One that is written out has none.
     pub size: Option<u64>,
 }

@@ -3,6 +3,7 @@
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
+use super::Group;
 use crate::common::condition::Condition;
 
 /// An index into [`Circuit::nodes`](super::Circuit::nodes).
@@ -27,8 +28,11 @@ pub(crate) enum Symbol {
     OtherWitness(u32),
 }
 
-/// A node is *scalar* if no configuration sum or selection lies below it. Cell and pair weights are scalar, and at
-/// most one factor of a product is not. Witness symbols occur only below configuration sums.
+/// A node is *scalar* if only monomials, sums and products lie at or below it. Cell and pair weights are scalar. Witness
+/// symbols occur only below configuration sums.
+///
+/// A circuit is *decomposed* if it has any of the last three kinds. Each configuration sum then lies below one `Domain`,
+/// and those kinds lie below none. Only outside the domains may a product have several factors that are not scalar.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Node {
     /// A coefficient times powers of distinct symbols, in ascending order of symbol.
@@ -44,6 +48,48 @@ pub(crate) enum Node {
         test: DegreeTest,
     },
     Configurations(Box<ConfigurationSum>),
+    /// `child` on these groups of elements, in place of the circuit's. Its tests take n to be their number.
+    Domain {
+        child: NodeId,
+        groups: Vec<Group>,
+    },
+    /// So many independent copies. The exponent is no degree.
+    Power {
+        base: NodeId,
+        exponent: Exponent,
+    },
+    Conditioning(Box<Conditioning>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Exponent {
+    Constant(u64),
+    /// The product of the sizes of these sorts, less those that are counted elsewhere.
+    Tuples {
+        sorts: Vec<usize>,
+        less: u64,
+    },
+    /// The degree of a marker in a term of [`Conditioning::outer`].
+    Degree(u32),
+}
+
+/// Σ outer(k)·Π (base(k)/multinomial(k))^exponent over the configurations k, which are the degrees of some markers.
+///
+/// A base counts one copy under every way to give the elements cells. All ways with one configuration weigh the same,
+/// so the quotient counts it under one of them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Conditioning {
+    pub outer: NodeId,
+    pub partitions: Vec<Partition>,
+    pub powers: Vec<(NodeId, Exponent)>,
+}
+
+/// The cells of one sort, or without a sort, of a single thing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Partition {
+    pub sort: Option<usize>,
+    /// One for each cell but the last, which has the other elements.
+    pub markers: Vec<u32>,
 }
 
 /// Whether `degree of marker + per_element·n` meets the condition is `holds`. Without a marker the degree is 0.
@@ -142,7 +188,13 @@ impl Node {
         match self {
             Self::Monomial { .. } => {}
             Self::Sum(children) | Self::Product(children) => children.iter_mut().for_each(visit),
-            Self::Selection { child, .. } => std::iter::once(child).for_each(visit),
+            Self::Selection { child, .. } | Self::Domain { child, .. } | Self::Power { base: child, .. } => {
+                std::iter::once(child).for_each(visit);
+            }
+            Self::Conditioning(own) => {
+                let Conditioning { outer, powers, .. } = &mut **own;
+                std::iter::once(outer).chain(powers.iter_mut().map(|power| &mut power.0)).for_each(visit);
+            }
             Self::Configurations(sum) => {
                 sum.cells.iter_mut().map(|cell| &mut cell.weights).chain(&mut sum.tables).flatten().for_each(visit);
             }
@@ -154,7 +206,12 @@ impl Node {
         match self {
             Self::Monomial { .. } => Vec::new(),
             Self::Sum(children) | Self::Product(children) => children.clone(),
-            Self::Selection { child, .. } => vec![*child],
+            Self::Selection { child, .. } | Self::Domain { child, .. } | Self::Power { base: child, .. } => {
+                vec![*child]
+            }
+            Self::Conditioning(own) => {
+                std::iter::once(own.outer).chain(own.powers.iter().map(|power| power.0)).collect()
+            }
             Self::Configurations(sum) => {
                 sum.cells.iter().map(|cell| &cell.weights).chain(&sum.tables).flatten().copied().collect()
             }

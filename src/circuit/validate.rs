@@ -4,7 +4,7 @@ use dashu_int::ops::Gcd;
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::{Circuit, ConfigurationSum, Demand, Node, Structure, Symbol};
+use super::{Circuit, ConfigurationSum, Demand, Exponent, Group, MOST_NESTED_PARTS, Node, Structure, Symbol};
 use crate::common::condition::Condition;
 use crate::ring::ball::to_dashu;
 
@@ -28,6 +28,48 @@ pub(super) fn is_reduced(value: &BigRational) -> bool {
     is_short && value.denom().is_positive() && to_dashu(value.numer()).gcd(to_dashu(value.denom())).is_one()
 }
 
+/// Where a node may stand.
+#[derive(Clone, Copy, PartialEq)]
+enum Level {
+    Scalar,
+    /// Within a domain, which must have so many groups if that is known.
+    Sums(Option<usize>),
+    /// Above the domains, by so many nodes.
+    Parts(usize),
+}
+
+impl Level {
+    fn fits(self, groups: &[Group]) -> bool {
+        matches!(self, Self::Scalar | Self::Sums(None)) || self == Self::Sums(Some(groups.len()))
+    }
+}
+
+fn level(node: &Node, levels: &[Level]) -> Result<Level, &'static str> {
+    let below = node.children().into_iter().map(|child| levels[child.index()]);
+    let others: Vec<Level> = below.filter(|&level| level != Level::Scalar).collect();
+    let heights: Vec<usize> =
+        others.iter().filter_map(|level| if let Level::Parts(height) = *level { Some(height) } else { None }).collect();
+    match node {
+        Node::Configurations(sum) => require(others.is_empty(), "has a weight that is not scalar")
+            .map(|()| Level::Sums(sum.cells.first().map(|cell| cell.weights.len()))),
+        Node::Domain { groups, .. } => {
+            require(others.iter().all(|level| level.fits(groups)), "does not fit its groups").map(|()| Level::Parts(0))
+        }
+        _ if !heights.is_empty() || matches!(node, Node::Power { .. } | Node::Conditioning(_)) => {
+            require(heights.len() == others.len(), "has a configuration sum outside every domain")?;
+            let height = heights.into_iter().max().unwrap_or(0) + 1;
+            require(height <= MOST_NESTED_PARTS, "nests too deeply").map(|()| Level::Parts(height))
+        }
+        Node::Product(_) if others.len() > 1 => Err("multiplies two configuration sums"),
+        _ if others.is_empty() && !matches!(node, Node::Selection { .. }) => Ok(Level::Scalar),
+        _ => {
+            let known = Vec::from_iter(others.into_iter().filter(|&level| level != Level::Sums(None)));
+            require(known.iter().all(|&level| level == known[0]), "adds sums over different groups")?;
+            Ok(known.first().copied().unwrap_or(Level::Sums(None)))
+        }
+    }
+}
+
 impl Circuit {
     pub(super) fn validate(&self) -> Result<(), String> {
         self.validate_tables()?;
@@ -37,23 +79,38 @@ impl Circuit {
             require(is_acyclic, "has a child that does not come before it").map_err(in_node(index))?;
         }
         self.validate_witnesses()?;
-        let scalar = self.scalar_nodes();
-        self.nodes
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, node)| self.validate_node(node, &scalar).map_err(in_node(index)))
+        let mut levels = Vec::with_capacity(self.nodes.len());
+        for (index, node) in self.nodes.iter().enumerate() {
+            levels.push(self.validate_node(node).and_then(|()| level(node, &levels)).map_err(in_node(index))?);
+        }
+        Ok(match levels[levels.len() - 1] {
+            Level::Parts(_) => Ok(()),
+            level => require(!self.is_decomposed() && level.fits(&self.groups), "a cell lacks a weight for each group"),
+        }?)
     }
 
     fn validate_tables(&self) -> Verdict {
         require(!self.nodes.is_empty() && u32::try_from(self.nodes.len()).is_ok(), "it has no root")?;
-        require(self.predicates.iter().all(|predicate| predicate.1 <= 2), "a predicate has more than two arguments")?;
         require(self.weights.len() >= 2 * self.predicates.len(), "a predicate lacks its weights")?;
-        require(self.groups.iter().all(|group| group.sort < self.sorts.len()), "a group has no sort")?;
-        let mut open_groups = vec![0; self.sorts.len()];
-        self.groups.iter().filter(|group| group.size.is_none()).for_each(|group| open_groups[group.sort] += 1);
-        require(open_groups.iter().all(|&count| count == 1), "a sort lacks its one group without a size")?;
+        self.validate_groups(&self.groups)?;
         let is_proper = |demand| !matches!(demand, Demand::Residue { remainder, modulus } if remainder >= modulus);
         require(self.counters.iter().all(|counter| is_proper(counter.demand)), "a remainder is not below its modulus")
+    }
+
+    fn validate_groups(&self, groups: &[Group]) -> Verdict {
+        require(groups.iter().all(|group| group.sort < self.sorts.len()), "a group has no sort")?;
+        let mut open: Vec<usize> = groups.iter().filter(|group| group.size.is_none()).map(|group| group.sort).collect();
+        open.sort_unstable();
+        require(ascends(open.iter()), "a sort has two groups without a size")
+    }
+
+    fn validate_exponent(&self, exponent: &Exponent) -> Verdict {
+        let is_known = match exponent {
+            Exponent::Constant(_) => true,
+            Exponent::Tuples { sorts, .. } => sorts.iter().all(|&sort| sort < self.sorts.len()),
+            Exponent::Degree(marker) => (*marker as usize) < self.markers.len(),
+        };
+        require(is_known, "has an unknown sort or marker in an exponent")
     }
 
     /// Witnesses belong below configuration sums, and those of a second element only in pair tables.
@@ -80,11 +137,22 @@ impl Circuit {
         require(elements.last() == Some(&0), "a witness stands outside every configuration sum")
     }
 
-    fn validate_node(&self, node: &Node, scalar: &[bool]) -> Verdict {
-        let others = node.children().iter().filter(|child| !scalar[child.index()]).count();
+    fn validate_node(&self, node: &Node) -> Verdict {
         match node {
-            Node::Sum(_) => Ok(()),
-            Node::Product(_) => require(others <= 1, "multiplies two configuration sums"),
+            Node::Sum(_) | Node::Product(_) => Ok(()),
+            Node::Domain { groups, .. } => self.validate_groups(groups),
+            Node::Power { exponent: Exponent::Degree(_), .. } => Err("has a degree for its exponent"),
+            Node::Power { exponent, .. } => self.validate_exponent(exponent),
+            Node::Conditioning(own) => {
+                for partition in &own.partitions {
+                    require(partition.sort.is_none_or(|sort| sort < self.sorts.len()), "has an unknown sort")?;
+                    require(
+                        partition.markers.iter().all(|&id| (id as usize) < self.markers.len()),
+                        "has an unknown marker",
+                    )?;
+                }
+                own.powers.iter().try_for_each(|power| self.validate_exponent(&power.1))
+            }
             Node::Monomial { coefficient, powers } => {
                 require(is_reduced(coefficient), "has a coefficient that is absurdly long or not in lowest terms")?;
                 require(ascends(powers.iter().map(|power| power.0)), "has its symbols out of order")?;
@@ -114,10 +182,7 @@ impl Circuit {
                     }
                 }
             }
-            Node::Configurations(sum) => {
-                require(others == 0, "has a weight that is not scalar")?;
-                self.validate_sum(sum)
-            }
+            Node::Configurations(sum) => self.validate_sum(sum),
         }
     }
 
@@ -129,7 +194,7 @@ impl Circuit {
         let entries = sum.cells.len().checked_pow(2);
         require(sum.tables.iter().all(|table| Some(table.len()) == entries), "has a pair table of the wrong size")?;
         sum.cells.iter().try_for_each(|cell| {
-            require(cell.weights.len() == self.groups.len(), "has a cell without a weight for each group")?;
+            require(cell.weights.len() == sum.cells[0].weights.len(), "has a cell without a weight for each group")?;
             let is_known = cell.counters.last().is_none_or(|&last| (last as usize) < self.counters.len());
             require(is_known && ascends(cell.counters.iter()), "has a cell with an unknown counter")
         })

@@ -66,6 +66,9 @@ pub(super) struct Reading {
     /// Add a soft unit clause for each predicate
     #[arg(long)]
     unit_clauses: bool,
+    /// Whether a theory with no lifted route may be grounded. cellsum grounds none, so both refuse it
+    #[arg(long = "ground", value_name = "auto|never", value_parser = ["auto", "never"], hide_possible_values = true)]
+    _ground: Option<String>,
 }
 
 impl Reading {
@@ -96,8 +99,9 @@ impl Input {
         self.closed.iter().map(|name| name.trim()).fold(options, ReadOptions::closed)
     }
 
-    pub fn open(&self, control: &Control) -> Result<Circuit> {
-        Circuit::open(&self.file, &self.read_options(), control)
+    /// A theory is compiled for the sizes in the options.
+    pub fn open(&self, options: &Options) -> Result<Circuit> {
+        Circuit::open_for(&self.file, &self.read_options(), options)
     }
 
     /// Refuses an output path that is this file, a database, or a file that the circuit's source includes.

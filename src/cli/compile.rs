@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{Input, protect};
+use super::arguments::{Input, Sizes, protect};
 use super::output::{Failure, Object, Output};
 use crate::common::control::{Control, Event};
 use crate::common::files::{name_of, write_whole};
@@ -21,19 +21,22 @@ pub(super) struct Compile {
     #[arg(long, value_name = "P,…", value_delimiter = ',')]
     fix: Vec<String>,
     #[command(flatten)]
+    sizes: Sizes,
+    #[command(flatten)]
     input: Input,
 }
 
 impl Compile {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
+        let options = self.sizes.options(control)?;
         let theory = match is_circuit_file(&self.input.file) {
-            true => self.input.open(control)?.theory()?,
+            true => self.input.open(&options)?.theory()?,
             false => Theory::read(&self.input.file, &self.input.read_options())?,
         };
         let path = self.output.unwrap_or_else(|| self.input.file.with_extension("circ"));
         protect([self.input.file.as_path()], &path)?;
         let fixed: Vec<&str> = self.fix.iter().map(String::as_str).collect();
-        let circuit = Circuit::compile_with(&theory, &fixed, control)?;
+        let circuit = Circuit::compile_with(&theory.with_sizes(&options)?, &fixed, control)?;
         self.input.protect(&circuit, &path)?;
         let bytes = circuit.to_bytes();
         write_whole(&path, &bytes)?;

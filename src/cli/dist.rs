@@ -40,12 +40,12 @@ impl Dist {
         let options = self.weighting.apply(self.sizes.options(control)?).method(self.method);
         if let Some(target) = self.sharding.target() {
             let part = |circuit: &Circuit| circuit.dist_shard(&self.formulas, self.normalize, target.shard, &options);
-            return target.write(&self.input, output, control, part);
+            return target.write(&self.input, output, &options, part);
         }
         if self.plot.is_some() {
             plot::admit_distribution(self.formulas.len(), matches!(options.arithmetic, Some(Arithmetic::Modular(_))))?;
         }
-        let circuit = self.input.open(control)?;
+        let circuit = self.input.open(&options)?;
         self.plot.iter().try_for_each(|path| self.input.protect(&circuit, path))?;
         let distribution = if self.normalize {
             circuit.normalized_dist(&self.formulas, &options)?

@@ -43,14 +43,16 @@ impl Eval {
             let table =
                 self.table.as_deref().map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
             protect(table, target.path)?;
-            return target.write(&self.input, output, control, |circuit| self.part(circuit, target.shard, control));
+            let sizes = self.sizes.with_range(control)?.0;
+            return target.write(&self.input, output, &sizes, |circuit| self.part(circuit, target.shard, control));
         }
         if let Some(table) = &self.table {
             let options = self.weighting.apply(self.sizes.options(control)?).proving_ln(output.json);
-            return stream_rows(&self.input.open(control)?, table, &self.keep, &options, output);
+            return stream_rows(&self.input.open(&options)?, table, &self.keep, &options, output);
         }
         let (options, range) = self.sizes.with_range(control)?;
-        let (circuit, options) = (self.input.open(control)?, self.weighting.apply(options).proving_ln(output.json));
+        let at_first = range.iter().fold(options.clone(), |options, range| range.set(options, *range.sizes.start()));
+        let (circuit, options) = (self.input.open(&at_first)?, self.weighting.apply(options).proving_ln(output.json));
         let Some(range) = range else {
             let count = printed(output, &circuit.eval(&options)?, options.digits);
             return print_count(output, circuit.total_size(&options)?, &count);

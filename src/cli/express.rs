@@ -25,7 +25,8 @@ pub(super) struct Express {
 
 impl Express {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
-        let (options, circuit) = (self.sizes.options(control)?, self.input.open(control)?);
+        let options = self.sizes.options(control)?;
+        let circuit = self.input.open(&options)?;
         if let Some(path) = &self.output {
             self.input.protect(&circuit, path)?;
             protect([self.target.as_path()], path)?;

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output};
 use crate::Circuit;
-use crate::circuit::{ConfigurationSum, FORMAT_VERSION, WeightSymbol};
+use crate::circuit::{ConfigurationSum, WeightSymbol};
 use crate::common::control::Control;
 use crate::common::text::{counted, duration_text, harmless, memory_text};
 use crate::eval::Forecast;
@@ -26,7 +26,7 @@ pub(super) struct Info {
 impl Info {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?);
-        let circuit = self.input.open(control)?;
+        let circuit = self.input.open(&options)?;
         let outlook = circuit.outlook(&options)?;
         if output.json {
             return output.line(object(&circuit, &outlook));
@@ -75,7 +75,7 @@ fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Strin
         ("counters", circuit.counters.iter().map(|counter| counter.label.clone()).collect()),
         ("constraints", opened.constraints()),
         ("cells", opened.sums().flat_map(cells).collect()),
-        ("nodes", vec![format!("{}, in format version {FORMAT_VERSION}", circuit.nodes.len())]),
+        ("nodes", vec![format!("{}, in format version {}", circuit.nodes.len(), circuit.format_version())]),
     ];
     match outlook {
         Outlook::Known(n, Forecast { arithmetic, plan, work }) => {
@@ -99,7 +99,7 @@ fn object(opened: &Circuit, outlook: &Outlook) -> Object {
     let weight =
         |s: &WeightSymbol| json!({"name": s.name, "default": defaults(s), "fixed": s.fixed, "rule": s.soft_rule});
     let object = Object::default()
-        .field("format_version", FORMAT_VERSION)
+        .field("format_version", circuit.format_version())
         .field(
             "types",
             Vec::from_iter(circuit.sorts.iter().map(|sort| json!({"name": sort.name, "size": sort.default_size}))),

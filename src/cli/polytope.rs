@@ -33,7 +33,7 @@ impl Hull {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.sizes.options(control)?;
         self.plot.iter().try_for_each(|_| plot::admit_polytope(self.formulas.len()))?;
-        let circuit = self.input.open(control)?;
+        let circuit = self.input.open(&options)?;
         self.plot.iter().try_for_each(|path| self.input.protect(&circuit, path))?;
         let polytope = circuit.polytope(&self.formulas, &options)?;
         let polytope = if self.scaled { polytope.scaled() } else { polytope };

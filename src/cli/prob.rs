@@ -22,7 +22,7 @@ pub(super) struct Prob {
 impl Prob {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?);
-        let (circuit, query) = (self.input.open(control)?, self.query.trim());
+        let (circuit, query) = (self.input.open(&options)?, self.query.trim());
         if !circuit.asks_for_marginals(query, &options)? {
             let probability = circuit.prob(query, &options)?;
             let object = Object::default().field("query", query).value("probability", &probability);

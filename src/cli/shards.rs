@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Input;
 use super::output::{Failure, Object, Output};
-use crate::common::control::{Control, Event};
+use crate::common::control::Event;
 use crate::common::error::Result;
 use crate::common::files::name_of;
-use crate::{Circuit, Part, Shard};
+use crate::{Circuit, Options, Part, Shard};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Shards")]
@@ -37,16 +37,16 @@ impl Target<'_> {
         &self,
         input: &Input,
         output: &mut Output,
-        control: &Control,
+        options: &Options,
         part: impl FnOnce(&Circuit) -> Result<Part>,
     ) -> Result<(), Failure> {
-        let (circuit, name) = (input.open(control)?, name_of(self.path));
+        let (circuit, name) = (input.open(options)?, name_of(self.path));
         input.protect(&circuit, self.path)?;
         part(&circuit)?.save(self.path)?;
         if output.json {
             return output.line(Object::default().field("output", name).field("shard", self.shard.to_string()));
         }
-        control.report(Event::Note(&format!("wrote {name}: shard {}", self.shard)));
+        options.control.report(Event::Note(&format!("wrote {name}: shard {}", self.shard)));
         Ok(())
     }
 }

@@ -21,6 +21,9 @@ pub enum Event<'a> {
     Progress(f64),
 }
 
+/// Merely to fill more memory would take a trial past its deadline.
+const MOST_TRIAL_BYTES: f64 = 4e8;
+
 type Listener = dyn Fn(Event<'_>) + Send + Sync;
 
 /// Limits a job and listens to it. Clones share one cancellation.
@@ -53,6 +56,8 @@ pub struct Control {
     gauge: Arc<Gauge>,
     /// Whether all that the process allocates is this job's.
     owns_process: bool,
+    /// For a trial, whether it has met a step too large to try.
+    trial: Option<Arc<AtomicBool>>,
 }
 
 /// The notes that say how far results can be trusted, for whoever prints those later.
@@ -171,11 +176,14 @@ impl Control {
 
     /// The same limits with no listener, for a trial that must end this soon.
     pub(crate) fn for_trial(&self, limit: Duration) -> Self {
-        Self { listener: None, has_warned: Arc::default(), ..self.clone() }.deadline_in(limit)
+        Self { listener: None, has_warned: Arc::default(), trial: Some(Arc::default()), ..self.clone() }
+            .deadline_in(limit)
     }
 
+    /// Whether a trial has run out of time, or would have.
     pub(crate) fn is_overdue(&self) -> bool {
         self.deadline.is_some_and(|(deadline, _)| Instant::now() > deadline)
+            || self.trial.as_ref().is_some_and(|is_too_large| is_too_large.load(Ordering::Relaxed))
     }
 
     /// Refuses `what` if it needs more than the memory limit. The bytes are those of things that have been counted, or
@@ -183,7 +191,9 @@ impl Control {
     pub(crate) fn reserve(&self, bytes: f64, what: &str) -> Result<()> {
         let limit = self.memory_limit();
         if bytes <= limit {
-            return Ok(());
+            let Some(is_too_large) = self.trial.as_ref().filter(|_| bytes > MOST_TRIAL_BYTES) else { return Ok(()) };
+            is_too_large.store(true, Ordering::Relaxed);
+            return Err(Error::limit(format!("{what} is too large to try")));
         }
         Err(out_of_memory(format!(
             "{what} needs {} or more, and the limit is {}",

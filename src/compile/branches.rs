@@ -1,7 +1,7 @@
 //! The top of the circuit: a decision on each nullary atom, with a configuration sum for each outcome that differs.
 
-use super::Compiler;
 use super::bdd::{Bdd, Level};
+use super::domain::Compiler;
 use super::encode::Constraints;
 use crate::circuit::{Builder, DegreeTest, Node, NodeId};
 use crate::common::collections::IndexSet;

@@ -3,8 +3,8 @@
 //! The atoms are decided one level at a time, and assignments that leave the same diagrams merge at once. The work is
 //! thus proportional to the classes, not to the assignments.
 
-use super::Compiler;
 use super::bdd::{Bdd, Level};
+use super::domain::Compiler;
 use super::explosion::refuse_explosion;
 use crate::circuit::{Builder, Cell, ConfigurationSum, Node, NodeId};
 use crate::common::collections::IndexSet;
@@ -116,7 +116,7 @@ impl Compiler<'_> {
             let predicate = self.variables.atoms[level as usize].0;
             after.special |= self.form.special == Some(predicate);
             if let Ok(counter) = self.form.counters.binary_search_by_key(&predicate, |(_, bound)| *bound) {
-                after.counters.push(counter as u32);
+                after.counters.push(self.form.first_counter + counter as u32);
                 after.counters.sort_unstable();
             }
         }

@@ -38,6 +38,7 @@ impl Variables {
             pending.extend(matrix.parts().iter().rev());
         }
         (0..form.relations.len()).for_each(visit);
+        follow_definitions(form, &mut order);
 
         let (mut atoms, mut levels) = (Vec::new(), vec![[0; 5]; form.relations.len()]);
         let mut band = |arities: Range<usize>, kinds: &[Arguments]| {
@@ -59,6 +60,24 @@ impl Variables {
     pub fn level(&self, predicate: PredicateId, arguments: Arguments) -> Level {
         self.levels[predicate][arguments as usize]
     }
+}
+
+/// Moves each nullary helper up to just after the atoms that define it, so that the diagram can forget those.
+fn follow_definitions(form: &NormalForm, order: &mut [PredicateId]) {
+    let mut places = vec![(0, 0); order.len()];
+    order.iter().enumerate().for_each(|(place, &id)| places[id] = (place, 0));
+    for definition in form.ground.iter().filter(|matrix| matches!(matrix, Matrix::Iff(_))) {
+        let [Matrix::Atom(helper, _), meaning] = definition.parts() else { continue };
+        let (mut pending, mut last) = (vec![meaning], (form.tests.len(), 0));
+        while let Some(matrix) = pending.pop() {
+            last = last.max(if let Matrix::Atom(id, _) = matrix { places[*id] } else { last });
+            pending.extend(matrix.parts());
+        }
+        if *helper >= form.user_predicates {
+            places[*helper] = places[*helper].min((last.0, last.1 + 1));
+        }
+    }
+    order.sort_by_key(|&id| places[id]);
 }
 
 /// What is left of the theory once some nullary atoms are fixed.

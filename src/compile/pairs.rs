@@ -1,8 +1,8 @@
 //! Pair tables: for two cells, the weighted count of the assignments to the atoms that they share.
 
-use super::Compiler;
 use super::bdd::{Bdd, Level, Operation};
 use super::cells::Class;
+use super::domain::Compiler;
 use super::encode::Encoder;
 use crate::circuit::{Builder, NodeId};
 use crate::common::error::Result;

@@ -4,6 +4,7 @@
 //! *plans*. The cheapest plan becomes a *schedule*, which a *driver* runs in the rings that the result takes.
 
 mod bind;
+mod combination;
 mod context;
 mod driver;
 mod join;

@@ -1,7 +1,7 @@
-//! Evaluating formulas in a database, in time at most quadratic in its domain.
+//! Evaluating formulas in a database.
 //!
-//! A formula has at most two free variables, so its truth is a table, which is made one row of bits at a time. A
-//! quantified subformula is evaluated once for each element, before the formula around it.
+//! The truth of a formula in two free variables is a table, which is made one row of bits at a time. Any others take
+//! each of their values in turn. A quantified subformula is evaluated before the formula around it.
 
 use crate::common::condition::{Comparator, Condition};
 use crate::common::control::Control;
@@ -22,8 +22,13 @@ pub(super) struct World<'a> {
     control: &'a Control,
 }
 
-/// The variables of a table's rows and columns. Without a variable there is one row, or one column.
-type Axes = [Option<Variable>; 2];
+/// The variables of a table's rows and columns, and the values of the others.
+#[derive(Clone, Copy)]
+struct Axes<'a> {
+    /// Without a variable there is one row, or one column.
+    variables: [Option<Variable>; 2],
+    given: &'a [(Variable, usize)],
+}
 
 /// A formula without quantifiers, ready to give its rows.
 enum Table {
@@ -78,12 +83,6 @@ fn packed(ones: impl Iterator<Item = usize>, words: usize) -> Vec<u64> {
     bits
 }
 
-fn axes_of(formula: &Formula) -> Axes {
-    let mut free = formula.free_variables();
-    let column = free.pop();
-    [free.pop(), column]
-}
-
 impl<'a> World<'a> {
     pub fn new(theory: &'a Theory, example: &'a Example, control: &'a Control) -> Self {
         let mut atoms = vec![Vec::new(); theory.predicates.len()];
@@ -100,37 +99,67 @@ impl<'a> World<'a> {
     }
 
     pub fn true_groundings(&self, formula: &Formula) -> Result<u64> {
-        Ok(self.row_counts(formula, axes_of(formula))?.into_iter().sum())
+        let mut count = 0;
+        self.find_in_tables(formula, &mut |axes| {
+            count += self.row_counts(formula, axes)?.into_iter().sum::<u64>();
+            Ok(None::<()>)
+        })?;
+        Ok(count)
     }
 
     /// Values of the free variables that make the formula false.
     pub fn false_grounding(&self, formula: &Formula) -> Result<Option<Vec<(Variable, usize)>>> {
-        let axes = axes_of(formula);
-        let columns = self.length(axes[1]);
-        let Some(row) = self.row_counts(formula, axes)?.iter().position(|&count| count < columns as u64) else {
-            return Ok(None);
-        };
-        let bits = self.table(formula, axes)?.row(row, columns.div_ceil(WORD));
-        let column = (0..columns).find(|column| bits[column / WORD] >> (column % WORD) & 1 == 0);
-        Ok(Some(axes.into_iter().zip([Some(row), column]).filter_map(|(axis, value)| axis.zip(value)).collect()))
+        self.find_in_tables(formula, &mut |axes| {
+            let columns = self.length(axes.variables[1]);
+            let Some(row) = self.row_counts(formula, axes)?.iter().position(|&count| count < columns as u64) else {
+                return Ok(None);
+            };
+            let bits = self.table(formula, axes)?.row(row, columns.div_ceil(WORD));
+            let column = (0..columns).find(|column| bits[column / WORD] >> (column % WORD) & 1 == 0);
+            let own = axes.variables.into_iter().zip([Some(row), column]).filter_map(|(axis, value)| axis.zip(value));
+            Ok(Some(axes.given.iter().copied().chain(own).collect()))
+        })
+    }
+
+    /// Searches the table of the last two free variables, under each value of the others.
+    fn find_in_tables<T>(
+        &self,
+        formula: &Formula,
+        search: &mut dyn FnMut(Axes<'_>) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        let mut free = formula.free_variables();
+        let (column, row) = (free.pop(), free.pop());
+        let mut given: Vec<(Variable, usize)> = free.into_iter().map(|variable| (variable, 0)).collect();
+        while given.iter().all(|&(variable, value)| value < self.length(Some(variable))) {
+            if let Some(found) = search(Axes { variables: [row, column], given: &given })? {
+                return Ok(Some(found));
+            }
+            let Some(next) = given.iter().rposition(|&(variable, value)| value + 1 < self.length(Some(variable)))
+            else {
+                break;
+            };
+            given[next].1 += 1;
+            given[next + 1..].iter_mut().for_each(|later| later.1 = 0);
+        }
+        Ok(None)
     }
 
     fn length(&self, axis: Option<Variable>) -> usize {
         axis.map_or(1, |variable| self.names[variable.sort].len())
     }
 
-    fn row_counts(&self, formula: &Formula, axes: Axes) -> Result<Vec<u64>> {
-        let (table, columns) = (self.table(formula, axes)?, self.length(axes[1]));
+    fn row_counts(&self, formula: &Formula, axes: Axes<'_>) -> Result<Vec<u64>> {
+        let (table, columns) = (self.table(formula, axes)?, self.length(axes.variables[1]));
         let valid = packed(0..columns, columns.div_ceil(WORD));
         let count = |row: usize| {
             self.control.check()?;
             let words = table.row(row, valid.len()).into_iter().zip(&valid);
             Ok(words.map(|(word, valid)| u64::from((word & valid).count_ones())).sum())
         };
-        (0..self.length(axes[0])).map(count).collect()
+        (0..self.length(axes.variables[0])).map(count).collect()
     }
 
-    fn table(&self, formula: &Formula, axes: Axes) -> Result<Table> {
+    fn table(&self, formula: &Formula, axes: Axes<'_>) -> Result<Table> {
         let parts = || formula.parts().iter().map(|part| self.table(part, axes)).collect::<Result<Vec<_>>>();
         Ok(match formula {
             Formula::Truth(truth) => Table::Everywhere(*truth),
@@ -156,7 +185,7 @@ impl<'a> World<'a> {
         })
     }
 
-    fn quantified(&self, condition: &Condition, bound: Variable, body: &Formula, axes: Axes) -> Result<Table> {
+    fn quantified(&self, condition: &Condition, bound: Variable, body: &Formula, axes: Axes<'_>) -> Result<Table> {
         let free = body.free_variables();
         if !free.contains(&bound) {
             // Every element is a witness, or none is.
@@ -166,14 +195,21 @@ impl<'a> World<'a> {
                 [truth, _] => Table::Everywhere(truth),
             });
         }
-        let other = free.into_iter().find(|&variable| variable != bound);
-        let counts = self.row_counts(body, [other, Some(bound)])?;
-        let holds = (0..counts.len()).filter(|&element| condition.holds(counts[element].into()));
+        let witnessed = |other: Option<Variable>, given: &[(Variable, usize)]| -> Result<Vec<usize>> {
+            let counts = self.row_counts(body, Axes { variables: [other, Some(bound)], given })?;
+            Ok((0..counts.len()).filter(|&element| condition.holds(counts[element].into())).collect())
+        };
+        let others = axes.variables.map(|axis| axis.filter(|variable| *variable != bound && free.contains(variable)));
+        if let [Some(row), Some(column)] = others {
+            let of_row = |value: usize| witnessed(Some(column), &[axes.given, &[(row, value)]].concat());
+            return Ok(Table::Sparse((0..self.length(Some(row))).map(of_row).collect::<Result<_>>()?));
+        }
+        let other = others[0].or(others[1]);
         let terms: Vec<Term> = other.into_iter().map(Term::Variable).collect();
-        Ok(self.relation(holds.map(|element| [element]), &terms, axes))
+        Ok(self.relation(witnessed(other, axes.given)?.into_iter().map(|element| [element]), &terms, axes))
     }
 
-    fn equality(&self, terms: [Term; 2], axes: Axes) -> Table {
+    fn equality(&self, terms: [Term; 2], axes: Axes<'_>) -> Table {
         let [left, right] = terms.map(|term| match term {
             Term::Variable(variable) => variable.sort,
             Term::Element(element) => self.theory.elements[element].sort,
@@ -183,13 +219,16 @@ impl<'a> World<'a> {
     }
 
     /// The table of an atom with these terms, for a predicate that holds of `tuples`.
-    fn relation(&self, tuples: impl Iterator<Item = impl AsRef<[usize]>>, terms: &[Term], axes: Axes) -> Table {
+    fn relation(&self, tuples: impl Iterator<Item = impl AsRef<[usize]>>, terms: &[Term], axes: Axes<'_>) -> Table {
         let cell = |tuple: &[usize]| {
             let mut cell = [None; 2];
             for (term, &value) in terms.iter().zip(tuple) {
                 let wanted = match *term {
                     Term::Element(element) => self.positions[element],
-                    Term::Variable(variable) => *cell[usize::from(axes[1] == Some(variable))].get_or_insert(value),
+                    Term::Variable(variable) => match axes.variables.iter().position(|&axis| axis == Some(variable)) {
+                        Some(axis) => *cell[axis].get_or_insert(value),
+                        None => axes.given.iter().rfind(|given| given.0 == variable)?.1,
+                    },
                 };
                 if wanted != value {
                     return None;
@@ -198,8 +237,8 @@ impl<'a> World<'a> {
             Some(cell.map(Option::unwrap_or_default))
         };
         let mut cells = tuples.filter_map(|tuple| cell(tuple.as_ref()));
-        let [rows, columns] = axes.map(|axis| self.length(axis));
-        match axes.map(|axis| axis.is_some_and(|variable| terms.contains(&Term::Variable(variable)))) {
+        let [rows, columns] = axes.variables.map(|axis| self.length(axis));
+        match axes.variables.map(|axis| axis.is_some_and(|variable| terms.contains(&Term::Variable(variable)))) {
             [false, false] => Table::Everywhere(cells.next().is_some()),
             [false, true] => Table::Columns(packed(cells.map(|[_, column]| column), columns.div_ceil(WORD))),
             [true, false] => {

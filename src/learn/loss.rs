@@ -48,9 +48,11 @@ pub(super) struct Local {
 impl<'a> Loss<'a> {
     /// Precise enough to bring the Newton decrement down to `accuracy`.
     pub fn new(problem: &'a Problem<'a>, accuracy: f64) -> Result<Self> {
-        let Problem { circuit, rules, domains, observations, control } = problem;
+        let Problem { rules, domains, observations, control } = problem;
         let bits = (2.0 * (observations.span() / accuracy).log2()) as u64 + GUARD_BITS + 8;
-        let jobs = domains.iter().map(|(request, examples)| Ok((MomentsJob::new(circuit, request, rules)?, *examples)));
+        let jobs = domains
+            .iter()
+            .map(|(circuit, request, examples)| Ok((MomentsJob::new(circuit, request, rules)?, *examples)));
         let (jobs, stiffness) = (jobs.collect::<Result<_>>()?, BigInt::zero());
         Ok(Self { bits, proved_bits: bits, least_damping: GUARD_BITS, observations, control, jobs, stiffness })
     }

@@ -46,15 +46,15 @@ impl Position {
 
 /// The exact answer, if the polytope is cheap.
 pub(super) fn by_polytope(problem: &Problem<'_>) -> Result<Option<Position>> {
-    let Problem { circuit, rules, domains, observations, control } = problem;
-    let examples = domains.iter().map(|(_, examples)| *examples as f64).sum::<f64>();
+    let Problem { rules, domains, observations, control } = problem;
+    let examples = domains.iter().map(|(.., examples)| *examples as f64).sum::<f64>();
     let lattice_points: f64 = observations.groundings.iter().map(|total| total / examples + 1.0).product();
     if rules.len() > MOST_FORMULAS || lattice_points > LARGEST_BOX {
         return Ok(None);
     }
     let columns: Vec<Column> = rules.iter().map(|&id| Column::Weight(id as u32)).collect();
     let (mut sum, mut seconds) = (Hull::new(&[vec![0; rules.len()]], control)?, 0.0);
-    for (request, examples) in domains {
+    for (circuit, request, examples) in domains {
         let request = geometry::unweighted(request.clone(), columns.clone());
         let Some(job) = eval::ExactJob::within(circuit, &request, MOST_SECONDS - seconds) else { return Ok(None) };
         seconds += job.work().seconds;

@@ -9,11 +9,11 @@ const SMOKERS: &str = "sm(X)\nfr(X,Y)\n(sm(X) & fr(X,Y)) -> sm(Y)";
 
 fn with_problem<T>(text: &str, n: u64, target: Vec<BigRational>, work: impl FnOnce(&Problem<'_>) -> T) -> T {
     let (theory, control) = (Theory::parse(text).unwrap().0, &Control::default());
-    let circuit = &compile(&theory, &[], &[], control).unwrap().0;
+    let circuit = std::sync::Arc::new(compile(&theory, &[], &[], control).unwrap().0);
     let rules: Vec<usize> = circuit.soft_rule_weights().collect();
-    let domains = vec![(Options::new().size(n).request(circuit, &rules).unwrap(), 1)];
+    let domains = vec![(circuit.clone(), Options::new().size(n).request(&circuit, &rules).unwrap(), 1)];
     let observations = Observations::target(&theory, target, vec![n]).unwrap();
-    work(&Problem { circuit, rules, domains, observations, control })
+    work(&Problem { rules, domains, observations, control })
 }
 
 fn halves(numerators: impl IntoIterator<Item = i64>) -> Vec<BigRational> {

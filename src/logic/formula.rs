@@ -23,7 +23,16 @@ pub(crate) enum Term {
     Element(ElementId),
 }
 
-/// A formula in which no subformula has more than two free variables.
+impl Term {
+    pub fn variable(self) -> Option<Variable> {
+        if let Self::Variable(variable) = self { Some(variable) } else { None }
+    }
+
+    pub fn element(self) -> Option<ElementId> {
+        if let Self::Element(element) = self { Some(element) } else { None }
+    }
+}
+
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Formula {
     Truth(bool),
@@ -61,19 +70,30 @@ impl Clone for Formula {
 
 impl Formula {
     fn copy(&self) -> Self {
-        let parts = || self.parts().iter().map(Self::copy).collect();
+        self.map_parts(&mut Self::copy)
+    }
+
+    /// The same connective over other parts.
+    pub fn map_parts(&self, map: &mut dyn FnMut(&Self) -> Self) -> Self {
         match self {
             Self::Truth(truth) => Self::Truth(*truth),
             Self::Atom(predicate, terms) => Self::Atom(*predicate, terms.clone()),
             Self::Equal(left, right) => Self::Equal(*left, *right),
-            Self::Not(body) => Self::Not(body.copy().into()),
-            Self::And(_) => Self::And(parts()),
-            Self::Or(_) => Self::Or(parts()),
-            Self::Iff(_) => Self::Iff(parts()),
-            Self::ExactlyOne(_) => Self::ExactlyOne(parts()),
-            Self::Forall(variable, body) => Self::Forall(*variable, body.copy().into()),
-            Self::Exists(condition, variable, body) => Self::Exists(condition.clone(), *variable, body.copy().into()),
-            Self::Cardinality(constraint) => Self::Cardinality(constraint.clone()),
+            Self::Not(body) => Self::Not(map(body).into()),
+            Self::And(parts) => Self::And(parts.iter().map(map).collect()),
+            Self::Or(parts) => Self::Or(parts.iter().map(map).collect()),
+            Self::Iff(parts) => Self::Iff(parts.iter().map(map).collect()),
+            Self::ExactlyOne(parts) => Self::ExactlyOne(parts.iter().map(map).collect()),
+            Self::Forall(variable, body) => Self::Forall(*variable, map(body).into()),
+            Self::Exists(condition, variable, body) => Self::Exists(condition.clone(), *variable, map(body).into()),
+            Self::Cardinality(Cardinality { coefficients, counted, per_element, condition }) => {
+                Self::Cardinality(Cardinality {
+                    coefficients: coefficients.clone(),
+                    counted: counted.iter().map(map).collect(),
+                    per_element: *per_element,
+                    condition: condition.clone(),
+                })
+            }
         }
     }
 
@@ -93,6 +113,54 @@ impl Formula {
             Self::Not(body) | Self::Forall(_, body) | Self::Exists(_, _, body) => std::slice::from_ref(body),
             Self::And(parts) | Self::Or(parts) | Self::Iff(parts) | Self::ExactlyOne(parts) => parts,
         }
+    }
+
+    /// This formula and all below it, in the order of the text.
+    pub fn subformulas(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|formula| pending.extend(formula.parts().iter().rev())))
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = (PredicateId, &[Term])> {
+        self.subformulas()
+            .filter_map(|part| if let Self::Atom(id, terms) = part { Some((*id, &terms[..])) } else { None })
+    }
+
+    /// The terms of an atom or an equality.
+    pub fn terms(&self) -> Vec<Term> {
+        match self {
+            Self::Atom(_, terms) => terms.clone(),
+            Self::Equal(left, right) => vec![*left, *right],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The elements that it names, with repeats.
+    pub fn constants(&self) -> impl Iterator<Item = ElementId> {
+        self.subformulas().flat_map(Self::terms).filter_map(Term::element)
+    }
+
+    /// The variable that a quantifier binds.
+    pub fn binder(&self) -> Option<Variable> {
+        if let Self::Forall(variable, _) | Self::Exists(_, variable, _) = self { Some(*variable) } else { None }
+    }
+
+    /// Whether it lies beyond two-variable logic: a subformula has three free variables, or an atom three arguments.
+    pub fn is_wide(&self) -> bool {
+        /// The free variables, unless the formula is wide.
+        fn narrow(formula: &Formula) -> Option<Vec<Variable>> {
+            let terms = Some(formula.terms()).filter(|terms| terms.len() <= 2)?;
+            let mut free: Vec<Variable> = terms.into_iter().filter_map(Term::variable).collect();
+            for part in formula.parts() {
+                let own = narrow(part)?.into_iter().filter(|_| !matches!(formula, Formula::Cardinality(_)));
+                free.extend(own.filter(|&variable| Some(variable) != formula.binder()));
+                free.sort_unstable();
+                free.dedup();
+                free.get(2).is_none().then_some(())?;
+            }
+            Some(free)
+        }
+        narrow(self).is_none()
     }
 
     /// The number of ways to give the free variables values, when the sorts have these sizes.

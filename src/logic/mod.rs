@@ -1,9 +1,13 @@
-//! Formulas and theories, and the rewrites that bring them to normal form.
+//! Formulas and theories, their decomposition, and the rewrites that bring each part to normal form.
 
+pub(crate) mod decompose;
 mod formula;
 pub(crate) mod normal;
+mod substitution;
+mod subtheory;
 mod symmetry;
 mod theory;
 
 pub(crate) use formula::*;
+pub(crate) use subtheory::*;
 pub(crate) use theory::*;

@@ -1,9 +1,9 @@
-//! A theory in either dialect, with names resolved and arities, sorts and the fragment checked.
+//! A theory in either dialect, with names resolved and arities and sorts checked.
 
 use std::collections::{HashMap, HashSet};
 
 use super::{ElementId, Formula, PredicateId, SortId, Term, Variable};
-use crate::circuit::predecessor_distance;
+use crate::circuit::{self, predecessor_distance};
 use crate::common::control::{Control, Event};
 use crate::common::source::{Source, Span};
 use crate::number::Expression;
@@ -26,11 +26,25 @@ pub(crate) struct Theory {
     pub evidence: Vec<Fact>,
     /// Places in the text that are legal, but may not mean what their writer meant.
     pub remarks: Vec<(Span, &'static str)>,
+    /// Where a subformula gets a third free variable, and a sentence that says so.
+    pub third_variables: Vec<(Span, String)>,
 }
 
 impl Theory {
     pub fn report_remarks(&self, control: &Control) {
         self.remarks.iter().for_each(|&(span, text)| control.report(Event::Note(&self.source.remark(span, text))));
+    }
+
+    /// The sorts as a circuit lists them.
+    pub fn sort_table(&self) -> Vec<circuit::Sort> {
+        self.sorts.iter().map(|sort| circuit::Sort { name: sort.name.clone(), default_size: sort.size }).collect()
+    }
+
+    /// Some named elements of a sort, as a circuit lists them.
+    pub fn group_of(&self, sort: SortId, elements: &[ElementId]) -> circuit::Group {
+        let mut names: Vec<&str> = elements.iter().take(3).map(|&id| self.elements[id].name.as_str()).collect();
+        names.extend((elements.len() > 3).then_some("…"));
+        circuit::Group { label: names.join(", "), sort, size: Some(elements.len() as u64) }
     }
 
     /// Those of the hard and of the soft rules.
@@ -133,7 +147,7 @@ pub(crate) struct Element {
 #[derive(Clone, Debug)]
 pub(crate) struct Predicate {
     pub name: String,
-    /// The sort of each argument: none, one or two.
+    /// The sort of each argument.
     pub arguments: Vec<SortId>,
     /// The weights w and w̄ of a true and of a false atom.
     pub weights: [Expression; 2],
@@ -191,6 +205,17 @@ pub(crate) enum Axiom {
     Forest { edge: PredicateId },
     Connected { edge: PredicateId },
     Dag { arc: PredicateId },
+}
+
+impl Axiom {
+    pub fn predicates_mut(&mut self) -> Vec<&mut PredicateId> {
+        match self {
+            Self::Tree { edge, leaf } => std::iter::once(edge).chain(leaf).collect(),
+            Self::DirectedRootedTree { root, parent, leaf } => vec![root, parent, leaf],
+            Self::OrderedTree { root, children, leaf } => [root, leaf].into_iter().chain(children).collect(),
+            Self::Forest { edge } | Self::Connected { edge } | Self::Dag { arc: edge } => vec![edge],
+        }
+    }
 }
 
 /// A ground literal.

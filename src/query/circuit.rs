@@ -17,6 +17,8 @@ use crate::number::Value;
 use crate::{circuit, eval, logic, syntax};
 
 /// A theory compiled for every domain size and every weight. Clones are cheap.
+///
+/// A short type may be written out element by element. At another size of it, each question compiles the theory again.
 #[derive(Clone, Debug)]
 pub struct Circuit {
     pub(crate) compiled: Arc<circuit::Circuit>,
@@ -34,7 +36,16 @@ impl Circuit {
     pub fn compile_with(theory: &Theory, fixed: &[&str], control: &Control) -> Result<Self> {
         let fixed: Vec<String> = fixed.iter().map(|name| own_name(&theory.0, name)).collect::<Result<_>>()?;
         theory.0.report_remarks(control);
-        Ok(Self { compiled: Arc::new(compile(&theory.0, &fixed, &[], control)?.0), theory: Some(theory.clone()) })
+        Self::compiled_for(theory, &fixed, &Options::new().control(control.clone()))
+    }
+
+    /// A circuit that serves the sizes of `options`, with the theory's own as its defaults.
+    fn compiled_for(theory: &Theory, fixed: &[String], options: &Options) -> Result<Self> {
+        // A size that names no type is refused where it is used.
+        let sized = theory.with_sizes(options).unwrap_or_else(|_| theory.clone());
+        let compiled = compile(&sized.0, fixed, &[], &options.control)?.0;
+        let compiled = circuit::Circuit { sorts: theory.0.sort_table(), ..compiled };
+        Ok(Self { compiled: Arc::new(compiled), theory: Some(theory.clone()) })
     }
 
     fn without_theory(mut compiled: circuit::Circuit) -> Self {
@@ -55,12 +66,18 @@ impl Circuit {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions, control: &Control) -> Result<Self> {
-        let path = path.as_ref();
+        Self::open_for(path.as_ref(), options, &Options::new().control(control.clone()))
+    }
+
+    /// The same, but a theory is compiled for the sizes of `asked`, under its control.
+    pub(crate) fn open_for(path: &Path, options: &ReadOptions, asked: &Options) -> Result<Self> {
+        let control = &asked.control;
         let (start, rest) = first_bytes(path).map_err(|cause| cannot_read(path, &cause))?;
         let (stream, options) = (start.chain(rest), &options.0);
         if !is_circuit(path, &start) {
             let theory = Theory::from_source(syntax::source_from_stream(stream, path, options)?)?;
-            return Self::compile_with(&theory, &[], control);
+            theory.0.report_remarks(control);
+            return Self::compiled_for(&theory, &[], asked);
         }
         let loaded = Self::without_theory(circuit::Circuit::read(stream, path)?);
         let mut source = loaded.compiled.source.clone();
@@ -79,8 +96,7 @@ impl Circuit {
             return Ok(loaded);
         }
         loaded.announce_recompiling("the evidence or the options", control);
-        let theory = Theory::from_source(source)?;
-        Ok(Self { compiled: Arc::new(compile(&theory.0, &loaded.fixed(), &[], control)?.0), theory: Some(theory) })
+        Self::compiled_for(&Theory::from_source(source)?, &loaded.fixed(), asked)
     }
 
     /// Writes a `.circ` file, whole or not at all. [`Circuit::open`] reads it, and has an example.
@@ -100,7 +116,7 @@ impl Circuit {
 
     /// The weighted model count, which for a Markov logic network is its partition function.
     pub fn eval(&self, options: &Options) -> Result<Value> {
-        let value = count(&self.compiled, options)?;
+        let value = count(&*self.serving(options)?, options)?;
         note_shortfall(&value, options);
         Ok(value)
     }
@@ -119,6 +135,15 @@ impl Circuit {
         }
         theory.sorts.iter_mut().zip(sizes).for_each(|(sort, size)| sort.size = Some(size));
         Ok(theory)
+    }
+
+    /// The stored circuit, or if that has written out a type at another size, a new one.
+    pub(super) fn serving(&self, options: &Options) -> Result<Arc<circuit::Circuit>> {
+        if self.compiled.fixed_sizes().is_empty() || self.compiled.serves(&options.sizes(&self.compiled)?) {
+            return Ok(self.compiled.clone());
+        }
+        self.announce_recompiling("this size of a type that it writes out", &options.control);
+        Ok(self.recompile(&self.theory_at(options)?, &[], &options.control)?.0.into())
     }
 
     /// Compiles a variant of the theory, with the same weights fixed. Also gives the marker of each column.

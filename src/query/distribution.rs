@@ -63,7 +63,7 @@ impl Circuit {
             let table = counted.table(options)?;
             // The rows may cancel far more than the count does when it is taken whole.
             let sum = Some(total(table.iter().map(|row| &row.1))).filter(|sum| sum.is_proved());
-            Ok((sum.map_or_else(|| super::circuit::count(&self.compiled, options), Ok)?, table))
+            Ok((sum.map_or_else(|| super::circuit::count(&counted.circuit, options), Ok)?, table))
         };
         Distribution::normalized(formulas, weights, options).map_err(|error| self.blame_evidence(error, options))
     }
@@ -106,12 +106,12 @@ impl Circuit {
             };
             let columns =
                 symbols.into_iter().map(|symbol| Some(Column::Weight(free(symbol)? as u32))).collect::<Option<_>>()?;
-            Some(Counted { circuit: self.compiled.clone(), columns })
+            Some(self.serving(options).map(|circuit| Counted { circuit, columns }))
         };
         let by_name =
             |text: &str| self.compiled.predicate_named(text.trim()).map(|id| self.compiled.predicate_weight(id));
         if let Some(counted) = stored(formulas.iter().map(|text| by_name(text.as_ref())).collect()) {
-            return Ok(counted);
+            return counted;
         }
         let mut theory = self.theory_at(options)?;
         let parsed: Vec<Formula> =
@@ -121,7 +121,7 @@ impl Circuit {
             .zip(&parsed)
             .map(|(text, formula)| symbol_of(&self.compiled, &theory, text.as_ref(), formula));
         if let Some(counted) = stored(symbols.collect()) {
-            return Ok(counted);
+            return counted;
         }
         self.announce_recompiling("a count of each formula", &options.control);
         let (circuit, markers) = self.recompile(&theory, &parsed, &options.control)?;

@@ -1,10 +1,11 @@
 //! Learning the weights of a Markov logic network.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::polytope::read_point;
 use super::{Options, ReadOptions, Theory};
-use crate::circuit::{Circuit, soft_rule_name};
+use crate::circuit::{Circuit, Sort, soft_rule_name};
 use crate::common::control::Event;
 use crate::common::error::{Error, Result};
 use crate::common::files::write_whole;
@@ -113,22 +114,26 @@ impl Learner {
         }
         theory.report_remarks(&options.control);
         theory.soft_rules.iter_mut().for_each(|rule| rule.log_weights.clear());
-        let circuit = compile(&theory, &[], &[], &options.control)?.0;
+        let sorts = theory.sort_table();
         let observations = match &self.target {
             Some(target) => {
-                Observations::target(&theory, read_point(target, theory.soft_rules.len())?, options.sizes(&circuit)?)?
+                Observations::target(&theory, read_point(target, theory.soft_rules.len())?, options.sizes_of(&sorts)?)?
             }
-            None => observe(&mut theory, &circuit, options)?,
+            None => observe(&mut theory, &sorts, options)?,
         };
-        let rules: Vec<usize> = circuit.soft_rule_weights().collect();
-        let request = |sizes: &[u64]| {
+        let (mut domains, mut rules) = (Vec::<(Arc<Circuit>, _, _)>::new(), Vec::new());
+        for (sizes, &examples) in &observations.domains {
+            let known = domains.iter().find(|domain| domain.0.serves(sizes)).map(|domain| Ok(domain.0.clone()));
+            theory.sorts.iter_mut().zip(sizes).for_each(|(sort, &size)| sort.size = Some(size));
+            let circuit =
+                known.unwrap_or_else(|| compile(&theory, &[], &[], &options.control).map(|own| own.0.into()))?;
+            rules = circuit.soft_rule_weights().collect();
             let sized = |options: Options, (sort, &size): (&logic::Sort, _)| options.type_size(&sort.name, size);
             let unsized_options = Options::new().control(options.control.without_progress());
-            theory.sorts.iter().zip(sizes).fold(unsized_options, sized).request(&circuit, &rules)
-        };
-        let domains = observations.domains.iter().map(|(sizes, &examples)| Ok((request(sizes)?, examples)));
-        let domains = domains.collect::<Result<_>>()?;
-        let problem = Problem { circuit: &circuit, rules, domains, observations, control: &options.control };
+            let request = theory.sorts.iter().zip(sizes).fold(unsized_options, sized).request(&circuit, &rules)?;
+            domains.push((circuit, request, examples));
+        }
+        let problem = Problem { rules, domains, observations, control: &options.control };
         let fit = learn::fit(&problem, self.prior_sd, self.tolerance)?;
         if !fit.extreme.is_empty() {
             options.control.report(Event::Note(&self.boundary_note(&theory, &fit)));
@@ -173,8 +178,8 @@ impl Learner {
 }
 
 /// Reads the data at the sizes of `options`.
-fn observe(theory: &mut logic::Theory, circuit: &Circuit, options: &Options) -> Result<Observations> {
-    let given = options.given_sizes(circuit)?;
+fn observe(theory: &mut logic::Theory, sorts: &[Sort], options: &Options) -> Result<Observations> {
+    let given = options.given_sizes(sorts)?;
     theory.sorts.iter_mut().zip(&given).for_each(|(sort, size)| sort.size = size.or(sort.size));
     let mut observations = Observations::new(theory)?;
     for file in theory.source.files.iter().filter(|file| file.role == FileRole::Examples) {

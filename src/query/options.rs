@@ -1,6 +1,6 @@
 //! The sizes, weights and ring of an evaluation.
 
-use crate::circuit::{Circuit, WeightNames, WeightSymbol};
+use crate::circuit::{Circuit, Sort, WeightNames, WeightSymbol};
 use crate::common::control::Control;
 use crate::common::error::{Error, Lack, Result};
 use crate::common::setting::Setting;
@@ -116,9 +116,9 @@ impl Options {
     }
 
     /// For each sort, the size that was set here.
-    pub(super) fn given_sizes(&self, circuit: &Circuit) -> Result<Vec<Option<u64>>> {
-        let names = || circuit.sorts.iter().map(|sort| sort.name.as_str());
-        let mut sizes = vec![None; circuit.sorts.len()];
+    pub(super) fn given_sizes(&self, sorts: &[Sort]) -> Result<Vec<Option<u64>>> {
+        let names = || sorts.iter().map(|sort| sort.name.as_str());
+        let mut sizes = vec![None; sorts.len()];
         for (name, size) in &self.sizes {
             match name {
                 None if sizes.len() <= 1 => sizes.fill(Some(*size)),
@@ -139,12 +139,16 @@ impl Options {
 
     /// The size of each sort.
     pub(crate) fn sizes(&self, circuit: &Circuit) -> Result<Vec<u64>> {
-        let missing = |name: &str| match circuit.sorts.len() {
+        self.sizes_of(&circuit.sorts)
+    }
+
+    pub(super) fn sizes_of(&self, sorts: &[Sort]) -> Result<Vec<u64>> {
+        let missing = |name: &str| match sorts.len() {
             1 => Error::usage("the theory gives no domain size").mend_by("give one with {}", [Setting::Size]),
             _ => Error::usage(format!("the type `{}` has no size", harmless(name)))
                 .mend_by("give one with {}", [Setting::TypeSize]),
         };
-        let sizes = self.given_sizes(circuit)?.into_iter().zip(&circuit.sorts);
+        let sizes = self.given_sizes(sorts)?.into_iter().zip(sorts);
         sizes
             .map(|(size, sort)| size.or(sort.default_size).ok_or_else(|| missing(&sort.name).for_lack_of(Lack::Size)))
             .collect()

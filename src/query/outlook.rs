@@ -50,7 +50,7 @@ impl Circuit {
     }
 
     fn forecast(&self, options: &Options, open: &[usize]) -> Result<Forecast> {
-        forecast(&self.compiled, &options.request(&self.compiled, open)?)
+        forecast(&*self.serving(options)?, &options.request(&self.compiled, open)?)
     }
 
     /// The options on a domain of the named elements alone.

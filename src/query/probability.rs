@@ -47,8 +47,9 @@ impl Circuit {
     }
 
     pub(super) fn probabilities(&self, restricted: &[circuit::Circuit], options: &Options) -> Result<Vec<Value>> {
+        let whole = self.serving(options)?;
         let weights = |options: &Options| {
-            let total = count(&self.compiled, options)?;
+            let total = count(&whole, options)?;
             let parts = restricted.iter().filter(|_| !total.is_zero()).map(|circuit| count(circuit, options));
             parts.collect::<Result<_>>().map(|parts| (total, parts))
         };

@@ -28,7 +28,7 @@ pub struct Evaluator<'a> {
     columns: Vec<usize>,
     /// For each component, what an empty cell in each column stands for.
     defaults: Vec<Vec<Expression>>,
-    batch: Batch<'a>,
+    batch: Batch,
 }
 
 impl Circuit {
@@ -42,7 +42,7 @@ impl Circuit {
         }
         let request = options.request(&self.compiled, &columns)?;
         let defaults = request.weights.iter().map(|all| columns.iter().map(|&id| all[id].clone()).collect()).collect();
-        let batch = Batch::new(&self.compiled, request, columns.clone())?;
+        let batch = Batch::new(self.serving(options)?, request, columns.clone())?;
         Ok(Evaluator { circuit: self, options: options.clone(), columns, defaults, batch })
     }
 }

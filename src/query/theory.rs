@@ -27,6 +27,17 @@ pub struct Theory(pub(crate) Arc<logic::Theory>);
 pub struct ReadOptions(pub(crate) syntax::ReadOptions);
 
 impl Theory {
+    /// The theory with the sizes that `options` give in place of its own.
+    pub(crate) fn with_sizes(&self, options: &super::Options) -> Result<Self> {
+        let (given, mut sized) = (options.given_sizes(&self.0.sort_table())?, self.clone());
+        for (sort, size) in
+            given.into_iter().enumerate().filter(|(sort, size)| size.is_some() && *size != self.0.sorts[*sort].size)
+        {
+            Arc::make_mut(&mut sized.0).sorts[sort].size = size;
+        }
+        Ok(sized)
+    }
+
     /// Reads a theory from text.
     pub fn parse(text: &str) -> Result<Self> {
         Self::parse_with(text, &ReadOptions::default())

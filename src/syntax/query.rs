@@ -88,7 +88,7 @@ fn read_atoms(theory: &mut Theory, text: &str, nesting: Nesting) -> Parsed<Optio
 }
 
 /// Under a quantifier the variables could be captured, so a bare name stays an error there.
-fn fill_bare_predicates<'a>(vocabulary: &Vocabulary, node: &mut Node<'a>, variables: &'a [String; 2]) {
+fn fill_bare_predicates<'a>(vocabulary: &Vocabulary, node: &mut Node<'a>, variables: &'a [String]) {
     match &mut node.shape {
         Shape::Atom(name, terms) if terms.is_empty() => {
             let arity = vocabulary.find_predicate(name.text).map(|id| vocabulary.theory.predicates[id].arguments.len());

@@ -13,6 +13,8 @@ const TILE_BYTES: usize = 12 << 10;
 const DEGREES_AT_ONCE: usize = 32;
 /// A sum of products of balls rounds only once, and skips the terms that are too small to show.
 const BALL_TERM_PRODUCTS: f64 = 0.3;
+/// A step of a transform is quicker than the products of other kernels, which wait on memory.
+const BUTTERFLY_PRODUCTS: f64 = 0.7;
 
 fn direct_cost(left: f64, right: f64, length: f64) -> f64 {
     left * right - (left + right - length).max(0.0).powi(2) / 2.0
@@ -26,7 +28,7 @@ fn transform_cost(left: f64, right: f64) -> f64 {
 /// The estimated products for the first `length` coefficients, with factors of these lengths.
 pub(crate) fn convolution_cost(left: f64, right: f64, length: f64, modular: bool) -> f64 {
     let direct = direct_cost(left, right, length);
-    if modular { direct.min(transform_cost(left, right)) } else { BALL_TERM_PRODUCTS * direct }
+    if modular { direct.min(BUTTERFLY_PRODUCTS * transform_cost(left, right)) } else { BALL_TERM_PRODUCTS * direct }
 }
 
 /// The coefficients of these degrees, none of which passes that of `left·right`. Passing one slice twice saves work.

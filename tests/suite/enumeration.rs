@@ -14,7 +14,7 @@ use crate::reference::*;
 
 const WORLDS: f64 = 1e5;
 
-fn seeds(usual: u64) -> std::ops::Range<u64> {
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     let Ok(range) = std::env::var("CELLSUM_SEEDS") else { return 0..usual };
     let (first, end) = range.split_once("..").unwrap();
     first.parse().unwrap()..end.parse().unwrap()

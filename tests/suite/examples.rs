@@ -33,7 +33,8 @@ fn the_compiled_circuits_are_up_to_date() {
 
 #[test]
 fn the_examples_have_their_known_counts() {
-    let known: [(&str, u64); 8] = [
+    let known: [(&str, u64); 9] = [
+        ("classifier", 3_908_990_664_704),
         ("functions", 10u64.pow(10)),
         ("regular-3", 11_180_820),
         // For each of the 10 sets M there are 4³ maps with no fixed point, of which 3·4 swap two elements.
@@ -47,6 +48,8 @@ fn the_examples_have_their_known_counts() {
     for (name, count) in known {
         assert_eq!(load(name).eval(&Options::new()).unwrap().to_integer(), Some(count.into()), "{name}");
     }
+    assert_eq!(load("die").eval(&Options::new()).unwrap().to_integer(), Some(21u128.pow(20).into()));
+    assert_eq!(load("films").eval(&Options::new()).unwrap().to_string(), "7857078272/729");
 }
 
 /// Table 1 of van Bremen and Kuželka, "Lifted Inference with Tree Axioms": n = 2 to 9, with 1, 2 and 3 leaves.

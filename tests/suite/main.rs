@@ -2,6 +2,7 @@
 
 mod command;
 mod commands;
+mod decomposition;
 mod docs;
 mod dot;
 mod enumeration;

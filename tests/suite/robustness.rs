@@ -59,7 +59,7 @@ fn the_longest_decimal_is_read() {
 
 #[test]
 fn billions_of_cells_are_refused_before_they_fill_the_memory() {
-    let rule = |k| format!("\\forall X: (P{k}(X) <-> \\exists_{{=1}} Y: (E{k}(X,Y)))");
+    let rule = |k| format!("\\forall X: (P{k}(X) <-> \\exists_{{=1}} Y: (E{k}(X,Y) & Q(Y)))");
     let theory = Theory::parse(&(0..30).map(rule).collect::<Vec<_>>().join(" & ")).unwrap();
     let error = Circuit::compile_with(&theory, &[], &Control::default().max_memory(16 << 30)).unwrap_err();
     assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("too many cases"), "{error}");

@@ -4,13 +4,16 @@ use cellsum::{Circuit, Theory};
 
 use crate::robustness_exercise::{compile_and_question, question, reseal};
 
-const THEORIES: [&str; 6] = [
+const THEORIES: [&str; 9] = [
     "\\forall X: (\\exists_{=2} Y: (E(X,Y) & P(Y)))\nV = 3\n2 -1/3 E\n|P| <= 2",
     "\\forall X: (\\exists_{1 mod 2} Y: (E(X,Y)) | P(X)) & [|E| in {1, 4}]\nV = {a, b}\n[i] 1 P\nP(a)",
     "Tree[E, P] & \\forall X: (\\exists_{<=2} Y: (E(X,Y)))\nV = 4",
     "DAG[E] & \\forall X: (\\forall Y: (E(X,Y) -> P(X) | Q(Y)))\nV = 3",
     "\\forall X: (\\forall Y: (PRED2(X,Y) | CIRCULAR_PRED(X,Y) -> (P(X) <-> ~P(Y))))\nV = 4",
     "t = {A, B}\nP(t)\nF(t, t!)\n[0.5, pi*i] F(x,y) ^ P(x) => P(y)",
+    "P(X) | Q(X).\nE(X,Y) -> E(Y,X).\nV = 3\n|P| - |E| >= 1",
+    "E(X,Y) & E(X,Z) & P(X) & P(Y) -> P(Z).\nV = 3\n|E| <= 4\nE(V0,V1)",
+    "t = 2\nu = {A, B}\nP(t)\nF(t, u!)\nT(t, t, t)\n0.5 T(x,y,z) ^ F(x,c) ^ P(y) => F(z,c)",
 ];
 
 #[test]

@@ -16,7 +16,7 @@ const FEW_CELLS: usize = 4;
 type Weights = Vec<(String, NodeId)>;
 
 pub(super) fn statements(circuit: &Circuit) -> String {
-    let formulas = formulas(circuit);
+    let (formulas, groups) = (formulas(circuit), circuit.groups_of_nodes());
     let table = |title: Option<String>, weights: &Weights| {
         let row = |(name, weight): &(String, NodeId)| match html::wrapped(&formulas[weight.index()]) {
             formula if name.is_empty() => html::wide_row(&formula),
@@ -35,7 +35,10 @@ pub(super) fn statements(circuit: &Circuit) -> String {
         text += &format!("  subgraph cluster_{id} {{\n  label=\"Σ {}\"; color=\"#c9ced6\";\n", sum.structure);
         for (index, cell) in sum.cells.iter().enumerate() {
             let title = format!("{}: {}", index + 1, html::wrapped(&describe(circuit, sum, cell)));
-            text += &format!("  n{id}_{index} [{}];\n", table(Some(title), &gathered(group_weights(circuit, cell))));
+            text += &format!(
+                "  n{id}_{index} [{}];\n",
+                table(Some(title), &gathered(group_weights(circuit, groups[id], cell)))
+            );
         }
         let graph = cell_graph(circuit, sum);
         let usual = commonest_edge(&graph).filter(|_| sum.cells.len() > FEW_CELLS).cloned().unwrap_or_default();

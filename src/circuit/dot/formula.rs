@@ -29,7 +29,11 @@ pub(super) fn formulas(circuit: &Circuit) -> Vec<String> {
             Node::Product(factors) if factors.is_empty() => "1".into(),
             Node::Product(factors) => joined(factors.chunk_by(NodeId::eq).map(factor), "·"),
             Node::Selection { test, .. } => shortened(&format!("[{}]", circuit.describe_test(test)), LONGEST),
-            Node::Configurations(_) => "Σ".into(),
+            Node::Configurations(_) | Node::Conditioning(_) => "Σ".into(),
+            Node::Domain { child, .. } => formulas[child.index()].clone(),
+            Node::Power { base, exponent } => {
+                shortened(&format!("({})^({})", formulas[base.index()], circuit.describe_exponent(exponent)), LONGEST)
+            }
         });
     }
     formulas

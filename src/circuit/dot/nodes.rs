@@ -4,10 +4,12 @@ use petgraph::algo::dijkstra;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeFiltered};
 
-use super::formula::formulas;
+use super::formula::{formulas, joined};
 use super::html::{self, LEAF_COLOUR, SUM_COLOUR};
 use super::parts::{describe, gathered, group_weights, pairs, relation};
-use crate::circuit::{Circuit, ConfigurationSum, Node, NodeId};
+use crate::circuit::{Circuit, Conditioning, ConfigurationSum, Group, Node, NodeId};
+
+const PART_COLOUR: &str = "#efe6f7";
 
 /// How a node uses a child.
 enum Link {
@@ -46,9 +48,9 @@ pub(super) fn statements(circuit: &Circuit, depth: Option<usize>) -> String {
 
 fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {
     let mut picture = Picture::new();
-    for (node, formula) in circuit.nodes.iter().zip(formulas) {
+    for ((node, formula), groups) in circuit.nodes.iter().zip(formulas).zip(circuit.groups_of_nodes()) {
         let mut links = Vec::new();
-        if !matches!(node, Node::Configurations(_)) {
+        if !matches!(node, Node::Configurations(_) | Node::Conditioning(_)) {
             links.extend(node.children().chunk_by(NodeId::eq).map(|equal| (equal[0], Link::Times(equal.len()))));
         }
         let filled = |colour: &str, label: String| format!("{}, label=<{label} >", html::rounded(colour));
@@ -59,7 +61,19 @@ fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {
             Node::Selection { test, .. } => {
                 filled("#dff0e0", format!("{}<BR/>{}", html::grey("keep"), html::wrapped(&circuit.describe_test(test))))
             }
-            Node::Configurations(sum) => format!("shape=plain, label={}", table(circuit, sum, formulas, &mut links)),
+            Node::Configurations(sum) => {
+                format!("shape=plain, label={}", table(circuit, sum, groups, formulas, &mut links))
+            }
+            Node::Conditioning(own) => format!("shape=plain, label={}", conditioning(circuit, own, &mut links)),
+            Node::Domain { groups, .. } => {
+                let sorts = groups.iter().filter(|group| group.size.is_none()).map(|group| &group.label);
+                let sorts = Some(joined(sorts, ", ")).filter(|text| !text.is_empty()).unwrap_or("no type".into());
+                filled(PART_COLOUR, format!("{}<BR/>{}", html::grey("over"), html::wrapped(&sorts)))
+            }
+            Node::Power { exponent, .. } => filled(
+                PART_COLOUR,
+                format!("{}<BR/>{}", html::grey("to the power"), html::wrapped(&circuit.describe_exponent(exponent))),
+            ),
         });
         for (child, link) in links {
             picture.add_edge(vertex, NodeIndex::new(child.index()), link);
@@ -76,8 +90,30 @@ fn folded(node: &Node, formula: &str) -> String {
     format!("shape=box, style=\"rounded,dashed\", label=<{label} >")
 }
 
+fn conditioning(circuit: &Circuit, own: &Conditioning, links: &mut Vec<(NodeId, Link)>) -> String {
+    let markers =
+        own.partitions.iter().flat_map(|partition| &partition.markers).map(|&id| &circuit.markers[id as usize]);
+    let mut rows = vec![html::heading("Σ over counts", PART_COLOUR)];
+    rows.extend((!own.partitions.is_empty()).then(|| html::wide_row(&html::wrapped(&joined(markers, ", ")))));
+    let powers = own
+        .powers
+        .iter()
+        .map(|(base, exponent)| (*base, format!("to the power {}", circuit.describe_exponent(exponent))));
+    for (row, (child, label)) in std::iter::once((own.outer, "once".into())).chain(powers).enumerate() {
+        links.push((child, Link::FromRow(row)));
+        rows.push(html::row(&html::wrapped(&label), "•", Some(row)));
+    }
+    html::table(&rows, 1)
+}
+
 /// A constant stands in its row. Any other weight gets a link.
-fn table(circuit: &Circuit, sum: &ConfigurationSum, formulas: &[String], links: &mut Vec<(NodeId, Link)>) -> String {
+fn table(
+    circuit: &Circuit,
+    sum: &ConfigurationSum,
+    groups: &[Group],
+    formulas: &[String],
+    links: &mut Vec<(NodeId, Link)>,
+) -> String {
     let mut row = |label: &str, weight: NodeId| match &circuit.nodes[weight.index()] {
         Node::Monomial { powers, .. } if powers.is_empty() => {
             html::row(label, &html::text(&formulas[weight.index()]), None)
@@ -91,7 +127,7 @@ fn table(circuit: &Circuit, sum: &ConfigurationSum, formulas: &[String], links: 
     let mut rows = vec![html::heading(&format!("Σ {}", sum.structure), SUM_COLOUR), section("cells")];
     for (cell, number) in sum.cells.iter().zip(1..) {
         let title = format!("{number}: {}", html::wrapped(&describe(circuit, sum, cell)));
-        match &gathered(group_weights(circuit, cell))[..] {
+        match &gathered(group_weights(circuit, groups, cell))[..] {
             [(groups, weight)] if groups.is_empty() => rows.push(row(&title, *weight)),
             lines => {
                 rows.push(html::row(&title, "", None));

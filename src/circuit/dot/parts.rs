@@ -6,7 +6,7 @@ use num_traits::Zero;
 
 use super::formula::joined;
 use super::html::LONGEST;
-use crate::circuit::{Cell, Circuit, ConfigurationSum, Node, NodeId, Structure};
+use crate::circuit::{Cell, Circuit, ConfigurationSum, Group, Node, NodeId, Structure};
 use crate::common::text::shortened;
 
 /// An entry of a pair table. It stands for its mirror image too, unless that differs.
@@ -82,10 +82,10 @@ pub(super) fn describe(circuit: &Circuit, sum: &ConfigurationSum, cell: &Cell) -
 }
 
 /// The cell's weight in each group that it occurs in, with the group's name unless there is only one.
-pub(super) fn group_weights(circuit: &Circuit, cell: &Cell) -> Vec<(String, NodeId)> {
-    let occurs = circuit.groups.iter().zip(&cell.weights).filter(|(_, weight)| !is_zero(circuit, **weight));
+pub(super) fn group_weights(circuit: &Circuit, groups: &[Group], cell: &Cell) -> Vec<(String, NodeId)> {
+    let occurs = groups.iter().zip(&cell.weights).filter(|(_, weight)| !is_zero(circuit, **weight));
     let named = occurs.map(|(group, &weight)| match group.size {
-        _ if circuit.groups.len() == 1 => (String::new(), weight),
+        _ if groups.len() == 1 => (String::new(), weight),
         Some(_) => (shortened(&group.label, LONGEST), weight),
         None => (format!("the rest of {}", shortened(&group.label, LONGEST)), weight),
     });

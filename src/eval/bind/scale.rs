@@ -9,7 +9,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
-use super::{Bound, FactorKind, Reading, Term};
+use super::{Bound, Combination, FactorKind, Operation, Reading, Term};
 use crate::eval::polynomial::{Polynomial, Variable, exponent, gcd, lcm};
 use crate::ring::ball::{from_dashu, to_dashu};
 use crate::ring::{Ring, Sizes};
@@ -54,6 +54,47 @@ fn limited_markers(term: &Term) -> Vec<(Variable, u64)> {
 
 impl Scale {
     pub fn of(bound: &Bound) -> Self {
+        bound
+            .combination
+            .as_ref()
+            .map_or_else(|| Self::of_terms(&bound.terms), |whole| Self::of_combination(whole, &bound.terms))
+    }
+
+    /// Products add the exponents. Sums take the largest of the denominators, and give up their numerators.
+    fn of_combination(Combination { operation, .. }: &Combination, terms: &[Term]) -> Self {
+        type Powers = BTreeMap<BigInt, u64>;
+        let multiply = |all: &mut Powers, powers: Vec<(BigInt, u64)>, times: u64| {
+            for (base, exponent) in powers.into_iter().filter(|_| times > 0) {
+                let total = all.entry(base).or_default();
+                *total = total.saturating_add(exponent.saturating_mul(times));
+            }
+        };
+        let (mut numerator, mut denominator) = (Powers::new(), Powers::new());
+        match (operation, operation.factors()) {
+            (Operation::Term(index), _) => return Self::of_terms(&terms[*index..=*index]),
+            (Operation::Selection(child, ..), _) => return Self::of_combination(child, terms),
+            (_, Some(factors)) => {
+                for (factor, (fewest, most)) in factors {
+                    let own = Self::of_combination(factor, terms);
+                    multiply(&mut numerator, own.numerator, fewest);
+                    multiply(&mut denominator, own.denominator, most);
+                }
+            }
+            (_, None) => {
+                for part in operation.operands() {
+                    // One scale may have a base several times.
+                    let mut own = Powers::new();
+                    multiply(&mut own, Self::of_combination(part, terms).denominator, 1);
+                    for (base, exponent) in own {
+                        denominator.entry(base).and_modify(|most| *most = exponent.max(*most)).or_insert(exponent);
+                    }
+                }
+            }
+        }
+        Self { numerator: Vec::from_iter(numerator), denominator: Vec::from_iter(denominator) }
+    }
+
+    fn of_terms(terms: &[Term]) -> Self {
         let mut powers: BTreeMap<Origin, (BigInt, u64)> = BTreeMap::new();
         let mut cover = |origin: Origin, base: BigInt, exponent: u64| {
             let power = powers.entry(origin).or_insert((BigInt::one(), 0));
@@ -61,7 +102,7 @@ impl Scale {
         };
         // Every common pair weight is a multiple of `content` over the common denominator.
         let (mut content, mut common_pairs) = (BigInt::zero(), u64::MAX);
-        for term in &bound.terms {
+        for term in terms {
             let (sum, limited) = (&term.sum, limited_markers(term));
             let is_limited = |variable: Variable| limited.iter().any(|marker| marker.0 == variable);
             let parts = sum.common_pair_weights().into_iter().flat_map(|weight| weight.split(is_limited));

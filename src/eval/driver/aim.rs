@@ -35,7 +35,7 @@ impl Aim {
     /// Whether the ball also settles the *details*, which may lie far below its last digit: whether it is real, and
     /// the digits of its logarithm.
     pub fn is_met_in_detail(self, ball: &Enclosure) -> bool {
-        !self.may_hide_imaginary_part(ball) && !(self.proves_ln && ball.unproved_ln(self.digits).is_some())
+        !(self.may_hide_imaginary_part(ball) || self.proves_ln && ball.unproved_ln(self.digits).is_some())
     }
 
     fn may_hide_imaginary_part(self, ball: &Enclosure) -> bool {

@@ -1,6 +1,6 @@
 //! Many rows of weights through one plan. A row that the plan cannot serve is evaluated by itself.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::aim::Aim;
 use super::precision::{Precision, Rows};
@@ -19,8 +19,8 @@ use crate::ring::{LANE_PRIME_LIMIT, LaneKind, ResidueTask, Residues};
 /// The plan is made for this many runs, since the number of rows is not known.
 const EXPECTED_RUNS: f64 = 100.0;
 
-pub(crate) struct Batch<'a> {
-    circuit: &'a Circuit,
+pub(crate) struct Batch {
+    circuit: Arc<Circuit>,
     request: Request,
     /// The weights that a row gives, in its order.
     varying: Vec<usize>,
@@ -34,7 +34,7 @@ pub(crate) struct Batch<'a> {
 pub(crate) type Row = Vec<Expression>;
 
 struct Block<'a> {
-    batch: &'a Batch<'a>,
+    batch: &'a Batch,
     rows: &'a [Row],
     prime: u64,
 }
@@ -47,9 +47,9 @@ impl ResidueTask for Block<'_> {
     }
 }
 
-impl<'a> Batch<'a> {
+impl Batch {
     /// The request has no columns.
-    pub fn new(circuit: &'a Circuit, mut request: Request, varying: Vec<usize>) -> Result<Self> {
+    pub fn new(circuit: Arc<Circuit>, mut request: Request, varying: Vec<usize>) -> Result<Self> {
         if let Some(Arithmetic::Modular(prime)) = request.arithmetic {
             modular::check_prime(prime)?;
         }
@@ -57,7 +57,7 @@ impl<'a> Batch<'a> {
             .weights
             .iter_mut()
             .for_each(|weights| varying.iter().for_each(|&id| weights[id] = Expression::integer(1)));
-        let (bound, is_real) = (Bound::new(circuit, &request, &varying)?, request.is_real());
+        let (bound, is_real) = (Bound::new(&circuit, &request, &varying)?, request.is_real());
         Ok(Self { circuit, request, varying, bound, is_real, job: OnceLock::new() })
     }
 
@@ -92,7 +92,7 @@ impl<'a> Batch<'a> {
         for (weights, values) in request.weights.iter_mut().zip(row.chunks(self.varying.len().max(1))) {
             self.varying.iter().zip(values).for_each(|(&id, value)| weights[id] = value.clone());
         }
-        Ok(evaluate(self.circuit, &request)?.swap_remove(0).1)
+        Ok(evaluate(&self.circuit, &request)?.swap_remove(0).1)
     }
 
     /// One row in each lane.

@@ -39,7 +39,7 @@ pub(super) struct CertifiedJob<'a> {
 /// What the first round of a plan is estimated to take.
 pub(super) fn estimate(plan: &JobPlan, request: &Request) -> Work {
     let complex = !request.is_real() || plan.transform_order().max(plan.bound.root_order.into()) > 2;
-    Precision::lowest(plan.bound.n, complex, bits_for_digits(request.digits)).work(plan.cost)
+    Precision::lowest(plan.bound.effective_size(), complex, bits_for_digits(request.digits)).work(plan.cost)
 }
 
 impl<'a> CertifiedJob<'a> {
@@ -66,7 +66,7 @@ impl<'a> CertifiedJob<'a> {
 
     fn balls(&self) -> Result<Balls> {
         let (job, Request { control, digits, .. }) = (&self.job, self.request);
-        let (mut precision, cap) = (self.first, precision_cap(self.request, job.bound.n)?);
+        let (mut precision, cap) = (self.first, precision_cap(self.request, job.bound.effective_size())?);
         let mut likely_zero = None;
         loop {
             let seconds = precision.seconds(job);

@@ -141,7 +141,7 @@ impl ExactJob {
         // Zero is a multiple of anything, but would be charged for the length of its scale.
         let scale = if largest == f64::MIN { Scale::default() } else { Scale::of(&job.bound) };
         // The margin covers the roundings of the bound: fewer than 2¹⁰ for each pair, and one for each product.
-        let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.cost.products) * f64::EPSILON * 2.0;
+        let margin = 1.0 + (1024.0 * (n * n + 1.0) + job.cost.products) * job.bound.repeats() * f64::EPSILON * 2.0;
         let multiple = (largest + scale.inverse(&Sizes).ok_or_else(unlucky)?.log2()).max(0.0);
         // A whole number, so that machines whose logarithms round differently agree on it.
         let bits = (multiple + 1e-9 * (multiple + scale.bits()) + margin).ceil();

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::precision::{BallTask, Precision, absorb_all};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, NodeId};
 use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::threads::map_indices;
@@ -43,7 +43,13 @@ pub(crate) struct Moments {
     pub covariances: Vec<Vec<BigInt>>,
 }
 
+/// ln Z is a sum over the independent parts, each of which has only some of the weights.
 pub(crate) struct MomentsJob {
+    /// Each with the places of its weights among all that vary.
+    parts: Vec<(PartJob, Vec<usize>)>,
+}
+
+struct PartJob {
     job: Job,
     control: Control,
     /// The bits that the last value, and the last derivatives, lost on the way. The next are likely to lose as many.
@@ -81,36 +87,69 @@ impl BallTask for Task<'_> {
 }
 
 impl MomentsJob {
-    /// For the counts of the `varying` weights, of which there is at least one. The request has one component, no
-    /// columns, and positive weights.
+    /// For the counts of the `varying` weights. The request has one component, no columns, and positive weights.
     pub fn new(circuit: &Circuit, request: &Request, varying: &[usize]) -> Result<Self> {
+        request.control.reserve(512.0 * (varying.len() as f64).powi(2), "the derivatives")?;
+        let part = |root: NodeId| {
+            let used = circuit.weights_below(root);
+            let (places, own): (Vec<usize>, Vec<usize>) =
+                varying.iter().enumerate().filter(|own| used.contains(own.1)).unzip();
+            Ok((PartJob::new(circuit, root, request, &own)?, places))
+        };
+        Ok(Self { parts: circuit.independent_parts().into_iter().map(part).collect::<Result<_>>()? })
+    }
+
+    /// The sums over the parts of their [`cumulants`], for so many weights or for none.
+    fn numbers(
+        &self,
+        log_weights: &[BigRational],
+        count: usize,
+        form: FixedPoint,
+        most_bits: u64,
+    ) -> Result<Option<Vec<BigInt>>> {
+        let spare = if self.parts.len() > 1 { u64::from(self.parts.len().ilog2()) + 3 } else { 0 };
+        let finer = FixedPoint { bits: form.bits + spare, proved_bits: form.proved_bits + spare };
+        let mut totals = vec![BigInt::ZERO; 1 + count + count * count];
+        for (part, places) in &self.parts {
+            let own: Vec<BigRational> = places.iter().map(|&place| log_weights[place].clone()).collect();
+            let places = if count == 0 { &[] } else { &places[..] };
+            let directions: Vec<_> = (0..places.len()).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
+            let Some(numbers) = part.numbers(&own, &directions, finer, most_bits)? else { return Ok(None) };
+            let pairs = places.iter().flat_map(|i| places.iter().map(move |j| 1 + count * (1 + i) + j));
+            let entries = std::iter::once(0).chain(places.iter().map(|i| 1 + i)).chain(pairs);
+            entries.zip(numbers).for_each(|(entry, number)| totals[entry] += number);
+        }
+        Ok(Some(totals.into_iter().map(|total| (total + (BigInt::from(1) << spare >> 1)) >> spare).collect()))
+    }
+
+    /// ln Z, unless it takes a working precision above `most_bits`.
+    pub fn log_partition(&self, weights: &[BigRational], form: FixedPoint, most_bits: u64) -> Result<Option<BigInt>> {
+        Ok(self.numbers(weights, 0, form, most_bits)?.and_then(|mut numbers| numbers.pop()))
+    }
+
+    /// There is at least one weight.
+    pub fn moments(&self, log_weights: &[BigRational], form: FixedPoint) -> Result<Moments> {
+        let numbers = self.numbers(log_weights, log_weights.len(), form, MOST_MOMENT_BITS)?;
+        let numbers = numbers.ok_or_else(|| Error::limit("too much cancels in the derivatives at these weights"))?;
+        let mut rows = numbers[1..].chunks(log_weights.len()).map(<[BigInt]>::to_vec);
+        let means = rows.next().unwrap_or_default();
+        Ok(Moments { log_partition: numbers[0].clone(), means, covariances: rows.collect() })
+    }
+}
+
+impl PartJob {
+    fn new(circuit: &Circuit, root: NodeId, request: &Request, varying: &[usize]) -> Result<Self> {
         /// A search for weights takes about so many derivatives beyond the precision of two words.
         const LIKELY_STEPS: f64 = 4.0;
-        let bound = Bound::new(circuit, request, varying)?;
+        let bound = Bound::of_part(circuit, root, request, varying)?;
         let plan = JobPlan::new(bound, Settings::new(request, RingKind::Balls, 1000.0))?;
         let (job, control) = (Job::new(plan)?, request.control.clone());
         let directions = (varying.len() * (varying.len() + 1) / 2) as f64;
-        control.reserve(1024.0 * directions, "the derivatives")?;
         Precision::first(&job, true, 256).admit(&job, LIKELY_STEPS * JET_PRODUCTS * directions, &control)?;
         if super::zeros::likely(&job, request)?[0] && super::has_no_models(circuit, request)? {
             return Err(Error::input("the theory has no models at this size"));
         }
         Ok(Self { job, control, lost_bits: Default::default() })
-    }
-
-    /// ln Z, unless it takes a working precision above `most_bits`.
-    pub fn log_partition(&self, weights: &[BigRational], form: FixedPoint, most_bits: u64) -> Result<Option<BigInt>> {
-        Ok(self.numbers(weights, &[], form, most_bits)?.and_then(|mut numbers| numbers.pop()))
-    }
-
-    pub fn moments(&self, log_weights: &[BigRational], form: FixedPoint) -> Result<Moments> {
-        let count = log_weights.len();
-        let directions: Vec<_> = (0..count).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
-        let numbers = self.numbers(log_weights, &directions, form, MOST_MOMENT_BITS)?;
-        let numbers = numbers.ok_or_else(|| Error::limit("too much cancels in the derivatives at these weights"))?;
-        let mut rows = numbers[1..].chunks(count).map(<[BigInt]>::to_vec);
-        let means = rows.next().unwrap_or_default();
-        Ok(Moments { log_partition: numbers[0].clone(), means, covariances: rows.collect() })
     }
 
     /// Raises the precision until all [`cumulants`] are narrow enough to round.
@@ -131,7 +170,7 @@ impl MomentsJob {
             needed => needed + lost / 8 + SPARE_BITS,
         };
         // The derivatives of a covariance are third cumulants, and no count passes n².
-        let nudge_bits = proved_bits + 6 * u64::from((job.bound.n + 1).ilog2() + 1) + SPARE_BITS;
+        let nudge_bits = proved_bits + 6 * u64::from((job.bound.effective_size() + 1).ilog2() + 1) + SPARE_BITS;
         let mut precision = Precision { bits: wanted(lost_bits.load(Ordering::Relaxed)).min(most_bits), ..first };
         let mut failed_divisions = 0;
         while precision.bits <= most_bits {

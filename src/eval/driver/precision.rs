@@ -26,7 +26,7 @@ impl Precision {
     /// The lowest rung that serves a job. Roots of unity make it complex even if the weights are real.
     pub fn first(job: &Job, weights_are_real: bool, wanted_bits: u64) -> Self {
         let complex = !weights_are_real || job.root_order().is_none_or(|order| order > 2);
-        Self::lowest(job.bound.n, complex, wanted_bits)
+        Self::lowest(job.bound.effective_size(), complex, wanted_bits)
     }
 
     pub fn lowest(n: u64, complex: bool, wanted_bits: u64) -> Self {

@@ -20,7 +20,7 @@ use crate::ring::{Ring, add_scaled};
 /// The name that switches off the search for a join tree, and for symmetries among the cells.
 pub(in crate::eval) const JOIN_SEARCH: &str = "join search";
 /// The time to sort out one entry of the join's result.
-const ENTRY_SECONDS: f64 = 1e-7;
+const ENTRY_SECONDS: f64 = 3e-7;
 
 /// Given a configuration's index and counts, leaves its values in an empty vector, or none if all are zero.
 type FactorOf<'a, E> = dyn Fn(usize, &[u32], &mut Vec<E>) + Sync + 'a;

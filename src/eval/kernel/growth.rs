@@ -11,7 +11,7 @@ const LEAST_SECONDS: f64 = 5e-5;
 const MOST_SECONDS: f64 = 0.04;
 /// What even the smallest sample takes.
 const SAMPLE_SECONDS: f64 = 1e-5;
-/// One of the first two samples may take this long, since without them there is only a guess.
+/// One of the first two samples may take this long unless another plan is quick. Without them there is only a guess.
 const FIRST_SECONDS: f64 = 0.01;
 
 /// A smaller problem of the same kind.
@@ -53,8 +53,11 @@ pub(in crate::eval) fn extrapolate(
         let group_sizes: Vec<u64> = sizes.iter().map(|&size| shrunk(size) as u64).collect();
         let size = group_sizes.iter().sum::<u64>() as f64;
         let whole = planner.settings().seconds(predict(earlier, latest, n), problem.runs).min(planner.ceiling());
-        let allowed =
-            if earlier.is_none() { FIRST_SECONDS } else { (SHARE * whole).clamp(LEAST_SECONDS, MOST_SECONDS) };
+        let allowed = if earlier.is_none() {
+            (2.0 * SHARE * planner.ceiling()).clamp(LEAST_SECONDS, FIRST_SECONDS)
+        } else {
+            (SHARE * whole).clamp(LEAST_SECONDS, MOST_SECONDS)
+        };
         if earlier.is_some() && predict(earlier, latest, size).setup > allowed {
             break;
         }

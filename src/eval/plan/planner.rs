@@ -119,13 +119,12 @@ impl Plan {
         self.own.root_order()
     }
 
-    /// The tree, with a line for each solver.
-    pub fn describe(&self) -> Vec<String> {
-        let line = |(depth, plan): (usize, &Self)| {
-            let branch = depth.checked_sub(1).map_or(String::new(), |indent| "   ".repeat(indent) + "└─ ");
-            format!("{branch}{}: {}", plan.solver.name, plan.own.describe())
-        };
-        self.walk().into_iter().map(line).collect()
+    /// A line for each solver, after its depth.
+    pub fn describe(&self) -> Vec<(usize, String)> {
+        self.walk()
+            .into_iter()
+            .map(|(depth, plan)| (depth, format!("{}: {}", plan.solver.name, plan.own.describe())))
+            .collect()
     }
 
     pub fn schedule(self, settings: &Settings) -> Result<Schedule> {

@@ -11,6 +11,9 @@ use crate::eval::problem::{Kernel, Scheduled, Settings, Table};
 use crate::eval::solvers::AnyKernel;
 use crate::ring::{Factorials, Ring};
 
+/// A factorial and its inverse take two products, each of which waits for the one before.
+const FACTORIAL_PRODUCTS: f64 = 6.0;
+
 pub(super) struct Schedule {
     own: Scheduled<AnyKernel>,
     below: Vec<Schedule>,
@@ -66,6 +69,7 @@ impl Schedule {
     ) -> Result<Self> {
         let mut own = own(&below.iter().map(Self::table).collect::<Vec<_>>())?;
         own.table.cost.elements += 2.0 * own.last_factorial as f64;
+        own.table.cost.products += FACTORIAL_PRODUCTS * own.last_factorial as f64;
         settings.admit(own.table.cost)?;
         Ok(Self { own, below })
     }

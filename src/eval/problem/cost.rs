@@ -32,6 +32,11 @@ impl std::ops::Add for Cost {
 }
 
 impl Cost {
+    /// Plans that run one after the other, while all their schedules are held.
+    pub fn of_turns(plans: impl Iterator<Item = Self>) -> Self {
+        plans.fold(Self::default(), |all, plan| Self { elements: all.elements.max(plan.elements), ..all + plan })
+    }
+
     pub fn of_products(products: f64) -> Self {
         Self { products, ..Self::default() }
     }

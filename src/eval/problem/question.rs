@@ -69,8 +69,9 @@ impl Problem {
             })
         };
         let tests = self.open_axes().flat_map(bounds).collect();
+        let columns = (0..self.axes.len() as u32).map(|marker| (marker, 0)).collect();
         let readings = vec![Reading { tests, shift: Vec::new(), coefficient: Polynomial::integer(1) }];
-        Term { sum: BoundSum::clone(&self.sum), markers: (0..self.axes.len() as u32).collect(), readings }
+        Term { sum: BoundSum::clone(&self.sum), markers: (0..self.axes.len() as u32).collect(), readings, columns }
     }
 }
 

@@ -19,7 +19,7 @@ const TEST_SECONDS: f64 = 5e-8;
 pub(in crate::eval) struct Readout {
     axes: Axes,
     readings: Vec<Reading>,
-    columns: Vec<u32>,
+    columns: Vec<(u32, i64)>,
     n: u64,
     /// The factor that was taken out of every pair, and the number of pairs.
     pair_factor: (Polynomial, u64),
@@ -45,14 +45,13 @@ impl Readout {
     /// The problem is `None` if the term is plainly zero. No term that matters has a degree above `cap` in its marker.
     pub fn new(
         mut term: Term,
-        columns: Vec<u32>,
         cap: Option<(u32, u64)>,
         runs: f64,
         settings: &Settings,
     ) -> Result<(Self, Option<Problem>)> {
         let mut axes = Axes::normalize(&mut term, cap)?;
         axes.list.iter_mut().for_each(|axis| axis.must_be_evaluated = settings.evaluates_every_axis);
-        let Term { mut sum, readings, .. } = term;
+        let Term { mut sum, readings, columns, .. } = term;
         let (n, pair_factor) = (sum.n(), (sum.take_common_pair_weight()?, sum.pair_count()));
         let problem = (!readings.is_empty()).then(|| Problem { sum: Arc::new(sum), axes: axes.list.clone(), runs });
         Ok((Self { axes, readings, columns, n, pair_factor }, problem))
@@ -65,8 +64,7 @@ impl Readout {
         original: &Problem,
         planner: &mut dyn Planning,
     ) -> Result<Option<Proposal<Self>>> {
-        let columns = (0..original.axes.len() as u32).collect();
-        let (readout, problem) = Self::new(term, columns, cap, original.runs, planner.settings())?;
+        let (readout, problem) = Self::new(term, cap, original.runs, planner.settings())?;
         let Some(problem) = problem else { return Ok(Some(Proposal::finished(readout))) };
         Ok(planner
             .solve(problem, planner.ceiling())?
@@ -104,7 +102,11 @@ impl Readout {
                 let degree = |marker: u32| self.axes.degree(marker, reading, degrees);
                 // A true count is never negative, so the coefficient of such a degree is zero.
                 if reading.tests.iter().all(|test| test.passes(test.marker.map_or(0, degree), self.n))
-                    && let Ok(counts) = self.columns.iter().map(|&marker| u64::try_from(degree(marker))).collect()
+                    && let Ok(counts) = self
+                        .columns
+                        .iter()
+                        .map(|&(marker, origin)| u64::try_from(degree(marker) - i128::from(origin)))
+                        .collect()
                 {
                     summands.push(Summand { coefficient, reading: index, row: rows.insert_full(counts).0 as u32 });
                 }

@@ -122,7 +122,7 @@ impl Trees {
     /// The estimated products for one configuration.
     pub fn cost(&self) -> f64 {
         let rows = (self.rows.len() as f64).min(self.n as f64);
-        rows * (10.0 + 2.0 * (self.n as f64 + 1.0).log2() + 3.0 * self.special.len() as f64 + rows.powi(3) / 4.0) + 1.0
+        rows * (20.0 + 3.0 * (self.n as f64 + 1.0).log2() + 3.0 * self.special.len() as f64 + rows.powi(3) / 4.0) + 1.0
     }
 
     /// The sets of cells whose counts can be exchanged without changing the weight.

@@ -14,6 +14,7 @@ mod stretches;
 mod subtree_series;
 mod transform;
 
+use super::combination::Program;
 use super::context::{Context, Outcome};
 use super::problem::{Cost, Extraction, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table};
 use crate::common::error::Result;
@@ -28,6 +29,8 @@ macro_rules! solvers {
         pub(super) enum AnyKernel {
             /// That at the root of every term.
             Readout(Extraction),
+            /// That above the terms of a decomposed circuit.
+            Combination(Program),
             $($solver(<$file::$solver as Solver>::Kernel),)*
         }
 
@@ -35,6 +38,7 @@ macro_rules! solvers {
             fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
                 match self {
                     Self::Readout(kernel) => kernel.run(context),
+                    Self::Combination(kernel) => kernel.run(context),
                     $(Self::$solver(kernel) => kernel.run(context),)*
                 }
             }

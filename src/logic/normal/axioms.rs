@@ -89,7 +89,7 @@ impl Rewriter<'_> {
     /// are counters cheap beside a tree. Either way the count is the same.
     fn pairs_differ_only_by(&self, edges: &[PredicateId]) -> bool {
         let (theory, form) = (self.theory, &self.form);
-        let is_one_group = theory.sorts.len() <= 1 && theory.elements.is_empty() && theory.evidence.is_empty();
+        let is_one_group = self.sorts.len() <= 1 && theory.named_elements().is_empty();
         is_one_group
             && form.relations.iter().zip(0..).all(|(relation, id)| relation.arity < 2 || edges.contains(&id))
             && form.universal.iter().all(Matrix::treats_unrelated_pairs_alike)

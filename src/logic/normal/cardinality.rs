@@ -7,6 +7,13 @@ use crate::circuit::{DegreeTest, Symbol};
 use crate::common::condition::Condition;
 use crate::logic::{Cardinality, Formula, PredicateId, SortId};
 
+/// Adds `coefficient·|name|` to the label of a marker.
+pub(in crate::logic) fn push_term(label: &mut String, coefficient: i128, name: &str) {
+    let sign = [["", "-"], [" + ", " - "]][usize::from(!label.is_empty())][usize::from(coefficient < 0)];
+    let factor = if coefficient.abs() == 1 { String::new() } else { coefficient.abs().to_string() };
+    *label += &format!("{sign}{factor}|{name}|");
+}
+
 impl Rewriter<'_> {
     pub(super) fn cardinality(&mut self, constraint: &Cardinality) -> Matrix {
         let Cardinality { coefficients, counted, per_element, condition } = constraint;
@@ -17,7 +24,7 @@ impl Rewriter<'_> {
 
     /// The size of a sort meets the condition.
     pub(super) fn sort_size(&mut self, sort: SortId, condition: &Condition) -> Matrix {
-        match self.sort_predicates.get(sort) {
+        match self.sort_predicates.get(&sort) {
             Some(&predicate) => self.linear_test(vec![(1, predicate)], 0, condition),
             None => self.linear_test(Vec::new(), 1, condition),
         }
@@ -38,12 +45,6 @@ impl Rewriter<'_> {
             predicate
         });
         Matrix::Atom(predicate, Arguments::None)
-    }
-
-    /// The marker whose degree is the number of true groundings of a formula.
-    pub(super) fn mark_groundings(&mut self, formula: &Formula) -> u32 {
-        let predicate = self.name_groundings(formula);
-        self.marker(vec![(1, predicate)])
     }
 
     /// A predicate with one true atom for each true grounding of a formula.
@@ -70,11 +71,9 @@ impl Rewriter<'_> {
             *totals.entry(predicate).or_default() += i128::from(coefficient);
         }
         let mut label = String::new();
-        for (predicate, coefficient) in totals {
-            let sign = [["", "-"], [" + ", " - "]][usize::from(!label.is_empty())][usize::from(coefficient < 0)];
-            let factor = if coefficient.abs() == 1 { String::new() } else { coefficient.abs().to_string() };
-            label += &format!("{sign}{factor}|{}|", self.describe(predicate));
-        }
+        totals
+            .into_iter()
+            .for_each(|(predicate, coefficient)| push_term(&mut label, coefficient, &self.describe(predicate)));
         self.form.markers.push(label);
         self.linear_forms.insert(terms, marker);
         marker

@@ -6,22 +6,24 @@ use super::quantifiers::{Binding, side_of};
 use super::{Arguments, Definition, Literal, Matrix, Rewriter, Side};
 use crate::circuit::Group;
 use crate::common::error::{Error, Result};
-use crate::logic::{ElementId, Fact, PredicateId, SortId, Term};
+use crate::logic::{ElementId, ListedAtom, PredicateId, SortId, Subtheory, Term};
 
 /// Each element that stands alone has cells of its own, and a pair table is quadratic in the cells.
 const MOST_SINGLETONS: usize = 100;
 
 impl Rewriter<'_> {
     pub(super) fn separate_sorts(&mut self) {
-        if self.theory.sorts.len() > 1 {
-            self.sort_predicates = self.theory.sorts.iter().map(|sort| self.relation(sort.name.clone(), 1)).collect();
-            let sorts = (0..self.sort_predicates.len()).map(|sort| self.in_sort(sort, Side::X)).collect();
+        if self.sorts.len() > 1 {
+            let declared = &self.theory.whole.sorts;
+            self.sort_predicates =
+                self.sorts.iter().map(|&sort| (sort, self.relation(declared[sort].name.clone(), 1))).collect();
+            let sorts = self.sorts.iter().map(|&sort| self.in_sort(sort, Side::X)).collect();
             self.require(Matrix::ExactlyOne(sorts));
         }
     }
 
     pub(super) fn in_sort(&self, sort: SortId, side: Side) -> Matrix {
-        self.sort_predicates.get(sort).map_or(Matrix::Truth(true), |&id| Matrix::Atom(id, Arguments::of(&[side])))
+        self.sort_predicates.get(&sort).map_or(Matrix::Truth(true), |&id| Matrix::Atom(id, Arguments::of(&[side])))
     }
 
     pub(super) fn in_sorts(&self, sorts: &[SortId]) -> Matrix {
@@ -35,7 +37,8 @@ impl Rewriter<'_> {
 
     pub(super) fn is_element(&mut self, element: ElementId, side: Side) -> Matrix {
         let known = self.singletons.get(&element).copied();
-        let predicate = known.unwrap_or_else(|| self.relation(format!("={}", self.theory.elements[element].name), 1));
+        let predicate =
+            known.unwrap_or_else(|| self.relation(format!("={}", self.theory.whole.elements[element].name), 1));
         self.singletons.insert(element, predicate);
         Matrix::Atom(predicate, Arguments::of(&[side]))
     }
@@ -69,8 +72,8 @@ impl Rewriter<'_> {
         let theory = self.theory;
         self.apply_shared_facts()?;
         let mut own_facts: BTreeMap<ElementId, BTreeMap<PredicateId, Option<bool>>> = BTreeMap::new();
-        for fact in theory.evidence.iter().filter(|fact| is_about_one_element(fact)) {
-            own_facts.entry(fact.arguments[0]).or_default().insert(fact.predicate, fact.truth);
+        for (predicate, fact) in facts(theory).filter(|(_, fact)| is_about_one_element(fact)) {
+            own_facts.entry(fact.arguments[0]).or_default().insert(predicate, fact.truth);
         }
         for (&element, &predicate) in &self.singletons {
             own_facts.entry(element).or_default().insert(predicate, Some(true));
@@ -81,23 +84,24 @@ impl Rewriter<'_> {
             closed.map(|(id, _)| id).chain(self.singletons.values().copied()).collect();
         let literals = |sort: SortId, facts: &BTreeMap<PredicateId, Option<bool>>| -> Vec<Literal> {
             let mut all: BTreeMap<_, _> = false_by_default.iter().map(|&id| (id, Some(false))).collect();
-            all.extend(self.sort_predicates.get(sort).map(|&id| (id, Some(true))));
+            all.extend(self.sort_predicates.get(&sort).map(|&id| (id, Some(true))));
             all.extend(facts);
             all.into_iter().filter_map(|(id, truth)| Some((id, Arguments::X, truth?))).collect()
         };
         let mut alike: BTreeMap<(SortId, Vec<Literal>), Vec<ElementId>> = BTreeMap::new();
         for (&element, facts) in &own_facts {
-            let sort = theory.elements[element].sort;
+            let sort = theory.whole.elements[element].sort;
             alike.entry((sort, literals(sort, facts))).or_default().push(element);
         }
         let mut groups = Vec::new();
         for ((sort, literals), elements) in alike {
-            let mut names: Vec<&str> = elements.iter().take(3).map(|&id| theory.elements[id].name.as_str()).collect();
-            names.extend((elements.len() > 3).then_some("…"));
-            groups.push((Group { label: names.join(", "), sort, size: Some(elements.len() as u64) }, literals));
+            groups.push((theory.whole.group_of(sort, &elements), literals));
         }
-        for (sort, declared) in theory.sorts.iter().enumerate() {
-            groups.push((Group { label: declared.name.clone(), sort, size: None }, literals(sort, &BTreeMap::new())));
+        for &sort in self.sorts {
+            groups.push((
+                Group { label: theory.whole.sorts[sort].name.clone(), sort, size: None },
+                literals(sort, &BTreeMap::new()),
+            ));
         }
         self.form.groups = groups;
         Ok(())
@@ -107,8 +111,8 @@ impl Rewriter<'_> {
     fn apply_shared_facts(&mut self) -> Result<()> {
         let theory = self.theory;
         let mut may_hold: Vec<Vec<Matrix>> = vec![Vec::new(); theory.predicates.len()];
-        for fact in theory.evidence.iter().filter(|fact| !is_about_one_element(fact)) {
-            if theory.predicates[fact.predicate].closed && fact.truth == Some(false) {
+        for (predicate, fact) in facts(theory).filter(|(_, fact)| !is_about_one_element(fact)) {
+            if theory.predicates[predicate].closed && fact.truth == Some(false) {
                 continue;
             }
             let place = match fact.arguments[..] {
@@ -116,10 +120,10 @@ impl Rewriter<'_> {
                 _ => Matrix::Truth(true),
             };
             if let Some(error) = self.too_many_singletons() {
-                return Err(theory.source.locate(error, fact.span));
+                return Err(theory.whole.source.locate(error, fact.span));
             }
-            may_hold[fact.predicate].push(place.clone());
-            let atom = Matrix::Atom(fact.predicate, Arguments::first(fact.arguments.len()));
+            may_hold[predicate].push(place.clone());
+            let atom = Matrix::Atom(predicate, Arguments::first(fact.arguments.len()));
             let constraints = if fact.arguments.is_empty() { &mut self.form.ground } else { &mut self.form.universal };
             constraints.extend(fact.truth.map(|truth| place.implies(if truth { atom } else { !atom })));
         }
@@ -152,6 +156,10 @@ impl Rewriter<'_> {
     }
 }
 
-fn is_about_one_element(fact: &Fact) -> bool {
-    !fact.arguments.is_empty() && fact.arguments.first() == fact.arguments.last()
+fn facts<'t>(theory: &'t Subtheory<'_>) -> impl Iterator<Item = (PredicateId, &'t ListedAtom)> {
+    theory.predicates.iter().enumerate().flat_map(|(id, predicate)| predicate.listed.iter().map(move |fact| (id, fact)))
+}
+
+fn is_about_one_element(fact: &ListedAtom) -> bool {
+    !fact.arguments.is_empty() && !fact.relates_elements()
 }

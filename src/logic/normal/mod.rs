@@ -14,21 +14,13 @@ mod weights;
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
-use num_rational::BigRational;
-use num_traits::One;
 
+pub(super) use cardinality::push_term;
 pub(crate) use matrix::{Arguments, Matrix, Side};
 
-use super::{ElementId, Formula, PredicateId, Theory};
-use crate::circuit::{Counter, DegreeTest, Demand, Group, Structure, Symbol, WeightSymbol};
+use super::{ElementId, LiteralWeight, PredicateId, SortId, Subtheory};
+use crate::circuit::{Counter, DegreeTest, Demand, Group, Structure, Symbol};
 use crate::common::error::Result;
-
-/// The weight of a true or of a false atom.
-#[derive(Clone, Debug)]
-pub(crate) struct LiteralWeight {
-    pub coefficient: BigRational,
-    pub powers: Vec<(Symbol, i64)>,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Relation {
@@ -62,18 +54,19 @@ pub(crate) struct NormalForm {
     pub pair_kinds: Vec<Vec<Literal>>,
     /// The unary predicate of the structure's special elements.
     pub special: Option<PredicateId>,
-    pub weights: Vec<WeightSymbol>,
+    /// The circuit's index for the first of `counters`.
+    pub first_counter: u32,
+    /// All that the circuit has so far.
     pub markers: Vec<String>,
-    /// For each column asked for, the marker whose degree is its number of true groundings.
-    pub columns: Vec<u32>,
 }
 
 /// The state of the rewriting. Each file of this module adds the rewrites for one construct.
 struct Rewriter<'a> {
-    theory: &'a Theory,
+    theory: &'a Subtheory<'a>,
+    sorts: &'a [SortId],
     form: NormalForm,
     /// The unary predicate of each sort, if there are several.
-    sort_predicates: Vec<PredicateId>,
+    sort_predicates: BTreeMap<SortId, PredicateId>,
     /// The unary predicate of each element that a formula names.
     singletons: BTreeMap<ElementId, PredicateId>,
     definitions: HashMap<Definition, PredicateId>,
@@ -89,8 +82,13 @@ enum Definition {
     Test(DegreeTest),
 }
 
-/// Rewrites a theory. The weights named in `fixed` become constants, and each of `columns` gets a marker.
-pub(crate) fn normalize(theory: &Theory, fixed: &[String], columns: &[Formula]) -> Result<NormalForm> {
+/// Rewrites a theory with two variables, on the elements of these sorts, for a circuit that has some symbols already.
+pub(crate) fn normalize(
+    theory: &Subtheory<'_>,
+    sorts: &[SortId],
+    markers: Vec<String>,
+    first_counter: u32,
+) -> Result<NormalForm> {
     let form = NormalForm {
         relations: Vec::new(),
         user_predicates: theory.predicates.len(),
@@ -102,13 +100,12 @@ pub(crate) fn normalize(theory: &Theory, fixed: &[String], columns: &[Formula]) 
         structure: Structure::Free,
         pair_kinds: vec![Vec::new()],
         special: None,
-        weights: Vec::new(),
-        markers: Vec::new(),
-        columns: Vec::new(),
+        first_counter,
+        markers,
     };
-    let (sort_predicates, singletons) = (Vec::new(), BTreeMap::new());
+    let (sort_predicates, singletons) = (BTreeMap::new(), BTreeMap::new());
     let (definitions, linear_forms) = (HashMap::new(), HashMap::new());
-    let mut rewriter = Rewriter { theory, form, sort_predicates, singletons, definitions, linear_forms };
+    let mut rewriter = Rewriter { theory, sorts, form, sort_predicates, singletons, definitions, linear_forms };
     for predicate in &theory.predicates {
         rewriter.relation(predicate.name.clone(), predicate.arguments.len());
     }
@@ -116,8 +113,7 @@ pub(crate) fn normalize(theory: &Theory, fixed: &[String], columns: &[Formula]) 
     for rule in &theory.rules {
         rewriter.require_formula(&rule.formula);
     }
-    rewriter.attach_weights(fixed)?;
-    rewriter.form.columns = columns.iter().map(|formula| rewriter.mark_groundings(formula)).collect();
+    rewriter.attach_weights();
     rewriter.impose_axiom();
     rewriter.impose_order();
     rewriter.group_elements()?;
@@ -127,8 +123,7 @@ pub(crate) fn normalize(theory: &Theory, fixed: &[String], columns: &[Formula]) 
 impl Rewriter<'_> {
     /// A new predicate with weights 1.
     fn relation(&mut self, name: String, arity: usize) -> PredicateId {
-        let unit = LiteralWeight { coefficient: BigRational::one(), powers: Vec::new() };
-        self.form.relations.push(Relation { name, arity, weights: [unit.clone(), unit] });
+        self.form.relations.push(Relation { name, arity, weights: Default::default() });
         self.form.relations.len() - 1
     }
 

@@ -136,7 +136,8 @@ impl Rewriter<'_> {
                 rewriter.require(is_bound.implies(!witness));
             } else {
                 let counted = rewriter.define(2, is_bound.and(witness));
-                rewriter.multiply(counted, true, Symbol::OwnWitness(rewriter.form.counters.len() as u32), 1);
+                let counter = rewriter.form.first_counter + rewriter.form.counters.len() as u32;
+                rewriter.multiply(counted, true, Symbol::OwnWitness(counter), 1);
                 rewriter.form.counters.push((Counter { label, demand }, bound));
             }
             met

@@ -42,7 +42,7 @@ impl Circuit {
         let (size, rules) = (theory.sorts[0].size.unwrap_or(0), theory.soft_rules.len());
 
         let columns = self.compiled.soft_rule_weights().map(|id| Column::Weight(id as u32)).collect();
-        let counted = Counted { circuit: self.compiled.clone(), columns };
+        let counted = Counted { circuit: self.serving(options)?, columns };
         let plain = Options::new().size(size).digits(DIGITS).control(control.clone());
         let plain = (0..rules).fold(plain, |options, rule| options.weight(soft_rule_name(rule), 0));
         let grid =

@@ -21,7 +21,7 @@ fn for_rows(options: &Options, caveats: &Caveats) -> Options {
 impl Circuit {
     /// One shard of [`Circuit::eval`]. The result must be exact, since the shards divide its primes among them.
     pub fn eval_shard(&self, shard: Shard, options: &Options) -> Result<Part> {
-        let share = share_of_primes(&self.compiled, &options.request(&self.compiled, &[])?, shard)?;
+        let share = share_of_primes(&*self.serving(options)?, &options.request(&self.compiled, &[])?, shard)?;
         Ok(Part::new(shard, Job::new(self, options, Question::Count)?, share))
     }
 

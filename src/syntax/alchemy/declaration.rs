@@ -146,13 +146,15 @@ fn functional_rules(
     let variable = |id: usize| Variable { id, sort: sorts[id] };
     let atom = || Formula::Atom(predicate, (0..sorts.len()).map(|id| Term::Variable(variable(id))).collect());
     let count = |comparator, id, body| Formula::Exists(Condition::Compare(comparator, 1), variable(id), Box::new(body));
-    Ok(match *marks {
-        [Some(comparator)] | [Some(comparator), None] => vec![count(comparator, 0, atom())],
-        [None, Some(comparator)] => vec![count(comparator, 1, atom())],
-        [Some(first), Some(second)] if first == second => {
-            vec![count(first, 0, count(Comparator::AtLeast, 1, atom())), count(Comparator::AtMost, 1, atom())]
-        }
-        [Some(_), Some(_)] => return Err(Fault::input(span, "a declaration may use `!` or `?`, but not both")),
-        _ => Vec::new(),
-    })
+    let marked: Vec<usize> = (0..marks.len()).filter(|&place| marks[place].is_some()).collect();
+    let Some(first) = marks.iter().copied().flatten().next() else { return Ok(Vec::new()) };
+    if marks.iter().flatten().any(|&mark| mark != first) {
+        return Err(Fault::input(span, "a declaration may use `!` or `?`, but not both"));
+    }
+    // Each marked argument has at most one value that the later ones can complete.
+    let rule = |index: usize| {
+        let completed = marked[index + 1..].iter().rfold(atom(), |body, &id| count(Comparator::AtLeast, id, body));
+        count(if index == 0 { first } else { Comparator::AtMost }, marked[index], completed)
+    };
+    Ok((0..marked.len()).map(rule).collect())
 }

@@ -101,7 +101,7 @@ fn marked_arguments_and_the_uniqueness_pattern_count() {
         "R(x,y) ^ R(x,z) => x = z.",
         "1 R(x,y) ^ R(x,z) => y = z",
     ] {
-        assert!(read(&format!("{DECLARATIONS}{other}")).unwrap_err().to_string().contains("third variable"));
+        assert!(read(&format!("{DECLARATIONS}{other}")).unwrap().formulas().any(|formula| formula.is_wide()));
     }
 }
 
@@ -169,7 +169,7 @@ fn includes_are_read_once_and_need_no_names_afterwards() {
 
 #[test]
 fn what_is_unsupported_is_refused_at_its_line() {
-    assert_refused(read("P(t)\nT(t, t, t)"), "2:1", "at most 2");
+    assert_refused(read(&format!("P(t)\nT({}t)", "t, ".repeat(255))), "2:1", "at most 255");
     assert_refused(read("P(t)\nt Mother(t)"), "2:3", "functions are not supported");
     assert_refused(read("Smokes(t)\n1 Smoke(x)"), "2:3", "did you mean `Smokes`?");
     assert_refused(read("P(t)\nQ(t)\n!P(x) & Q(x)."), "3:7", "Alchemy dialect");

@@ -1,4 +1,4 @@
-//! A tree to a formula: names become indices, and the two-variable limit is checked.
+//! A tree to a formula: names become indices.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -17,6 +17,9 @@ pub(crate) fn resolve(vocabulary: &mut Vocabulary, node: &Node, origin: Origin) 
     let sorts = if has_one_sort { HashMap::new() } else { Typing::infer(vocabulary, node)?.variables };
     Resolver { vocabulary, origin, sorts, scope: Scope::default(), ids: HashMap::new() }.formula(node, &mut Vec::new())
 }
+
+/// Each is looked up among the others.
+const MOST_VARIABLES: usize = 255;
 
 /// The variables that are free so far in the innermost quantifier's body, each with its first use.
 type Free<'a> = Vec<(Variable, Word<'a>)>;
@@ -97,8 +100,22 @@ impl<'a> Resolver<'_, '_, 'a> {
             return self.vocabulary.element(term, sort, self.origin).map(Term::Element);
         };
         let variable = self.variable(term, binding)?;
-        note_free(free, variable, term)?;
+        self.note_free(free, variable, term)?;
         Ok(Term::Variable(variable))
+    }
+
+    fn note_free(&mut self, free: &mut Free<'a>, variable: Variable, name: Word<'a>) -> Parsed<()> {
+        if free.iter().any(|(known, _)| *known == variable) {
+            return Ok(());
+        } else if free.len() == MOST_VARIABLES {
+            return Err(Fault::limit(name.span, format!("a formula may have at most {MOST_VARIABLES} free variables")));
+        }
+        if let ([(_, first), (_, second)], Origin::Theory) = (&free[..], self.origin) {
+            let sentence = format!("{name} is a third variable, beside {first} and {second}");
+            self.vocabulary.theory.third_variables.push((name.span, sentence));
+        }
+        free.push((variable, name));
+        Ok(())
     }
 
     fn variable(&mut self, name: Word<'a>, binding: Binding<'a>) -> Parsed<Variable> {
@@ -117,7 +134,7 @@ impl<'a> Resolver<'_, '_, 'a> {
         let body = Box::new(self.formula(&quantified.body, &mut inner)?);
         self.scope.leave(quantified.variable);
         for (other, first_use) in inner.into_iter().filter(|(other, _)| *other != variable) {
-            note_free(free, other, first_use)?;
+            self.note_free(free, other, first_use)?;
         }
         Ok(match &quantified.witnesses {
             None => Formula::Forall(variable, body),
@@ -166,18 +183,6 @@ impl<'a> Resolver<'_, '_, 'a> {
         }
         resolve(self.vocabulary, node, self.origin)
     }
-}
-
-fn note_free<'a>(free: &mut Free<'a>, variable: Variable, name: Word<'a>) -> Parsed<()> {
-    if free.iter().any(|(known, _)| *known == variable) {
-        return Ok(());
-    }
-    if let [(_, first), (_, second)] = free[..] {
-        return Err(Fault::input(name.span, format!("{name} is a third variable, beside {first} and {second}"))
-            .mend("no subformula may have more than two free variables"));
-    }
-    free.push((variable, name));
-    Ok(())
 }
 
 fn size(formula: &Formula) -> usize {

@@ -12,6 +12,9 @@ use crate::syntax::scan::word::Word;
 /// The most nodes that rewriting may add to a theory's formulas.
 const GROWTH_LIMIT: usize = 4_000_000;
 
+/// A circuit holds an arity in one byte.
+const MOST_ARGUMENTS: usize = u8::MAX as usize;
+
 /// Where a name stands.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Origin {
@@ -60,8 +63,8 @@ impl<'t> Vocabulary<'t> {
         arguments: Vec<SortId>,
         order: Option<OrderRelation>,
     ) -> Parsed<PredicateId> {
-        if arguments.len() > 2 {
-            let cause = format!("{name} has {} arguments, and at most 2 are supported", arguments.len());
+        if arguments.len() > MOST_ARGUMENTS {
+            let cause = format!("{name} has {} arguments, and at most {MOST_ARGUMENTS} are supported", arguments.len());
             return Err(Fault::input(name.span, cause));
         }
         let weights = [Expression::integer(1), Expression::integer(1)];
@@ -129,16 +132,19 @@ impl<'t> Vocabulary<'t> {
         })
     }
 
-    /// Names for two variables that no element has.
-    pub fn fresh_variables(&self) -> [String; 2] {
-        let stems = if self.dialect == Dialect::Native { ["X", "Y"] } else { ["x", "y"] };
-        stems.map(|stem| {
-            let mut name = stem.to_owned();
+    /// Names that no element has, for as many variables as any predicate takes.
+    pub fn fresh_variables(&self) -> Vec<String> {
+        let variable = |index: usize| {
+            let stem = ["x", "y", "z"].get(index).map_or_else(|| format!("x{}", index + 1), ToString::to_string);
+            let mut name = if self.dialect == Dialect::Native { stem.to_uppercase() } else { stem };
             while !self.is_variable(&name, Origin::Query) {
                 name.push('_');
             }
             name
-        })
+        };
+        (0..self.theory.predicates.iter().map(|predicate| predicate.arguments.len()).max().unwrap_or(0))
+            .map(variable)
+            .collect()
     }
 
     /// Keeps the first remark of each kind.

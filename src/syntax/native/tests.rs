@@ -23,7 +23,8 @@ fn a_quantifier_reaches_as_far_as_its_parentheses() {
 
 #[test]
 fn a_third_variable_is_refused_where_it_is_needed() {
-    assert_refused(read(include_str!("../../../tests/cases/transitive.wfomcs")), "2:51", "`Z` is a third variable");
+    let transitive = read(include_str!("../../../tests/cases/transitive.wfomcs")).unwrap();
+    assert_eq!(transitive.third_variables[0].1, "`Z` is a third variable, beside `X` and `Y`");
     assert!(read(include_str!("../../../tests/cases/variable-reuse.wfomcs")).is_ok());
 }
 
@@ -112,7 +113,7 @@ fn slips_are_named() {
     assert_refused(read("~Q\nQq"), "2:1", "no predicate `Qq`");
     assert_refused(read("A | B\nC | D"), "2:1", "second sentence");
     assert_refused(read("\\forall X: (P(X)\nV = 3"), "1:12", "never closed");
-    assert_refused(read("~R(a,b,c)"), "1:2", "at most 2");
+    assert_refused(read(&format!("~R({}a)", "a,".repeat(255))), "1:2", "at most 255");
     assert_refused(read("# nothing"), "1:1", "neither a sentence nor rules");
 }
 

@@ -6,6 +6,7 @@ mod sorted;
 mod syntax;
 mod tests;
 mod theory;
+pub mod wide;
 
 pub use enumeration::Census;
 pub use random::{AxiomChoice, Features};

@@ -1,9 +1,11 @@
 //! The kinds of element, and the ways in which two can pair.
 
+use num_rational::BigRational;
+
 use crate::circuit::{Demand, Structure};
 use crate::eval::bind::BoundSum;
 use crate::eval::kernel::{Cardinalities, Subcell};
-use crate::eval::polynomial::{Monomial, Variable, Weight, exponent};
+use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, exponent};
 
 const MOST_KINDS: u64 = 512;
 
@@ -12,6 +14,8 @@ pub(super) struct Counters {
     pub kinds: Vec<Kind>,
     /// For each cell and each kind, the ways that an element of the cell can pair with one of the kind.
     pub bonds: Vec<Vec<Vec<Bond>>>,
+    /// For each cell, the ways that an element can be its own witness as it is removed: its gains, and their weight.
+    pub loops: Vec<Vec<(Vec<u32>, Weight)>>,
     /// For each cell, whether each demand is exact.
     pub exact: Vec<Vec<bool>>,
     /// The kinds, in the order in which they are removed.
@@ -38,6 +42,27 @@ impl Bond {
     pub fn is_free(&self) -> bool {
         self.gains.iter().all(|&gain| gain == 0)
     }
+}
+
+/// Takes a common factor with a choice of witnesses out of the weights of one cell's subcells, or else 1.
+///
+/// Elements that chose their loops at the start would be of different kinds, and each mixture of those is a state.
+fn take_loops(subcells: Vec<&mut Subcell>) -> Polynomial {
+    let leading = |weight: &Polynomial| BigRational::new(weight.terms()[0].1.clone(), weight.denominator().clone());
+    let common = subcells
+        .first()
+        .map(|first| first.weight.clone())
+        .filter(|weight| weight.split(Variable::is_witness).len() > 1);
+    let multiple = |subcell: &&mut Subcell| {
+        let common = common.as_ref()?;
+        let multiple = Polynomial::term(&(leading(&subcell.weight) / leading(common)), Vec::new()).ok()?;
+        (common.times(&multiple).ok()? == subcell.weight).then_some(multiple)
+    };
+    let (Some(multiples), Some(common)) = (subcells.iter().map(multiple).collect::<Option<Vec<_>>>(), common) else {
+        return Polynomial::integer(1);
+    };
+    subcells.into_iter().zip(multiples).for_each(|(subcell, multiple)| subcell.weight = multiple);
+    common
 }
 
 impl Counters {
@@ -67,8 +92,14 @@ impl Counters {
             kinds.iter().position(|other| other.cell == kind.cell && other.lacks == lacks)
         };
 
-        let mut subcells = Vec::new();
-        for subcell in cardinalities.subcells(sum) {
+        let (mut unsplit, mut subcells, mut loops) = (cardinalities.subcells(sum), Vec::new(), Vec::new());
+        for cell in 0..cells.len() {
+            let terms = take_loops(unsplit.iter_mut().filter(|subcell| subcell.cell == cell).collect())
+                .split(Variable::is_witness);
+            let way = |(witnesses, weight)| (gains(cell, &witnesses, Variable::OwnWitness), sum.weights.add(weight));
+            loops.push(terms.into_iter().map(way).collect());
+        }
+        for subcell in unsplit {
             for (witnesses, weight) in subcell.weight.split(Variable::is_witness) {
                 let kind = after(&kinds[full[subcell.cell]], &gains(subcell.cell, &witnesses, Variable::OwnWitness));
                 subcells.extend(kind.map(|class| Subcell { class, weight, ..subcell.clone() }));
@@ -102,6 +133,6 @@ impl Counters {
         });
         let exact =
             cells.iter().map(|cell| cell.demands.iter().map(|d| matches!(d.1, Demand::Exactly(_))).collect()).collect();
-        Some((Self { kinds, bonds, exact, priority, is_ordered: sum.structure != Structure::Free }, subcells))
+        Some((Self { kinds, bonds, loops, exact, priority, is_ordered: sum.structure != Structure::Free }, subcells))
     }
 }

@@ -156,7 +156,6 @@ impl<'a> Search<'a> {
         let counters = self.counters;
         let Kind { cell, lacks } = &counters.kinds[removed];
         self.exact = &counters.exact[*cell];
-        self.lacks.clone_from(lacks);
         self.present.clear();
         self.moves.clear();
         self.result.fill(0);
@@ -170,7 +169,15 @@ impl<'a> Search<'a> {
                 plain.into_iter().for_each(|bond| self.result[bond.kind] += unmoved);
             }
         }
-        self.extend(0, multiple);
+        for (gains, weight) in &counters.loops[*cell] {
+            self.lacks.clear();
+            self.lacks.extend(lacks.iter().zip(gains).map_while(|(lack, gain)| lack.checked_sub(*gain)));
+            if self.lacks.len() == lacks.len() {
+                self.factors.extend((*weight != ONE).then_some(Multiplicand::Power(*weight, 1)));
+                self.extend(0, multiple);
+                self.factors.clear();
+            }
+        }
     }
 
     /// Lists the transition as it stands, if it is one, and those with further moves from `first` on.

@@ -1,0 +1,19 @@
+//! What a theory decomposes into. Each variant becomes the node of the same name.
+
+use crate::circuit::{DegreeTest, Exponent, Partition};
+use crate::logic::Subtheory;
+
+#[derive(Debug)]
+pub(crate) enum Decomposition<'a> {
+    /// A theory with two variables, which becomes configuration sums.
+    Domain(Subtheory<'a>),
+    Sum(Vec<Self>),
+    Product(Vec<Self>),
+    Selection(DegreeTest, Box<Self>),
+    Power(Box<Self>, Exponent),
+    Conditioning {
+        outer: Box<Self>,
+        partitions: Vec<Partition>,
+        powers: Vec<(Self, Exponent)>,
+    },
+}

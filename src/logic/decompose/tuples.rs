@@ -1,0 +1,63 @@
+//! Theories in which all variables separate at once: each formula speaks of one tuple, which every atom has.
+
+use std::collections::BTreeMap;
+
+use crate::circuit::Exponent;
+use crate::logic::{Factor, Formula, ListedAtom, PredicateId, Rule, Subtheory};
+
+impl Subtheory<'_> {
+    /// For each pattern of evidence, the theory of one tuple and the number of such tuples.
+    pub(super) fn by_tuples(&self) -> Option<Vec<(Self, Exponent)>> {
+        let sorts = &self.predicates.first()?.arguments;
+        let is_local = |formula: &Formula| {
+            let Some((_, tuple)) = formula.atoms().next() else { return false };
+            let fits = |part: &Formula| match part {
+                Formula::Atom(_, terms) => terms == tuple,
+                Formula::Equal(..) | Formula::Cardinality(_) => false,
+                _ => part.binder().is_none(),
+            };
+            formula.free_variables().len() == tuple.len() && formula.subformulas().all(fits)
+        };
+        let has_one_signature = self.predicates.iter().all(|predicate| predicate.arguments == *sorts);
+        if !has_one_signature || !self.structural_predicates().is_empty() || !self.formulas().all(|own| is_local(own.0))
+        {
+            return None;
+        }
+        let of_tuple = |formula: &Formula| {
+            formula.rewritten(&mut |part| {
+                if let Formula::Atom(id, _) = part { Some(Formula::Atom(*id, Vec::new())) } else { None }
+            })
+        };
+        let unlisted = Self {
+            whole: self.whole,
+            predicates: self.predicates.iter().map(|predicate| predicate.specialized(|_| true, &[])).collect(),
+            rules: self.rules.iter().map(|rule| Rule { formula: of_tuple(&rule.formula), ..*rule }).collect(),
+            factors: self
+                .factors
+                .iter()
+                .map(|factor| Factor { formula: of_tuple(&factor.formula), ..*factor })
+                .collect(),
+            axiom: None,
+        };
+        let mut tuples: BTreeMap<&[usize], Vec<(PredicateId, Option<bool>)>> = BTreeMap::new();
+        for (id, predicate) in self.predicates.iter().enumerate() {
+            predicate.listed.iter().for_each(|atom| tuples.entry(&atom.arguments).or_default().push((id, atom.truth)));
+        }
+        let mut patterns: BTreeMap<_, u64> = BTreeMap::new();
+        tuples.values().for_each(|pattern| *patterns.entry(pattern).or_default() += 1);
+        let mut powers = Vec::new();
+        for (pattern, count) in patterns {
+            let mut theory = unlisted.clone();
+            for &(id, truth) in pattern {
+                theory.predicates[id].listed.push(ListedAtom {
+                    arguments: Vec::new(),
+                    truth,
+                    span: Default::default(),
+                });
+            }
+            powers.push((theory, Exponent::Constant(count)));
+        }
+        powers.push((unlisted, Exponent::Tuples { sorts: sorts.clone(), less: tuples.len() as u64 }));
+        Some(powers)
+    }
+}
