@@ -28,6 +28,10 @@ pub(crate) struct Theory {
     pub remarks: Vec<(Span, &'static str)>,
     /// Where a subformula gets a third free variable, and a sentence that says so.
     pub third_variables: Vec<(Span, String)>,
+    /// Whether its variables are pracmln's `?x`, so that every other term is a constant.
+    pub has_question_marks: bool,
+    /// The `#unique` lines of soft templates, which have no use once those are written out.
+    pub unique_directives: Vec<Span>,
 }
 
 impl Theory {
@@ -194,6 +198,8 @@ pub(crate) struct SoftRule {
     pub text: String,
     /// Where the weight stands or would stand. `None` for a rule that a template or an option generated.
     pub weight_span: Option<Span>,
+    /// Whether learning must leave its weight as it is. It then has one.
+    pub is_fixed: bool,
 }
 
 /// A graph axiom. Its predicates are distinct and have the right arities.

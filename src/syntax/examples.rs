@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::files::database::{Entry, entries, sort_named};
-use super::names::vocabulary::{check_arity, unknown_predicate, variable_in_fact};
+use super::names::vocabulary::{check_arity, is_alchemy_variable, unknown_predicate, variable_in_fact};
 use super::scan::fault::{Fault, Parsed};
 use super::scan::word::Word;
 use crate::common::error::Result;
@@ -66,7 +66,7 @@ impl<'a> World<'a> {
     }
 
     fn constant(&mut self, theory: &Theory, sort: SortId, name: Word<'a>) -> Parsed<usize> {
-        if theory.source.dialect == Dialect::Alchemy && name.text.starts_with(char::is_lowercase) {
+        if theory.source.dialect == Dialect::Alchemy && is_alchemy_variable(theory, name.text) {
             return Err(variable_in_fact(name, Dialect::Alchemy));
         }
         Ok(self.position(sort, name.text))
@@ -95,7 +95,7 @@ impl<'a> Reader<'a> {
         let mut examples = Vec::new();
         let mut world = World::new(self.theory);
         let mut bytes = self.bytes_per_example;
-        for entry in entries(text, 0) {
+        for entry in entries(text, 0, self.theory.has_question_marks) {
             match entry? {
                 Entry::Literal { predicate, terms, truth, span } => {
                     self.add_literal(&mut world, predicate, &terms, truth, span)?;

@@ -15,6 +15,8 @@ const NATIVE: [&str; 2] = [
 ];
 const ALCHEMY: &str = "t = {1,...,3} /* c */\nk = 4 {A, \"b c\"}\nF(t, k!)\nP(t) 2 -1\nN\n\
     log(0.9/0.1) F(x,+c) ^ *P(x) <=> N\nF(x,y) ^ F(x,z) => y = z.\n-1 [P(x) v !P(y)], x != y\nEXIST x P(x) => N => x = 1";
+const PRACMLN: &str = "k = {a.1, B}\n*F(t from, k)\nP(t)\n$w = 1/4\n#unique{+?c,+?d}\nlogx($w) F(?x,+?c) ^ F(?x,+?d)\n\
+    #fixweight\n2*3 EXIST ?y (F(?y,+?c)) v *P(b)\n@1 P(?x), F(?x,B) => ?x =/= b\ncount(F(?x,?y)|?x) <= 1.";
 const DATABASE: &str = "F(1, A) // c\n!P(2)\nk = {Z}\nN\n---\n?P(3)";
 const TABLE: &str = "Title;;\r\n\"a\" ; ~a\n0,5;1E-05\n;exp(1/2)\n";
 const PIECES: &str = "( ) [ ] { } , . ... | & ~ ! ? ^ v => -> <=> = != + - * / \" # // /* \n \r ; \t 0 1 n X x é ∀ − \
@@ -49,7 +51,12 @@ fn survives<T>(sample: &str, mut reader: impl FnMut(&str) -> Result<T>) {
 
 #[test]
 fn theories_that_still_read_can_be_rewritten() {
-    let samples = [(NATIVE[0], Dialect::Native), (NATIVE[1], Dialect::Native), (ALCHEMY, Dialect::Alchemy)];
+    let samples = [
+        (NATIVE[0], Dialect::Native),
+        (NATIVE[1], Dialect::Native),
+        (ALCHEMY, Dialect::Alchemy),
+        (PRACMLN, Dialect::Alchemy),
+    ];
     for (sample, dialect) in samples {
         assert_eq!(read(sample).unwrap().source.dialect, dialect);
         survives(sample, read);

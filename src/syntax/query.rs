@@ -46,11 +46,15 @@ fn read_argument<T: Send>(
     })
 }
 
+fn cursor_for<'a>(vocabulary: &Vocabulary, text: &'a str, nesting: Nesting) -> Cursor<'a> {
+    Cursor::new(text, 0, vocabulary.dialect.into(), nesting).with_question_marks(vocabulary.theory.has_question_marks)
+}
+
 fn read(theory: &mut Theory, text: &str, nesting: Nesting) -> Parsed<Formula> {
     let dialect = theory.source.dialect;
     let mut vocabulary = Vocabulary::new(theory, dialect);
     let variables = vocabulary.fresh_variables();
-    let mut cursor = Cursor::new(text, 0, dialect.into(), nesting);
+    let mut cursor = cursor_for(&vocabulary, text, nesting);
     let mut node = match dialect {
         Dialect::Native => formula::<Native>(&mut cursor)?,
         Dialect::Alchemy => {
@@ -70,7 +74,7 @@ fn read_atoms(theory: &mut Theory, text: &str, nesting: Nesting) -> Parsed<Optio
     let dialect = theory.source.dialect;
     let mut vocabulary = Vocabulary::new(theory, dialect);
     let variables = vocabulary.fresh_variables();
-    let (mut cursor, mut nodes) = (Cursor::new(text, 0, dialect.into(), nesting), Vec::new());
+    let (mut cursor, mut nodes) = (cursor_for(&vocabulary, text, nesting), Vec::new());
     while nodes.is_empty() || cursor.eat(Kind::Comma) && cursor.kind() != Kind::End {
         let start = cursor.span();
         let Ok((predicate, terms)) = atom(&mut cursor) else { return Ok(None) };

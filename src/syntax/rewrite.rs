@@ -1,17 +1,21 @@
 //! A theory's text with new weights.
 
 use super::files::include::includes;
+use super::files::question_marks::has_question_marks;
 use super::scan::cursor::{Cursor, Nesting};
 use super::scan::lexer::{Kind, Lexis};
 use super::scan::literal::signed_fraction;
 use crate::common::error::{Error, Result};
 use crate::common::source::{Dialect, FileRole, Source, Span};
-use crate::logic::Theory;
+use crate::logic::{SoftRule, Theory};
+use crate::number::Expression;
 
 /// The theory in its own dialect, with `weights[k]`, one text for each component, on its k-th soft rule.
 ///
 /// Comments and order are kept. Generated rules are written out and includes are copied in, so that the result
 /// needs no option and no other file, and has the same soft rules in the same order.
+///
+/// A fixed rule keeps the weight that it has, and stays fixed.
 ///
 /// `domain` is a new domain line for a native theory.
 pub(crate) fn rewrite_weights(theory: &Theory, weights: &[Vec<String>], domain: Option<&str>) -> Result<String> {
@@ -21,17 +25,23 @@ pub(crate) fn rewrite_weights(theory: &Theory, weights: &[Vec<String>], domain: 
     let mut edits: Vec<Vec<(Span, Edit)>> = theory.source.files.iter().map(|_| Vec::new()).collect();
     let mut appended = String::new();
     for (rule, components) in theory.soft_rules.iter().zip(weights) {
-        let weight = written(components);
+        let weight = if rule.is_fixed { own_weight(&theory.source, rule) } else { written(components) };
         let Some(edits) = edits.get_mut(rule.span.file) else { continue };
         match (rule.weight_span, edits.last_mut()) {
+            (Some(_), _) if rule.is_fixed => {}
             (Some(span), _) if span.start == span.end => edits.push((span, Edit::Text(weight + " "))),
             (Some(span), _) => edits.push((span, Edit::Text(spaced(&theory.source, span, weight)))),
             (None, _) if rule.span.start == rule.span.end => appended += &format!("{weight} {}\n", rule.text),
             (None, Some((span, Edit::Text(lines)))) if *span == rule.span => {
-                *lines += &format!("\n{weight} {}", rule.text)
+                // The directive in the text serves only the first of these lines.
+                let directive = if rule.is_fixed { "\n#fixweight" } else { "" };
+                *lines += &format!("{directive}\n{weight} {}", rule.text)
             }
             (None, _) => edits.push((rule.span, Edit::Text(format!("{weight} {}", rule.text)))),
         }
+    }
+    for &span in &theory.unique_directives {
+        edits[span.file].push((span, Edit::Text(String::new())));
     }
     match (domain, theory.sorts.first().and_then(|sort| sort.declaration)) {
         (Some(line), Some(span)) => edits[span.file].push((span, Edit::Text(line.to_owned()))),
@@ -42,7 +52,33 @@ pub(crate) fn rewrite_weights(theory: &Theory, weights: &[Vec<String>], domain: 
     if !text.ends_with('\n') {
         text.push('\n');
     }
-    Ok(text + &appended)
+    text += &appended;
+    if theory.has_question_marks && !has_question_marks(&text) {
+        text +=
+            &format!("\n// Always true. Its question marks keep the other terms constants.\n{}.\n", tautology(theory));
+    }
+    Ok(text)
+}
+
+/// The weight that a rule has. A plain number keeps its spelling, unless clauses shared it.
+fn own_weight(source: &Source, rule: &SoftRule) -> String {
+    let mut cursor = Cursor::new(source.text(rule.span), 0, Lexis::Alchemy, Nesting::SHALLOW);
+    let start = cursor.span();
+    if signed_fraction(&mut cursor).is_ok_and(|value| rule.log_weights == [Expression::Rational(value)]) {
+        return cursor.word_since(start).text.to_owned();
+    }
+    written(&rule.log_weights.iter().map(ToString::to_string).collect::<Vec<_>>())
+}
+
+/// For a network whose every `?x` was a template's. The fewest arguments add the least to its cost.
+fn tautology(theory: &Theory) -> String {
+    let with_arguments = theory.predicates.iter().filter(|predicate| !predicate.arguments.is_empty());
+    let Some(predicate) = with_arguments.min_by_key(|predicate| predicate.arguments.len()) else {
+        return "?x = ?x".to_owned();
+    };
+    let variables: Vec<String> = (0..predicate.arguments.len()).map(|place| format!("?x{}", place + 1)).collect();
+    let atom = format!("{}({})", predicate.name, variables.join(", "));
+    format!("{atom} v !{atom}")
 }
 
 enum Edit {

@@ -66,15 +66,19 @@ pub(super) fn logarithm(cursor: &mut Cursor) -> Parsed<Expression> {
     let start = cursor.span();
     cursor.advance();
     let argument = as_arithmetic(cursor, parenthesized)?;
-    if matches!(&argument, Expression::Rational(value) if value.is_negative()) {
-        return Err(Fault::input(cursor.since(start), "a negative number has no real logarithm"));
-    }
-    let value = ln(argument, cursor.since(start))?;
+    let value = real_ln(argument, cursor.since(start))?;
     Ok(if negative { negated(value) } else { value })
 }
 
+pub(super) fn real_ln(argument: Expression, span: Span) -> Parsed<Expression> {
+    if matches!(&argument, Expression::Rational(value) if value.is_negative()) {
+        return Err(Fault::input(span, "a negative number has no real logarithm"));
+    }
+    ln(argument, span)
+}
+
 /// Alchemy's names may hold a hyphen, which would swallow the minus of `pi-1`.
-fn as_arithmetic<T>(cursor: &mut Cursor, read: fn(&mut Cursor) -> Parsed<T>) -> Parsed<T> {
+pub(super) fn as_arithmetic<T>(cursor: &mut Cursor, read: impl FnOnce(&mut Cursor) -> Parsed<T>) -> Parsed<T> {
     let lexis = cursor.lexis();
     cursor.set_lexis(Lexis::Native);
     let result = read(cursor);
@@ -129,7 +133,7 @@ fn product(cursor: &mut Cursor) -> Parsed<Expression> {
 }
 
 /// Combines the rational operands into one, which comes first.
-fn fold(
+pub(super) fn fold(
     cursor: &mut Cursor,
     start: Span,
     operands: Vec<Expression>,
@@ -195,14 +199,14 @@ fn parenthesized(cursor: &mut Cursor) -> Parsed<Expression> {
     })
 }
 
-fn negated(value: Expression) -> Expression {
+pub(super) fn negated(value: Expression) -> Expression {
     match value {
         Expression::Rational(value) => Expression::Rational(-value),
         other => Expression::Negative(Box::new(other)),
     }
 }
 
-fn reciprocal(value: Expression, span: Span) -> Parsed<Expression> {
+pub(super) fn reciprocal(value: Expression, span: Span) -> Parsed<Expression> {
     match value {
         Expression::Rational(value) if value.is_zero() => Err(Fault::input(span, "division by zero")),
         Expression::Rational(value) => Ok(Expression::Rational(value.recip())),

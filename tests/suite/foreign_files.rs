@@ -162,3 +162,32 @@ fn long_whole_numbers_count_only_against_the_size_of_a_theory() {
     let weights = vec![format!("ln({})", "7".repeat(20_000)); 40];
     assert!(Theory::parse(&format!("[{}] \\top", weights.join(", "))).is_ok());
 }
+
+#[test]
+fn a_star_closes_a_predicate_as_the_option_does() {
+    let scratch = cases();
+    let (starred, database) = ("tests/cases/starred-ferries.mln", "tests/cases/starred-ferries.db");
+    scratch.write("open.mln", scratch.read(starred).replace("*Ferry", "Ferry"));
+    scratch.output(&["compile", starred, "--evidence", database, "-o", "starred.circ"]);
+    let query = |file: &[&str]| scratch.output(&[&["prob"], file, &["--query", "Visited(South)"]].concat());
+    let expected = query(&["open.mln", "--evidence", database, "--closed", "Ferry"]);
+    assert_eq!(query(&[starred, "--evidence", database]), expected);
+    assert_eq!(query(&["starred.circ"]), expected);
+    assert_ne!(query(&["open.mln", "--evidence", database]), expected);
+}
+
+#[test]
+fn question_marks_reach_queries_data_and_the_learned_network() {
+    let scratch = cases();
+    let file = "tests/cases/marked-variables.mln";
+    assert_eq!(scratch.output(&["eval", file, "--digits", "3"]), "4.00e0");
+    assert_eq!(scratch.output(&["prob", file, "--query", "Hot(tea)", "--digits", "3"]), "7.50e-1");
+    assert_eq!(
+        scratch.output(&["prob", file, "--query", "Hot(?d)"]),
+        scratch.output(&["prob", file, "--query", "Hot"])
+    );
+
+    scratch.write("n.mln", "Hot(drink)\n0 Hot(+?d)").write("d.db", "Hot(tea)\n---\n!Hot(tea)\n---\nHot(tea)");
+    scratch.output(&["learn", "n.mln", "--data", "d.db", "-o", "learned.mln"]);
+    assert_eq!(scratch.output(&["prob", "learned.mln", "--query", "Hot(tea)", "--digits", "3"]), "6.67e-1");
+}

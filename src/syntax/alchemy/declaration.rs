@@ -8,7 +8,7 @@ use crate::common::source::Span;
 use crate::logic::{Formula, PredicateId, Rule, SortId, Term, Variable};
 use crate::number::Expression;
 use crate::syntax::formula::grammar::{Grammar, term};
-use crate::syntax::names::vocabulary::Vocabulary;
+use crate::syntax::names::vocabulary::{Vocabulary, alchemy_constant_advice, is_alchemy_variable};
 use crate::syntax::scan::cursor::Cursor;
 use crate::syntax::scan::fault::{Fault, Parsed};
 use crate::syntax::scan::lexer::Kind;
@@ -60,9 +60,9 @@ impl<'a> Types<'a> {
         }
 
         for member in members.into_iter().flatten() {
-            if member.marked || member.text.starts_with(char::is_lowercase) {
+            if member.marked || is_alchemy_variable(vocabulary.theory, member.text) {
                 return Err(Fault::input(member.span, format!("{member} is a variable, so no type can list it"))
-                    .mend("a constant starts with a capital, or is a number or a quoted string"));
+                    .mend(alchemy_constant_advice(member)));
             }
             vocabulary.list(id, member.text);
         }
@@ -90,7 +90,7 @@ impl<'a> Types<'a> {
         ends && Alchemy::connective(&rest).is_none() && arguments.iter().all(|(name, _)| is_type(name.text))
     }
 
-    pub fn declare_predicate(&mut self, cursor: &mut Cursor<'a>, vocabulary: &mut Vocabulary) -> Parsed<()> {
+    pub fn declare_predicate(&mut self, cursor: &mut Cursor<'a>, vocabulary: &mut Vocabulary) -> Parsed<PredicateId> {
         let (name, arguments) = signature(cursor)?;
         let span = cursor.since(name.span);
         let sorts: Vec<SortId> = arguments.iter().map(|(sort, _)| self.sort(vocabulary, *sort)).collect();
@@ -106,7 +106,7 @@ impl<'a> Types<'a> {
         let marks: Vec<_> = arguments.iter().map(|(_, mark)| *mark).collect();
         let rules = functional_rules(predicate, &sorts, &marks, span)?;
         vocabulary.theory.rules.extend(rules.into_iter().map(|formula| Rule { formula, span }));
-        Ok(())
+        Ok(predicate)
     }
 }
 
@@ -123,13 +123,17 @@ fn range(members: &[Option<Word>]) -> Option<(u64, u64)> {
 /// A type, and how the number of its values compares with 1 if it is marked `!` or `?`.
 type Argument<'a> = (Word<'a>, Option<Comparator>);
 
-fn signature<'a>(cursor: &mut Cursor<'a>) -> Parsed<(Word<'a>, Vec<Argument<'a>>)> {
+pub(super) fn signature<'a>(cursor: &mut Cursor<'a>) -> Parsed<(Word<'a>, Vec<Argument<'a>>)> {
     let name = cursor.expect(Kind::Name, "a predicate")?;
     if cursor.kind() != Kind::Open || cursor.line_is_over() {
         return Ok((name, Vec::new()));
     }
     let arguments = cursor.list(Kind::Close, |cursor| {
         let sort = cursor.expect(Kind::Name, "a type")?;
+        // Tuffy may name an argument after its type.
+        if cursor.kind() == Kind::Name && !cursor.line_is_over() && !cursor.at_name("v") {
+            cursor.advance();
+        }
         let exactly = cursor.eat(Kind::Bang).then_some(Comparator::Equal);
         Ok((sort, exactly.or_else(|| cursor.eat(Kind::Question).then_some(Comparator::AtMost))))
     })?;

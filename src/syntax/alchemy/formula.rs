@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use crate::common::condition::Condition;
 use crate::common::source::Span;
 use crate::syntax::formula::grammar::{
-    Grammar, atom, atom_or_equality, equality, formula, group, negation, starts_equality,
+    Grammar, atom, atom_or_equality, equality, formula, group, negation, plain_term, starts_equality,
+    starts_question_variable,
 };
 use crate::syntax::formula::tree::{Connective, Node, Shape};
 use crate::syntax::names::scope::free_variables;
@@ -47,11 +48,7 @@ impl Grammar for Alchemy {
                 let shape = Shape::Atom(Word { marked: true, ..predicate }, terms.into());
                 Ok(Node { shape, span: cursor.since(start) })
             }
-            _ if starts_quantifier(cursor) => {
-                let witnesses = (!cursor.text().eq_ignore_ascii_case("forall")).then_some(Condition::SOME);
-                cursor.advance();
-                quantified(cursor, &witnesses, start)
-            }
+            _ if starts_quantifier(cursor) => quantifier(cursor, quantifier_body),
             _ => atom_or_equality(cursor),
         }
     }
@@ -59,21 +56,57 @@ impl Grammar for Alchemy {
 
 pub(super) fn starts_quantifier(cursor: &Cursor) -> bool {
     ["exist", "exists", "forall"].iter().any(|keyword| cursor.text().eq_ignore_ascii_case(keyword))
-        && cursor.ahead().kind() == Kind::Name
+        && (cursor.ahead().kind() == Kind::Name || starts_question_variable(&cursor.ahead()))
         && !cursor.ahead().line_is_over()
 }
 
-/// The variables from the cursor on, and the body, which reaches as far right as it can.
-fn quantified<'a>(cursor: &mut Cursor<'a>, witnesses: &Option<Condition>, start: Span) -> Parsed<Node<'a>> {
-    let variable = cursor.expect(Kind::Name, "a variable")?;
-    if !variable.text.starts_with(char::is_lowercase) {
-        return Err(Fault::input(variable.span, format!("{variable} is a constant, so it cannot be quantified"))
-            .mend("in the Alchemy dialect, variables start with a lowercase letter"));
-    }
+type Body<'a> = fn(&mut Cursor<'a>) -> Parsed<Node<'a>>;
+
+/// The quantifier at the cursor, with its variables and what `body` reads.
+pub(super) fn quantifier<'a>(cursor: &mut Cursor<'a>, body: Body<'a>) -> Parsed<Node<'a>> {
+    let start = cursor.span();
+    let witnesses = (!cursor.text().eq_ignore_ascii_case("forall")).then_some(Condition::SOME);
+    cursor.advance();
+    quantified(cursor, &witnesses, start, body)
+}
+
+/// The variables from the cursor on, and the body.
+fn quantified<'a>(
+    cursor: &mut Cursor<'a>,
+    witnesses: &Option<Condition>,
+    start: Span,
+    body: Body<'a>,
+) -> Parsed<Node<'a>> {
+    let variable = bound_variable(cursor)?;
     let body = cursor.nested(|cursor| {
-        if cursor.eat(Kind::Comma) { quantified(cursor, witnesses, start) } else { formula::<Alchemy>(cursor) }
+        if cursor.eat(Kind::Comma) { quantified(cursor, witnesses, start, body) } else { body(cursor) }
     })?;
     Ok(Node::quantified(witnesses.clone(), variable, body, cursor.since(start)))
+}
+
+fn bound_variable<'a>(cursor: &mut Cursor<'a>) -> Parsed<Word<'a>> {
+    let start = cursor.span();
+    if starts_question_variable(cursor) {
+        cursor.advance();
+        plain_term(cursor)?;
+        return Ok(cursor.word_since(start));
+    }
+    let variable = cursor.expect(Kind::Name, "a variable")?;
+    let advice = match cursor.has_question_marks() {
+        true => "in a network that has `?x`, every variable starts with `?`",
+        false if variable.text.starts_with(char::is_lowercase) => return Ok(variable),
+        false => "in the Alchemy dialect, variables start with a lowercase letter",
+    };
+    Err(Fault::input(variable.span, format!("{variable} is a constant, so it cannot be quantified")).mend(advice))
+}
+
+/// It reaches as far right as it can. In pracmln's `EXIST ?x (…)` it ends with the parentheses.
+fn quantifier_body<'a>(cursor: &mut Cursor<'a>) -> Parsed<Node<'a>> {
+    if cursor.has_question_marks() && cursor.kind() == Kind::Open {
+        group::<Alchemy>(cursor, Kind::Close)
+    } else {
+        formula::<Alchemy>(cursor)
+    }
 }
 
 /// Forclift's `, x != y` after the formula `node`.

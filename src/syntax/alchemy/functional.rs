@@ -3,14 +3,16 @@
 use std::collections::BTreeSet;
 
 use crate::common::condition::{Comparator, Condition};
+use crate::logic::Theory;
 use crate::syntax::formula::tree::{Connective, Node, Shape};
+use crate::syntax::names::vocabulary::is_alchemy_variable;
 use crate::syntax::scan::word::Word;
 
 /// Whether it is positive, and its atom or equality.
 type Literal<'n, 'a> = (bool, &'n Node<'a>);
 
 /// The hard rule `rule` as `∃≤1 y φ(x,y)`, if as a clause it says just that. φ is a conjunction of literals.
-pub(super) fn as_at_most_one<'a>(rule: &Node<'a>) -> Option<Node<'a>> {
+pub(super) fn as_at_most_one<'a>(theory: &Theory, rule: &Node<'a>) -> Option<Node<'a>> {
     let (mut rule, mut literals) = (rule.unbracketed(), Vec::new());
     while let Shape::Quantified(outer) = &rule.shape
         && outer.witnesses.is_none()
@@ -18,7 +20,7 @@ pub(super) fn as_at_most_one<'a>(rule: &Node<'a>) -> Option<Node<'a>> {
         rule = outer.body.unbracketed();
     }
     collect_disjuncts(rule, true, &mut literals)?;
-    let is_variable = |term: &Word| term.text.starts_with(char::is_lowercase);
+    let is_variable = |term: &Word| is_alchemy_variable(theory, term.text);
     let equates_variables = |(positive, node): &Literal| {
         *positive && matches!(&node.shape, Shape::Equal(terms) if terms.iter().all(is_variable))
     };

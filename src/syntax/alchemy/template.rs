@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::common::source::FileRole;
-use crate::logic::SortId;
+use crate::logic::{Sort, SortId};
 use crate::syntax::build::builder::Builder;
 use crate::syntax::build::soft::WrittenRule;
 use crate::syntax::files::database::{Entry, entries, sort_named};
@@ -52,7 +52,7 @@ pub(super) fn collect_example_constants<'n, 'a: 'n>(
         return Ok(());
     }
     for (index, file) in builder.source.files.iter().enumerate().filter(|(_, file)| file.role == FileRole::Examples) {
-        for entry in entries(&file.text, index) {
+        for entry in entries(&file.text, index, vocabulary.theory.has_question_marks) {
             let constants: Vec<(Word, SortId)> = match entry? {
                 Entry::Literal { predicate, terms, .. } => {
                     let predicate = vocabulary.predicate_of_arity(predicate, terms.len())?;
@@ -73,16 +73,19 @@ pub(super) fn collect_example_constants<'n, 'a: 'n>(
 }
 
 /// Passes each instance of `rule` to `add`. The first `+x` varies slowest, and the signs fastest, positive first.
+///
+/// The `unique` variables of one type take each set of different constants once, in the type's order.
 pub(super) fn expand(
     builder: &mut Builder,
     rule: &WrittenRule,
+    unique: &[Word],
     mut add: impl FnMut(&mut Builder, WrittenRule) -> Parsed<()>,
 ) -> Parsed<()> {
     let variables = ranging_variables(builder, &rule.node)?;
+    let ascending = ascending_pairs(builder, &variables, unique)?;
     let stars = marked_atoms(&rule.node).count();
     let theory = &builder.vocabulary.theory;
-    let size = |sort: SortId| theory.sorts[sort].size.unwrap_or(0).max(theory.sorts[sort].roster.ids.len() as u64);
-    let sizes: Vec<u64> = variables.iter().map(|&(_, sort)| size(sort)).collect();
+    let sizes: Vec<u64> = variables.iter().map(|&(_, sort)| constant_count(&theory.sorts[sort])).collect();
     let choices = sizes.iter().map(|&size| usize::try_from(size).unwrap_or(usize::MAX));
     let count = choices.chain(std::iter::repeat_n(2, stars)).fold(1, usize::saturating_mul);
     let instance_size = (rule.span.end - rule.span.start).max(16) + rule.weight_size();
@@ -94,10 +97,13 @@ pub(super) fn expand(
     let constants: Vec<Vec<String>> = variables.iter().zip(&sizes).map(names).collect();
     for index in 0..count {
         let mut rest = index >> stars;
-        let mut values = HashMap::new();
-        for ((variable, _), names) in variables.iter().zip(&constants).rev() {
-            values.insert(variable.text, names[rest % names.len()].as_str());
-            rest /= names.len();
+        let (mut values, mut positions) = (HashMap::new(), vec![0; variables.len()]);
+        for (((variable, _), names), position) in variables.iter().zip(&constants).zip(&mut positions).rev() {
+            (*position, rest) = (rest % names.len(), rest / names.len());
+            values.insert(variable.text, names[*position].as_str());
+        }
+        if ascending.iter().any(|&(earlier, later)| positions[earlier] >= positions[later]) {
+            continue;
         }
         let mut signs = (0..stars).rev().map(|star| index >> star & 1 == 0);
         let mut instance = rule.clone();
@@ -108,6 +114,30 @@ pub(super) fn expand(
         add(builder, instance)?;
     }
     Ok(())
+}
+
+fn constant_count(sort: &Sort) -> u64 {
+    sort.size.unwrap_or(0).max(sort.roster.ids.len() as u64)
+}
+
+/// Places in `variables`: each `unique` one, paired with the next of its sort.
+fn ascending_pairs(builder: &Builder, variables: &[(Word, SortId)], unique: &[Word]) -> Parsed<Vec<(usize, usize)>> {
+    let mut unused: HashMap<&str, usize> = variables.iter().map(|(variable, _)| variable.text).zip(0..).collect();
+    let (mut by_sort, mut pairs) = (HashMap::<SortId, Vec<usize>>::new(), Vec::new());
+    for name in unique {
+        let Some(place) = unused.remove(name.text) else {
+            return Err(Fault::input(name.span, format!("{name} is listed twice, or has no `+` in the next formula")));
+        };
+        let (sort, earlier) =
+            (&builder.vocabulary.theory.sorts[variables[place].1], by_sort.entry(variables[place].1).or_default());
+        pairs.extend(earlier.last().map(|&previous| (previous, place)));
+        earlier.push(place);
+        if earlier.len() as u64 > constant_count(sort) {
+            let cause = format!("the type {} has too few constants to give {name} one of its own", quoted(&sort.name));
+            return Err(Fault::input(name.span, cause));
+        }
+    }
+    Ok(pairs)
 }
 
 /// Each `+x` once, with its sort.
@@ -124,7 +154,7 @@ fn ranging_variables<'a>(builder: &Builder, node: &Node<'a>) -> Parsed<Vec<(Word
     for variable in marked_variables(node) {
         let Some(id) = sorts.remove(&(variable.text, None)) else { continue };
         let sort = &builder.vocabulary.theory.sorts[id];
-        if sort.size.unwrap_or(0) == 0 && sort.roster.ids.is_empty() {
+        if constant_count(sort) == 0 {
             let cause = format!("{variable} ranges over the type {}, which has no constants", quoted(&sort.name));
             return Err(Fault::input(variable.span, cause).mend("declare them, or give a database that names them"));
         }
@@ -145,7 +175,8 @@ fn instantiate<'a>(
         _ => return node.parts_mut().iter_mut().map(|part| instantiate(part, values, signs)).sum(),
     };
     let mut added = 0;
-    for term in terms {
+    // To pracmln, `?x` is another variable than `+?x`.
+    for term in terms.iter_mut().filter(|term| term.marked || !term.text.starts_with('?')) {
         if let Some(constant) = values.get(term.text) {
             *term = Word::new(constant, term.span);
             added += constant.len();

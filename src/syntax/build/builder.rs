@@ -28,7 +28,7 @@ impl<'a> Builder<'a> {
     pub fn read_databases(&mut self) -> Parsed<()> {
         let databases = self.source.files.iter().enumerate().filter(|(_, file)| file.role == FileRole::Database);
         for (index, file) in databases {
-            for entry in entries(&file.text, index) {
+            for entry in entries(&file.text, index, self.vocabulary.theory.has_question_marks) {
                 match entry? {
                     Entry::Literal { predicate, terms, truth, span } => {
                         self.add_fact(predicate, &terms, truth, span, Origin::Database)?;

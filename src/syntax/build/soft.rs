@@ -28,6 +28,8 @@ pub(crate) struct WrittenRule<'a> {
     pub weight_span: Span,
     /// The formula and its guards.
     pub span: Span,
+    /// Whether learning must leave its weight as it is.
+    pub is_fixed: bool,
 }
 
 impl WrittenRule<'_> {
@@ -50,11 +52,11 @@ impl Builder<'_> {
         }
         if clauses.is_empty() {
             let written = (!is_generated).then_some((rule.weight_span, rule.span));
-            return self.push_soft(guarded(rule.node, rule.guards), rule.log_weights, span, written);
+            return self.push_soft(guarded(rule.node, rule.guards), rule.log_weights, rule.is_fixed, span, written);
         }
         for (share, clause) in clauses {
             let log_weights = rule.log_weights.iter().map(|weight| scaled(weight, &share)).collect();
-            self.push_soft(guarded(clause, rule.guards.clone()), log_weights, span, None)?;
+            self.push_soft(guarded(clause, rule.guards.clone()), log_weights, rule.is_fixed, span, None)?;
         }
         Ok(())
     }
@@ -75,7 +77,8 @@ impl Builder<'_> {
         let variables = self.vocabulary.fresh_variables();
         for (name, arity) in unweighed {
             let terms = variables[..arity].iter().map(|variable| Word::new(variable, span)).collect();
-            self.push_soft(Node { shape: Shape::Atom(Word::new(&name, span), terms), span }, Vec::new(), span, None)?;
+            let node = Node { shape: Shape::Atom(Word::new(&name, span), terms), span };
+            self.push_soft(node, Vec::new(), false, span, None)?;
         }
         Ok(())
     }
@@ -95,6 +98,7 @@ impl Builder<'_> {
         &mut self,
         node: Node,
         log_weights: Vec<Expression>,
+        is_fixed: bool,
         span: Span,
         written: Option<(Span, Span)>,
     ) -> Parsed<()> {
@@ -104,7 +108,7 @@ impl Builder<'_> {
             None => print(self.source, &node),
         };
         let weight_span = written.map(|(weight_span, _)| weight_span);
-        self.vocabulary.theory.soft_rules.push(SoftRule { formula, log_weights, span, text, weight_span });
+        self.vocabulary.theory.soft_rules.push(SoftRule { formula, log_weights, span, text, weight_span, is_fixed });
         Ok(())
     }
 }
@@ -133,7 +137,7 @@ fn scaled(weight: &Expression, share: &BigRational) -> Expression {
     }
 }
 
-fn size(weight: &Expression) -> usize {
+pub(crate) fn size(weight: &Expression) -> usize {
     1 + match weight {
         Expression::Rational(value) | Expression::Root(value) => {
             (value.numer().bits() + value.denom().bits()) as usize / 8

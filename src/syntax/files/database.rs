@@ -1,11 +1,14 @@
 //! The lines of a `.db` file.
 
+use num_traits::{One, Zero};
+
 use crate::common::source::{Dialect, Span};
 use crate::logic::{SortId, Theory};
 use crate::syntax::formula::grammar::{atom, term};
 use crate::syntax::scan::cursor::{Cursor, Nesting};
 use crate::syntax::scan::fault::{Fault, Parsed};
 use crate::syntax::scan::lexer::{EQUALS, Kind, Lexis};
+use crate::syntax::scan::literal::decimal_or_pointed;
 use crate::syntax::scan::word::Word;
 
 pub(crate) enum Entry<'a> {
@@ -25,8 +28,8 @@ pub(crate) enum Entry<'a> {
 }
 
 /// The entries of the file with index `file`, up to the first fault.
-pub(crate) fn entries(text: &str, file: usize) -> impl Iterator<Item = Parsed<Entry<'_>>> {
-    let mut cursor = Cursor::new(text, file, Lexis::Database, Nesting::SHALLOW);
+pub(crate) fn entries(text: &str, file: usize, has_question_marks: bool) -> impl Iterator<Item = Parsed<Entry<'_>>> {
+    let mut cursor = Cursor::new(text, file, Lexis::Database, Nesting::SHALLOW).with_question_marks(has_question_marks);
     let mut has_failed = false;
     std::iter::from_fn(move || {
         let entry = (!has_failed && cursor.kind() != Kind::End).then(|| entry(&mut cursor))?;
@@ -40,10 +43,8 @@ fn entry<'a>(cursor: &mut Cursor<'a>) -> Parsed<Entry<'a>> {
     if cursor.eat(Kind::Separator) {
         return Ok(Entry::Separator(start));
     }
-    if cursor.kind() == Kind::Number {
-        return Err(Fault::input(start, "evidence with a probability is not supported"));
-    }
-    let truth = match cursor.kind() {
+    let is_affirmed = cursor.kind() != Kind::Number || certainty(cursor)?;
+    let mut truth = match cursor.kind() {
         Kind::Bang | Kind::Tilde => Some(false),
         Kind::Question => None,
         _ => Some(true),
@@ -57,10 +58,48 @@ fn entry<'a>(cursor: &mut Cursor<'a>) -> Parsed<Entry<'a>> {
         cursor.advance();
         return Ok(Entry::Members { sort: predicate, names: cursor.list(Kind::CloseBrace, term)? });
     }
+    if cursor.kind() == EQUALS && !cursor.line_is_over() {
+        let is_true = truth_value(cursor)?;
+        truth = truth.map(|truth| truth == is_true);
+    } else if matches!(cursor.kind(), Kind::Number | Kind::Minus) && !cursor.line_is_over() {
+        return Err(Fault::input(cursor.span(), "soft evidence and real-valued atoms are not supported")
+            .mend("an atom is true, or false with `!`"));
+    }
     if !(cursor.eat(Kind::Comma) || cursor.eat(Kind::Period) || cursor.line_is_over()) {
         return Err(cursor.unexpected("the end of the line").mend("a database has one ground atom a line"));
     }
-    Ok(Entry::Literal { predicate, terms, truth, span })
+    Ok(Entry::Literal { predicate, terms, truth: truth.map(|truth| truth == is_affirmed), span })
+}
+
+/// The probability before a literal, which must be 1 or 0.
+fn certainty(cursor: &mut Cursor) -> Parsed<bool> {
+    let start = cursor.span();
+    let probability = decimal_or_pointed(cursor)?;
+    if cursor.kind() == EQUALS {
+        return Err(function_value(cursor));
+    } else if !probability.is_zero() && !probability.is_one() {
+        return Err(
+            Fault::input(start, "soft evidence is not supported").mend("evidence with a probability must have 1 or 0")
+        );
+    } else if cursor.line_is_over() {
+        return Err(Fault::input(start, "this probability has no atom on its line"));
+    }
+    Ok(probability.is_one())
+}
+
+/// ProbCog's `= True` or `= False` after an atom.
+fn truth_value(cursor: &mut Cursor) -> Parsed<bool> {
+    let value = cursor.ahead();
+    if !value.at_name("True") && !value.at_name("False") {
+        return Err(function_value(cursor));
+    }
+    *cursor = value.ahead();
+    Ok(value.at_name("True"))
+}
+
+fn function_value(equals: &Cursor) -> Fault {
+    Fault::input(equals.span(), "this gives a function its value, and functions are not supported")
+        .mend("write an atom with the value as one more argument")
 }
 
 /// The native dialect has one sort, which goes by any name.

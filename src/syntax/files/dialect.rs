@@ -45,6 +45,7 @@ fn guess_dialect(text: &str, unquoted_includes: usize) -> Dialect {
             Kind::Forall | Kind::Exists | Kind::Truth(_) => native += 1,
             Kind::Bang | Kind::Question | Kind::Caret | Kind::FatArrow | Kind::FatDoubleArrow => alchemy += 1,
             Kind::Include | Kind::Ellipsis | Kind::Quoted => alchemy += 1,
+            Kind::Star if cursor.line_is_over() && is_starred_atom(next) => alchemy += 1,
             Kind::OpenBrace | Kind::CloseBrace => in_braces = cursor.kind() == Kind::OpenBrace,
             Kind::Name if in_braces => drop(members.insert(cursor.text())),
             Kind::Name if next.kind() == EQUALS && cursor.line_is_over() => {
@@ -97,6 +98,11 @@ fn may_declare(atom: Cursor) -> bool {
     atom.line_is_over() && (!is_closed || ends && rest.kind() != Kind::Period)
 }
 
+/// In the native dialect, only a factor of a weight can follow a star and take parentheses.
+fn is_starred_atom(name: Cursor) -> bool {
+    name.kind() == Kind::Name && name.ahead().kind() == Kind::Open && !["exp", "ln", "root"].contains(&name.text())
+}
+
 fn is_quantifier(name: &str) -> bool {
     ["exist", "forall"].iter().any(|keyword| name.eq_ignore_ascii_case(keyword))
 }
@@ -109,6 +115,7 @@ mod tests {
     fn content_decides() {
         let native = [
             "Tree[E]",
+            "[2\n*ln(3)] Q",
             "1.5 P(X)",
             "P(ann)\nV = {ann}",
             "P(v0)\nv = 2",
@@ -129,6 +136,7 @@ mod tests {
             "P(t)\n1 P(x)",
             "t = {A}\nP(t)",
             "P(t) 2 -1",
+            "*P(t)\n1 P(x)",
             "P(t)\n1 P(Ann)",
             "t = {X}\nP(t)\n1 P(X)",
             "P(t)\n1 P(x)\n2 P(X)",

@@ -3,4 +3,5 @@
 pub(super) mod database;
 pub(super) mod dialect;
 pub(super) mod include;
+pub(super) mod question_marks;
 pub(super) mod read;

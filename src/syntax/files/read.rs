@@ -94,13 +94,18 @@ fn beside(includer: &Path, target: impl AsRef<Path>) -> PathBuf {
     includer.parent().unwrap_or(Path::new("")).join(target)
 }
 
+/// pracmln writes `<file.mln>` for a file of the same project.
+fn without_angles(target: &str) -> &str {
+    target.strip_prefix('<').and_then(|inside| inside.strip_suffix('>')).unwrap_or(target)
+}
+
 /// Adds a file for each directive, in the order that a reader meets them, so that parsing needs no names.
 /// A file that was included before is added empty.
 fn add_includes(source: &mut Source, path: &Path) -> Result<()> {
     let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let directives = |source: &Source, file: usize| {
         let found = includes(&source.files[file].text, file).take(INCLUDE_LIMIT + 1);
-        found.map(|target| (PathBuf::from(target.text), target.span)).collect::<Vec<_>>().into_iter()
+        found.map(|target| (PathBuf::from(without_angles(target.text)), target.span)).collect::<Vec<_>>().into_iter()
     };
     let mut seen = HashSet::new();
     let mut bytes = source.files[0].text.len();

@@ -3,7 +3,7 @@
 use super::tree::{Connective, Node, Shape};
 use crate::syntax::scan::cursor::Cursor;
 use crate::syntax::scan::fault::{Fault, Parsed};
-use crate::syntax::scan::lexer::{DIFFERS, EQUALS, Kind, Lexis};
+use crate::syntax::scan::lexer::{DIFFERS, EQUALS, Kind, Lexis, punctuated_length};
 use crate::syntax::scan::word::Word;
 
 pub(crate) trait Grammar {
@@ -65,6 +65,28 @@ pub(crate) fn negation<'a, G: Grammar>(cursor: &mut Cursor<'a>) -> Parsed<Node<'
 pub(crate) fn term<'a>(cursor: &mut Cursor<'a>) -> Parsed<Word<'a>> {
     let marked = cursor.lexis() == Lexis::Alchemy && cursor.eat(Kind::Plus);
     let start = cursor.span();
+    if starts_question_variable(cursor) {
+        cursor.advance();
+        plain_term(cursor)?;
+    } else if let Some(length) = cursor.has_question_marks().then(|| punctuated_length(cursor.rest())).flatten() {
+        cursor.advance_within(length);
+    } else {
+        plain_term(cursor)?;
+    }
+    let word = Word { marked, ..cursor.word_since(start) };
+    if cursor.kind() == Kind::Open && cursor.gap().is_empty() {
+        return Err(Fault::input(word.span, format!("{word} is used as a function, and functions are not supported"))
+            .mend("use a binary predicate that has exactly one value"));
+    }
+    Ok(word)
+}
+
+pub(crate) fn starts_question_variable(cursor: &Cursor) -> bool {
+    cursor.has_question_marks() && cursor.at_marked_name("?")
+}
+
+/// Passes over a name, a number or a string.
+pub(crate) fn plain_term(cursor: &mut Cursor) -> Parsed<()> {
     if cursor.kind() == Kind::Minus && cursor.ahead().kind() == Kind::Number && cursor.ahead().gap().is_empty() {
         cursor.advance();
     }
@@ -76,12 +98,7 @@ pub(crate) fn term<'a>(cursor: &mut Cursor<'a>) -> Parsed<Word<'a>> {
     if cursor.kind() == Kind::Name && cursor.gap().is_empty() {
         cursor.advance();
     }
-    let word = Word { marked, ..cursor.word_since(start) };
-    if cursor.kind() == Kind::Open && cursor.gap().is_empty() {
-        return Err(Fault::input(word.span, format!("{word} is used as a function, and functions are not supported"))
-            .mend("use a binary predicate that has exactly one value"));
-    }
-    Ok(word)
+    Ok(())
 }
 
 /// A predicate's name and, unless it is bare, its terms.

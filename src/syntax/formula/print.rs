@@ -46,7 +46,12 @@ impl Printer<'_> {
             Shape::Quantified(quantified) if self.is_alchemy => {
                 let quantifier = if quantified.witnesses.is_some() { "EXIST" } else { "FORALL" };
                 self.text += &format!("{quantifier} {} ", quantified.variable.text);
-                self.node(&quantified.body);
+                // After `?x`, parentheses end the quantifier's reach, so they must hold all of its body.
+                if quantified.variable.text.starts_with('?') {
+                    self.parenthesized(&quantified.body);
+                } else {
+                    self.node(&quantified.body);
+                }
             }
             // No rewrite looks inside the remaining forms, which are all native.
             _ => self.text += &on_one_line(self.source.text(node.span), Lexis::Native),
@@ -59,13 +64,13 @@ impl Printer<'_> {
             Shape::Quantified(_) => self.is_alchemy,
             _ => false,
         };
-        if needs_parentheses {
-            self.text.push('(');
-            self.node(node);
-            self.text.push(')');
-        } else {
-            self.node(node);
-        }
+        if needs_parentheses { self.parenthesized(node) } else { self.node(node) }
+    }
+
+    fn parenthesized(&mut self, node: &Node) {
+        self.text.push('(');
+        self.node(node);
+        self.text.push(')');
     }
 
     fn spelling(&self, connective: Connective) -> &'static str {

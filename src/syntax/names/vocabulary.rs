@@ -92,7 +92,7 @@ impl<'t> Vocabulary<'t> {
     /// Whether `name` is a variable where no quantifier binds it.
     pub fn is_variable(&self, name: &str, origin: Origin) -> bool {
         match self.dialect {
-            Dialect::Alchemy => name.starts_with(char::is_lowercase),
+            Dialect::Alchemy => is_alchemy_variable(self.theory, name),
             Dialect::Native => origin != Origin::Database && name.starts_with(char::is_uppercase) && !self.has(0, name),
         }
     }
@@ -136,7 +136,11 @@ impl<'t> Vocabulary<'t> {
     pub fn fresh_variables(&self) -> Vec<String> {
         let variable = |index: usize| {
             let stem = ["x", "y", "z"].get(index).map_or_else(|| format!("x{}", index + 1), ToString::to_string);
-            let mut name = if self.dialect == Dialect::Native { stem.to_uppercase() } else { stem };
+            let mut name = match self.dialect {
+                Dialect::Native => stem.to_uppercase(),
+                Dialect::Alchemy if self.theory.has_question_marks => format!("?{stem}"),
+                Dialect::Alchemy => stem,
+            };
             while !self.is_variable(&name, Origin::Query) {
                 name.push('_');
             }
@@ -169,6 +173,19 @@ fn key(predicate: &Predicate) -> String {
     predicate.order.map_or_else(|| predicate.name.clone(), |order| format!("{order:?}."))
 }
 
+pub(crate) fn is_alchemy_variable(theory: &Theory, name: &str) -> bool {
+    if theory.has_question_marks { name.starts_with('?') } else { name.starts_with(char::is_lowercase) }
+}
+
+/// How to write a constant in the place of the variable `name`.
+pub(crate) fn alchemy_constant_advice(name: Word) -> &'static str {
+    if name.text.starts_with('?') {
+        "a constant has no `?`"
+    } else {
+        "a constant starts with a capital, or is a number or a quoted string"
+    }
+}
+
 pub(crate) fn unknown_predicate(theory: &Theory, name: Word) -> Fault {
     Fault::input(name.span, format!("the theory has no predicate {name}"))
         .suggest(name.text, theory.predicates.iter().map(|known| &known.name))
@@ -186,6 +203,6 @@ pub(crate) fn check_arity(predicate: &Predicate, name: Word, arity: usize) -> Pa
 pub(crate) fn variable_in_fact(name: Word, dialect: Dialect) -> Fault {
     Fault::input(name.span, format!("{name} is a variable, and evidence must be ground")).mend(match dialect {
         Dialect::Native => "a constant starts with a lowercase letter, unless the domain lists it",
-        Dialect::Alchemy => "a constant starts with a capital, or is a number or a quoted string",
+        Dialect::Alchemy => alchemy_constant_advice(name),
     })
 }

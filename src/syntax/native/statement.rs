@@ -63,7 +63,8 @@ fn statement<'a>(cursor: &mut Cursor<'a>, in_list: bool) -> Parsed<Statement<'a>
 
     let formula_start = cursor.span();
     let node = formula::<Native>(cursor)?;
-    let rule = WrittenRule { node, guards: Vec::new(), log_weights, weight_span, span: cursor.since(formula_start) };
+    let span = cursor.since(formula_start);
+    let rule = WrittenRule { node, guards: Vec::new(), log_weights, weight_span, span, is_fixed: false };
     cursor.eat(Kind::Ampersand);
     let is_fact = rule.node.as_literal().is_some() && (in_list || cursor.kind() == Kind::Comma);
     let period = cursor.span();

@@ -35,6 +35,7 @@ pub(crate) struct Cursor<'a> {
     text: &'a str,
     file: usize,
     lexis: Lexis,
+    has_question_marks: bool,
     token: Token,
     previous_end: usize,
     levels_left: usize,
@@ -44,7 +45,17 @@ pub(crate) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str, file: usize, lexis: Lexis, nesting: Nesting) -> Self {
         let token = token_at(text, 0, lexis);
-        Self { text, file, lexis, token, previous_end: 0, levels_left: nesting.0, arithmetic_left: ARITHMETIC_LIMIT }
+        let (levels_left, arithmetic_left) = (nesting.0, ARITHMETIC_LIMIT);
+        Self { text, file, lexis, has_question_marks: false, token, previous_end: 0, levels_left, arithmetic_left }
+    }
+
+    /// Whether to read terms as pracmln does: `?x` is a variable, and a constant may hold punctuation.
+    pub fn with_question_marks(self, has_question_marks: bool) -> Self {
+        Self { has_question_marks, ..self }
+    }
+
+    pub fn has_question_marks(&self) -> bool {
+        self.has_question_marks
     }
 
     pub fn lexis(&self) -> Lexis {
@@ -65,9 +76,14 @@ impl<'a> Cursor<'a> {
         &self.text[self.token.start..self.token.end]
     }
 
+    /// From the current token to the end of the text.
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.token.start..]
+    }
+
     /// From the current token to the end of its line.
     pub fn rest_of_line(&self) -> &'a str {
-        self.text[self.token.start..].split('\n').next().unwrap_or_default()
+        self.rest().split('\n').next().unwrap_or_default()
     }
 
     /// The spaces and comments before the current token.
@@ -121,6 +137,12 @@ impl<'a> Cursor<'a> {
 
     pub fn at_name(&self, name: &str) -> bool {
         self.kind() == Kind::Name && self.text() == name
+    }
+
+    /// Whether the current token is `mark`, and a name or a number touches it.
+    pub fn at_marked_name(&self, mark: &str) -> bool {
+        let touches = |name: Self| matches!(name.kind(), Kind::Name | Kind::Number) && name.gap().is_empty();
+        self.text() == mark && touches(self.ahead())
     }
 
     pub fn eat(&mut self, kind: Kind) -> bool {

@@ -3,6 +3,9 @@
 use crate::common::condition::Comparator;
 use crate::common::source::Dialect;
 
+/// The most characters of a constant with punctuation. Looking further would make `A.A.A.…` take quadratic time.
+const PUNCTUATED_LIMIT: usize = 256;
+
 /// The kinds of text differ in what a name may hold and in what `#` begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Lexis {
@@ -165,6 +168,25 @@ fn name_length(rest: &str, lexis: Lexis) -> usize {
         _ => character.is_alphanumeric() || character == '_',
     };
     rest.char_indices().find(|&next| !belongs(next)).map_or(rest.len(), |(at, _)| at)
+}
+
+/// The length of the constant that `rest` begins with in pracmln's grammar, where `cup.n.01` and `12:30` are names.
+pub(crate) fn punctuated_length(rest: &str) -> Option<usize> {
+    let belongs = |&(at, character): &(usize, char)| match character {
+        '/' => !rest[at + 1..].starts_with(['/', '*']),
+        '!' => !rest[at + 1..].starts_with('='),
+        _ => character.is_alphanumeric() || "_-'.:;$~\\".contains(character),
+    };
+    let (length, _) = rest.char_indices().chain([(rest.len(), ' ')]).take(PUNCTUATED_LIMIT).find(|c| !belongs(c))?;
+    // A final point closes a hard rule, unless the formula goes on.
+    let goes_on = || {
+        let next = token_at(rest, length, Lexis::Alchemy);
+        let is_connective = matches!(next.kind, Kind::Caret | Kind::FatArrow | Kind::FatDoubleArrow | Kind::Compare(_));
+        is_connective
+            || matches!(next.kind, Kind::Comma | Kind::Close | Kind::CloseSquare | Kind::CloseBrace)
+            || !next.starts_line && &rest[next.start..next.end] == "v"
+    };
+    Some(if rest[..length].ends_with('.') && !goes_on() { length - 1 } else { length }).filter(|&length| length > 0)
 }
 
 /// A final point is left out, because it may close a hard rule.
