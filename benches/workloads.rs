@@ -1,6 +1,6 @@
 //! Times the `cellsum` command as a whole process, and prints Markdown tables.
 //!
-//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse] [estimates]` runs only the named tables.
+//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse] [evidence] [estimates]` runs only the named tables.
 
 use std::fmt::Write;
 use std::fs;
@@ -137,6 +137,19 @@ impl Bench {
         }
     }
 
+    /// A count and all marginals, given who knows whom along a path.
+    fn evidence(&self) {
+        println!("| people | `Knows` | count, s | all marginals, s |\n|--:|---|--:|--:|");
+        for (people, knows) in [(2000, "closed"), (20_000, "closed"), (200, "open"), (2000, "open")] {
+            let facts = (1..people).map(|person| format!("Knows(P{}, P{person})\n", person - 1));
+            self.write("path.db", &facts.collect::<String>());
+            let closed = if knows == "closed" { " --closed Knows" } else { "" };
+            let job = format!("THEORIES/word-of-mouth.mln --evidence path.db --ring real{closed}");
+            let [count, marginals] = ["eval", "prob --query Buys"].map(|task| self.seconds(&format!("{task} {job}")));
+            println!("| {people} | {knows} | {count:.2} | {marginals:.2} |");
+        }
+    }
+
     fn reuse(&self) {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut rows = String::from("infl,sm,~sm\n");
@@ -185,7 +198,7 @@ fn main() {
     let workloads: Vec<Workload> = include_str!("workloads.csv").lines().skip(1).map(workload).collect();
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let bench = Bench { folder: tempfile::tempdir().expect("there is a scratch folder") };
-    for table in ["small", "large", "threads", "reuse", "estimates"]
+    for table in ["small", "large", "threads", "reuse", "evidence", "estimates"]
         .into_iter()
         .filter(|table| chosen.is_empty() || chosen.iter().any(|name| name == table))
     {
@@ -194,6 +207,7 @@ fn main() {
             "large" => bench.large(&workloads),
             "threads" => bench.threads(),
             "reuse" => bench.reuse(),
+            "evidence" => bench.evidence(),
             _ => bench.estimates(&workloads),
         }
         println!();

@@ -2,6 +2,7 @@
 //!
 //! A [`Theory`] compiles once into a [`Circuit`], which is then evaluated at any domain size and under any weights, as
 //! the [`Options`] say. A result is a [`Value`]: exact, modular, or real or complex with every digit proved.
+//! A theory with no lifted route is compiled for one size at a time, as [`Grounding`] describes.
 //!
 //! ```
 //! use cellsum::{Arithmetic, Circuit, Options, Theory};
@@ -31,6 +32,7 @@ mod circuit;
 pub mod cli;
 mod common;
 mod compile;
+mod elimination;
 mod eval;
 mod geometry;
 mod learn;
@@ -52,7 +54,7 @@ pub mod front_end {
 
 pub use common::control::{Control, Event};
 pub use common::error::{Error, ErrorKind, Result};
-pub use common::source::Dialect;
+pub use common::source::{Dialect, Grounding};
 pub use eval::{Arithmetic, Method};
 pub use geometry::Hyperplane;
 pub use num_bigint::BigInt;

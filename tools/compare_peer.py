@@ -48,11 +48,11 @@ def output_of(command: list[str]) -> str:
     return done.stdout.strip()
 
 
-def time_cellsum(binary: Path, theory: Path) -> Timed:
+def time_cellsum(binary: Path, job: list[str], repeats: int) -> Timed:
     runs = []
-    for _ in range(RUNS):
+    for _ in range(repeats):
         start = time.perf_counter()
-        count = output_of([str(binary), "eval", str(theory)])
+        count = output_of([str(binary), "eval", *job])
         runs.append(Timed(time.perf_counter() - start, count))
     return min(runs, key=lambda run: run.seconds)
 
@@ -76,16 +76,26 @@ def agree(ours: str, theirs: str) -> bool:
     return abs(context.divide(context.divide(exact.numerator, exact.denominator), Decimal(ours)) - 1) < TOLERANCE
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("peer", type=Path, help="the virtual environment that has the peer, or its Python")
-    parser.add_argument("theories", nargs="*", help="only the workloads whose names start with one of these")
+def add_programs(parser: argparse.ArgumentParser, peer: str) -> None:
+    parser.add_argument("peer", type=Path, help=f"the virtual environment that has {peer}, or its Python")
     parser.add_argument("--cellsum", type=Path, default=REPOSITORY / "target/release/cellsum")
-    arguments = parser.parse_args()
+
+
+def programs(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> tuple[Path, Path]:
+    """The peer's Python, and cellsum."""
     python = arguments.peer / "bin/python" if arguments.peer.is_dir() else arguments.peer
     for program in (python, arguments.cellsum):
         if not program.is_file():
             parser.error(f"there is no program {program}")
+    return python, arguments.cellsum
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_programs(parser, "the peer")
+    parser.add_argument("theories", nargs="*", help="only the workloads whose names start with one of these")
+    arguments = parser.parse_args()
+    python, cellsum = programs(parser, arguments)
     with (REPOSITORY / "benches/workloads.csv").open() as table:
         prefixes = tuple(arguments.theories) or ("",)
         rows = [row for row in csv.DictReader(table) if row["peer_algorithm"] and row["theory"].startswith(prefixes)]
@@ -100,7 +110,7 @@ def main() -> None:
             name, algorithm = row["theory"], row["peer_algorithm"]
             theory = Path(folder, name)
             theory.write_text(at_size((REPOSITORY / "benches/theories" / name).read_text(), int(row["n"])))
-            theirs, ours = time_peer(python, theory, algorithm), time_cellsum(arguments.cellsum, theory)
+            theirs, ours = time_peer(python, theory, algorithm), time_cellsum(cellsum, [str(theory)], RUNS)
             ratios.append(theirs.seconds / ours.seconds)
             if not agree(ours.count, theirs.count):
                 disagreements.append(name)

@@ -5,7 +5,7 @@
 100000000
 """
 
-from ._circuit import Circuit, compile, load
+from ._circuit import Circuit, compile, ground, load
 from ._errors import Error, InputError, LimitError, Note, UsageError
 from ._learn import Learned, learn
 from ._native import VERSION as __version__
@@ -28,6 +28,7 @@ __all__ = [
     "Weight",
     "__version__",
     "compile",
+    "ground",
     "learn",
     "load",
 ]

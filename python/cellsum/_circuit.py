@@ -11,7 +11,7 @@ from . import _cluster, _native
 from ._call import Call, Limits, Settings, Size, Weights, only, whole
 from ._errors import UsageError
 from ._numbers import Number, Value
-from ._reading import Dialect, Reading, Source, source, sources, texts
+from ._reading import Dialect, Grounding, Reading, Source, source, sources, texts
 from ._rows import Rows
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Circuit:
-    """A theory compiled for every domain size and every weight. It comes from `compile` or `load`, and it pickles.
+    """A theory compiled for every weight and every domain size. It comes from `compile` or `load`, and it pickles.
 
     Whatever a call does not give comes from the theory. The calls share these arguments:
 
@@ -136,13 +136,15 @@ def compile(
     dialect: Dialect = None,
     split_clauses: bool = False,
     unit_clauses: bool = False,
+    ground: Grounding = "auto",
     **limits: Unpack[Limits],
 ) -> Circuit:
     """Compile a theory. For it and for the databases in `evidence`, a str is the text and a Path names a file.
 
     The atoms of a `closed` predicate are false unless the evidence lists them. The weights in `fix` become constants.
+    `ground` says when to compile atom by atom, for one size: by default where there is no lifted route or a dearer one.
     """
-    reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses)
+    reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses, ground)
     return Circuit(_native.Circuit.compile(source(theory), reading, texts(fix), Call(**only(Limits, limits))))
 
 
@@ -154,11 +156,32 @@ def load(
     dialect: Dialect = None,
     split_clauses: bool = False,
     unit_clauses: bool = False,
+    ground: Grounding = "auto",
     **limits: Unpack[Limits],
 ) -> Circuit:
     """Read a .circ file, or compile a theory's file.
 
     The options are those of `compile`. If they change a .circ's source, it is compiled again.
     """
-    reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses)
+    reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses, ground)
     return Circuit(_native.Circuit.load(path, reading, Call(**only(Limits, limits))))
+
+
+def ground(
+    theory: Source,
+    n: Size = None,
+    weights: Weights = None,
+    *,
+    evidence: Source | Iterable[Source] = (),
+    closed: str | Iterable[str] = (),
+    dialect: Dialect = None,
+    split_clauses: bool = False,
+    unit_clauses: bool = False,
+    **limits: Unpack[Limits],
+) -> str:
+    """The grounding of a theory as weighted DIMACS with the same count, for a propositional counter.
+
+    The options are those of `compile` and of `Circuit.eval`.
+    """
+    reading = Reading(sources(evidence), texts(closed), dialect, split_clauses, unit_clauses)
+    return _native.ground(source(theory), reading, Call(n, weights, **only(Limits, limits)))

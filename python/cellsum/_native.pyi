@@ -7,7 +7,7 @@ from ._call import Call
 from ._numbers import Number, Value
 from ._reading import Reading, Source
 
-__all__ = ["VERSION", "Circuit", "Polytope", "learn", "merge"]
+__all__ = ["VERSION", "Circuit", "Polytope", "ground", "learn", "merge"]
 
 VERSION: str
 
@@ -47,10 +47,11 @@ class Polytope:
     def interiority(self, point: Iterable[Number]) -> float | None: ...
     def to_svg(self) -> str: ...
 
+def ground(theory: Source, reading: Reading, call: Call) -> str: ...
 def learn(
     network: Source,
     reading: Reading,
-    data: list[Source],
+    data: tuple[list[Source], list[str]],
     target: list[str] | None,
     prior_sd: float | None,
     tolerance: float,

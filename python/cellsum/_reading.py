@@ -10,6 +10,7 @@ from ._errors import UsageError
 # A str is the text itself, and a pathlib.Path names a file.
 Source: TypeAlias = str | os.PathLike[str]
 Dialect: TypeAlias = Literal["native", "alchemy"] | None
+Grounding: TypeAlias = Literal["auto", "always", "never"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Reading:
     dialect: Dialect
     split_clauses: bool
     unit_clauses: bool
+    ground: Grounding = "auto"
 
 
 def source(given: Source) -> Source:

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cellsum::{Distribution, DotView, Merged, Part, Shard, Theory};
+use cellsum::{Distribution, DotView, Merged, Part, Shard};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
@@ -23,13 +23,9 @@ impl Circuit {
     #[staticmethod]
     fn compile(theory: Source, reading: Reading, fix: Vec<String>, call: Call<'_>) -> PyResult<Self> {
         let reading = reading.options()?;
-        let read = move || match &theory {
-            Source::Text(text) => Theory::parse_with(text, &reading),
-            Source::File(path) => Theory::read(path, &reading),
-        };
         let circuit = call.run(move |_, control| {
             let fixed: Vec<&str> = fix.iter().map(String::as_str).collect();
-            cellsum::Circuit::compile_with(&read()?, &fixed, control)
+            cellsum::Circuit::compile_with(&theory.theory(&reading)?, &fixed, control)
         });
         circuit.map(Self)
     }
@@ -120,6 +116,12 @@ impl Circuit {
             Ok(part?.to_bytes())
         })
     }
+}
+
+#[pyfunction]
+pub fn ground(theory: Source, reading: Reading, call: Call<'_>) -> PyResult<String> {
+    let reading = reading.options()?;
+    call.run(move |options, _| theory.theory(&reading)?.to_dimacs(options))
 }
 
 /// The count, or the rows of the distribution.

@@ -13,7 +13,6 @@ pub fn keyword(setting: &Setting) -> String {
         Setting::Weight(name) => format!(r#"weights={{"{name}": W}}"#),
         Setting::WeightPair(predicate) => format!(r#"weights={{"{predicate}": (W, WBAR)}}"#),
         Setting::UnitClauses => "unit_clauses=True".into(),
-        Setting::Target => "target=".into(),
         Setting::Tolerance => "tolerance=".into(),
         Setting::PriorSd => "prior_sd=".into(),
         Setting::Learn => "`cellsum.learn`".into(),

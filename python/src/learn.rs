@@ -16,17 +16,18 @@ pub struct Learned {
     text: String,
 }
 
+/// `data` has the databases, and the predicates that are given.
 #[pyfunction]
 pub fn learn(
     network: Source,
     reading: Reading,
-    data: Vec<Source>,
+    data: (Vec<Source>, Vec<String>),
     target: Option<Vec<String>>,
     prior_sd: Option<f64>,
     tolerance: f64,
     call: Call<'_>,
 ) -> PyResult<Learned> {
-    let reading = reading.options()?;
+    let (reading, (data, given)) = (reading.options()?, data);
     let learned = call.run(move |options, _| {
         let learner = match &network {
             Source::Text(text) => Learner::parse(text, &reading),
@@ -36,6 +37,7 @@ pub fn learn(
             Source::Text(text) => Ok(learner.data(text)),
             Source::File(path) => learner.data_file(path),
         })?;
+        let learner = given.iter().fold(learner, Learner::given);
         let learner = target.iter().fold(learner, |learner, target| learner.target(target));
         prior_sd.into_iter().fold(learner, Learner::prior_sd).tolerance(tolerance).learn(options)
     })?;

@@ -11,7 +11,7 @@ mod reading;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::circuit::{Circuit, merge};
+    use crate::circuit::{Circuit, ground, merge};
     #[pymodule_export]
     use crate::learn::learn;
     #[pymodule_export]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cellsum::ReadOptions;
+use cellsum::{ReadOptions, Theory};
 use pyo3::prelude::*;
 
 use crate::call::raise;
@@ -14,6 +14,15 @@ pub enum Source {
     File(PathBuf),
 }
 
+impl Source {
+    pub fn theory(&self, options: &ReadOptions) -> cellsum::Result<Theory> {
+        match self {
+            Self::Text(text) => Theory::parse_with(text, options),
+            Self::File(path) => Theory::read(path, options),
+        }
+    }
+}
+
 /// A `cellsum._reading.Reading`.
 #[derive(FromPyObject)]
 pub struct Reading {
@@ -22,6 +31,7 @@ pub struct Reading {
     dialect: Option<String>,
     split_clauses: bool,
     unit_clauses: bool,
+    ground: String,
 }
 
 impl Reading {
@@ -33,6 +43,7 @@ impl Reading {
             Source::File(path) => options.evidence(path),
         });
         let options = self.closed.into_iter().fold(options, ReadOptions::closed);
+        let options = options.ground(self.ground.parse().map_err(raise)?);
         Ok(options.split_clauses(self.split_clauses).unit_clauses(self.unit_clauses))
     }
 }

@@ -67,6 +67,24 @@ def test_pictures(smokers):
     assert all("graph" in picture for picture in pictures)
 
 
+TRANSITIVE = "R(X,Y) & R(Y,Z) -> R(X,Z)."
+
+
+def test_grounding():
+    with pytest.warns(cellsum.Note, match="third variable|recompiling"):
+        assert cellsum.compile(TRANSITIVE).eval(4) == 3994
+    with pytest.raises(cellsum.InputError, match="third variable"):
+        cellsum.compile(TRANSITIVE, ground="never")
+    assert cellsum.compile(NETWORK, ground="always").eval() == 9
+    assert "c p weight 2 0.25 0" in cellsum.ground(TRANSITIVE, 2, {"R": Fraction(1, 4)})
+
+
+def test_conditional_learning():
+    network = "Smokes(person)\nCoughs(person)\nSmokes(x) ^ Coughs(x)"
+    data = "Smokes(Ann)\nSmokes(Bob)\nSmokes(Cy)\nCoughs(Ann)\nCoughs(Bob)\n!Smokes(Di)"
+    assert cellsum.learn(network, data, given="Smokes").weights == pytest.approx([math.log(2)], abs=1e-5)
+
+
 def test_learning(tmp_path):
     network = "Smokes(person)\nSmokes(x)"
     (tmp_path / "x.db").write_text("!Smokes(Cy)")

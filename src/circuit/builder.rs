@@ -86,6 +86,16 @@ impl Builder {
         self.gather(children, Self::ONE, Node::Product)
     }
 
+    /// A weight, plus each probe times the part of the weight in which its atom is true.
+    pub fn probed(&mut self, weight: NodeId, parts: impl IntoIterator<Item = (u32, NodeId)>) -> NodeId {
+        let mut terms = vec![weight];
+        for (probe, part) in parts {
+            let probe = self.monomial(BigRational::one(), [(Symbol::Probe(probe), 1)]);
+            terms.push(self.product([probe, part]));
+        }
+        if terms.len() == 1 { weight } else { self.sum(terms) }
+    }
+
     fn gather(&mut self, mut children: Vec<NodeId>, neutral: NodeId, make: fn(Vec<NodeId>) -> Node) -> NodeId {
         children.retain(|&child| child != neutral);
         children.sort_unstable();

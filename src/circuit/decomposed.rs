@@ -1,6 +1,6 @@
 //! What lies above the domains of a decomposed circuit.
 
-use super::{Circuit, Exponent, Group, Node, NodeId, Symbol};
+use super::{Circuit, ConfigurationSum, Exponent, Group, Node, NodeId, Structure, Symbol};
 
 /// The most nodes on a way from the root to a domain.
 pub(crate) const MOST_NESTED_PARTS: usize = 256;
@@ -11,10 +11,24 @@ impl Circuit {
     }
 
     pub fn is_decomposed(&self) -> bool {
-        self.nodes.iter().any(|node| matches!(node, Node::Domain { .. } | Node::Power { .. } | Node::Conditioning(_)))
+        let is_part = |node: &Node| matches!(node, Node::Domain { .. } | Node::Power { .. } | Node::Conditioning(_));
+        self.is_ground() || self.nodes.iter().any(is_part)
     }
 
-    /// The sorts that are written out, each with its size.
+    /// Whether some part of it is.
+    pub fn is_ground(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Ground(_)))
+    }
+
+    pub fn sums(&self) -> impl Iterator<Item = &ConfigurationSum> {
+        self.nodes.iter().filter_map(|node| if let Node::Configurations(sum) = node { Some(&**sum) } else { None })
+    }
+
+    pub fn has_links(&self) -> bool {
+        self.sums().any(|sum| matches!(sum.structure, Structure::Linked(_)))
+    }
+
+    /// The sorts that are written out or grounded, each with its size.
     pub fn fixed_sizes(&self) -> Vec<(usize, u64)> {
         let mut is_open = vec![false; self.sorts.len()];
         self.groups.iter().for_each(|group| is_open[group.sort] |= group.size.is_none());

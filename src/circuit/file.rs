@@ -19,7 +19,7 @@ impl Circuit {
     /// The oldest that can hold it. Version 2 only adds to what version 1 allows, so one reader serves both.
     pub fn format_version(&self) -> u32 {
         let is_wide = self.predicates.iter().any(|predicate| predicate.1 > 2);
-        if self.is_decomposed() || is_wide || !self.fixed_sizes().is_empty() { 2 } else { 1 }
+        if self.is_decomposed() || self.has_links() || is_wide || !self.fixed_sizes().is_empty() { 2 } else { 1 }
     }
 
     /// They do not depend on the folders of the source's files.

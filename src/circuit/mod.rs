@@ -1,5 +1,5 @@
 //! The compiled form of a theory: a symbolic circuit that serves every weight, and every size of the sorts that it
-//! has not written out.
+//! has neither written out nor grounded.
 //!
 //! The order of the fields and variants in this module is the file format.
 
@@ -7,6 +7,7 @@ mod builder;
 mod decomposed;
 mod dot;
 mod file;
+mod ground;
 mod names;
 mod node;
 mod postfix;
@@ -17,9 +18,11 @@ use serde::{Deserialize, Serialize};
 pub(crate) use builder::Builder;
 pub(crate) use decomposed::MOST_NESTED_PARTS;
 pub(crate) use file::looks_like_circuit;
+pub(crate) use ground::{Family, Ground, Links};
 pub(crate) use names::{WeightNames, predecessor_distance, soft_rule_name};
 pub(crate) use node::*;
 
+use crate::common::error::{Error, Result};
 use crate::common::source::Source;
 use crate::number::Expression;
 
@@ -116,6 +119,15 @@ impl Circuit {
     }
 }
 
+/// Refuses a size below the number of a sort's elements that have names.
+pub(crate) fn admit_size(sort: &str, size: u64, named: u64) -> Result<()> {
+    if size >= named {
+        return Ok(());
+    }
+    Err(Error::input(format!("`{sort}` has size {size}, but constants and evidence name {named} of its elements"))
+        .mend(format!("give a size of at least {named}")))
+}
+
 impl Demand {
     /// The most witnesses that meet the demand, if there is a most.
     pub fn limit(self) -> Option<u64> {
@@ -148,6 +160,7 @@ pub(crate) struct Sort {
 pub(crate) struct Group {
     pub label: String,
     pub sort: usize,
-    /// A sort's group without a size holds the elements that are in no other. One that is written out has none.
+    /// A sort's group without a size holds the elements that are in no other. One that is written out or
+    /// grounded has none.
     pub size: Option<u64>,
 }

@@ -1,9 +1,11 @@
 //! The kinds of node, and what each one means.
 
+use std::sync::Arc;
+
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
-use super::Group;
+use super::{Ground, Group, Links};
 use crate::common::condition::Condition;
 
 /// An index into [`Circuit::nodes`](super::Circuit::nodes).
@@ -26,12 +28,15 @@ pub(crate) enum Symbol {
     OwnWitness(u32),
     /// A witness for a counter of the second element of a pair.
     OtherWitness(u32),
+    /// A variable ε for one atom, whose weight if true is times 1 + ε. Only the derivative at 0 has a meaning, which is
+    /// the weight of the models in which the atom is true. No file has one.
+    Probe(u32),
 }
 
 /// A node is *scalar* if only monomials, sums and products lie at or below it. Cell and pair weights are scalar. Witness
 /// symbols occur only below configuration sums.
 ///
-/// A circuit is *decomposed* if it has any of the last three kinds. Each configuration sum then lies below one `Domain`,
+/// A circuit is *decomposed* if it has any of the last four kinds. Each configuration sum then lies below one `Domain`,
 /// and those kinds lie below none. Only outside the domains may a product have several factors that are not scalar.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Node {
@@ -59,6 +64,7 @@ pub(crate) enum Node {
         exponent: Exponent,
     },
     Conditioning(Box<Conditioning>),
+    Ground(Box<Ground>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -143,6 +149,11 @@ pub(crate) enum Structure {
         distances: Vec<u32>,
         circular: bool,
     },
+    /// No structure, but the pairs that binary evidence names have tables of their own.
+    Linked(Arc<Links>),
+    /// What a [`Node::Ground`] is bound to. No file has it.
+    #[serde(skip)]
+    Ground(Arc<Ground>),
 }
 
 impl DegreeTest {
@@ -161,7 +172,8 @@ impl DegreeTest {
 impl Structure {
     pub fn table_count(&self) -> usize {
         match self {
-            Self::Free => 1,
+            Self::Free | Self::Ground(_) => 1,
+            Self::Linked(links) => links.table_count as usize,
             Self::Order { distances, circular } => (distances.len() + 1) * (1 + usize::from(*circular)),
             _ => 2,
         }
@@ -172,6 +184,8 @@ impl std::fmt::Display for Structure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
             Self::Free => "summed over configurations",
+            Self::Linked(_) => "summed along the facts",
+            Self::Ground(_) => "summed over worlds",
             Self::Tree => "summed over trees",
             Self::RootedTree => "summed over rooted trees",
             Self::Forest => "summed over forests",
@@ -195,6 +209,7 @@ impl Node {
                 let Conditioning { outer, powers, .. } = &mut **own;
                 std::iter::once(outer).chain(powers.iter_mut().map(|power| &mut power.0)).for_each(visit);
             }
+            Self::Ground(own) => own.families.iter_mut().flat_map(|family| &mut family.weights).for_each(visit),
             Self::Configurations(sum) => {
                 sum.cells.iter_mut().map(|cell| &mut cell.weights).chain(&mut sum.tables).flatten().for_each(visit);
             }
@@ -212,6 +227,7 @@ impl Node {
             Self::Conditioning(own) => {
                 std::iter::once(own.outer).chain(own.powers.iter().map(|power| power.0)).collect()
             }
+            Self::Ground(own) => own.families.iter().flat_map(|family| family.weights).collect(),
             Self::Configurations(sum) => {
                 sum.cells.iter().map(|cell| &cell.weights).chain(&sum.tables).flatten().copied().collect()
             }

@@ -4,9 +4,12 @@ use dashu_int::ops::Gcd;
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::{Circuit, ConfigurationSum, Demand, Exponent, Group, MOST_NESTED_PARTS, Node, Structure, Symbol};
+use super::{
+    Circuit, ConfigurationSum, Demand, Exponent, Ground, Group, Links, MOST_NESTED_PARTS, Node, Structure, Symbol,
+};
 use crate::common::condition::Condition;
 use crate::ring::ball::to_dashu;
+use crate::ring::tape::Gate;
 
 /// No monomial of a compiled theory comes near this power of a weight or of a witness.
 const LARGEST_EXPONENT: i64 = 1 << 20;
@@ -52,6 +55,7 @@ fn level(node: &Node, levels: &[Level]) -> Result<Level, &'static str> {
     match node {
         Node::Configurations(sum) => require(others.is_empty(), "has a weight that is not scalar")
             .map(|()| Level::Sums(sum.cells.first().map(|cell| cell.weights.len()))),
+        Node::Ground(_) => require(others.is_empty(), "has a weight that is not scalar").map(|()| Level::Parts(0)),
         Node::Domain { groups, .. } => {
             require(others.iter().all(|level| level.fits(groups)), "does not fit its groups").map(|()| Level::Parts(0))
         }
@@ -68,6 +72,31 @@ fn level(node: &Node, levels: &[Level]) -> Result<Level, &'static str> {
             Ok(known.first().copied().unwrap_or(Level::Sums(None)))
         }
     }
+}
+
+fn validate_ground(Ground { families, tape, .. }: &Ground) -> Verdict {
+    let members =
+        families.iter().try_fold(0u64, |all, family| all.checked_add(family.members).filter(|_| family.members > 0));
+    require(members.is_some_and(|members| members < 1 << 62), "has a family of an absurd size")?;
+    require(tape.numbers.iter().all(|number| number.bits() <= LONGEST_NUMBER_BITS), "has an absurdly long number")?;
+    let is_sound = |(wire, gate): (usize, &Gate)| match *gate {
+        Gate::Input(input) => (input as usize) < 2 * families.len(),
+        Gate::Number(index) => (index as usize) < tape.numbers.len(),
+        Gate::Sum(a, b) | Gate::Product(a, b) => (a.max(b) as usize) < wire,
+        _ => false,
+    };
+    require(tape.gates.iter().enumerate().all(is_sound), "has a gate with an unknown operand")?;
+    require((tape.output as usize) < tape.gates.len(), "has no output")
+}
+
+fn validate_links(Links { groups, pairs, table_count }: &Links, sum: &ConfigurationSum) -> Verdict {
+    let group_count = sum.cells.first().map_or(0, |cell| cell.weights.len());
+    require(groups.iter().all(|&group| (group as usize) < group_count), "links an element of an unknown group")?;
+    let is_sound = |&[first, second, table]: &[u32; 3]| {
+        first < second && (second as usize) < groups.len() && (1..*table_count).contains(&table)
+    };
+    let is_sound = *table_count > 0 && pairs.iter().all(is_sound) && ascends(pairs.iter().map(|pair| &pair[..2]));
+    require(is_sound, "has its links out of order")
 }
 
 impl Circuit {
@@ -118,7 +147,7 @@ impl Circuit {
         // For each node, how many elements its witnesses presuppose.
         let mut elements: Vec<u8> = Vec::with_capacity(self.nodes.len());
         let of_symbol = |power: &(Symbol, i64)| match power.0 {
-            Symbol::Weight(_) | Symbol::Marker(_) => 0,
+            Symbol::Weight(_) | Symbol::Marker(_) | Symbol::Probe(_) => 0,
             Symbol::OwnWitness(_) => 1,
             Symbol::OtherWitness(_) => 2,
         };
@@ -161,6 +190,7 @@ impl Circuit {
                         Symbol::Weight(index) => (index, self.weights.len()),
                         Symbol::Marker(index) => (index, self.markers.len()),
                         Symbol::OwnWitness(index) | Symbol::OtherWitness(index) => (index, self.counters.len()),
+                        Symbol::Probe(index) => (index, 0),
                     };
                     require((index as usize) < count, "has an unknown symbol")?;
                     require(
@@ -183,12 +213,16 @@ impl Circuit {
                 }
             }
             Node::Configurations(sum) => self.validate_sum(sum),
+            Node::Ground(ground) => validate_ground(ground),
         }
     }
 
     fn validate_sum(&self, sum: &ConfigurationSum) -> Verdict {
         if let Structure::Order { distances, .. } = &sum.structure {
             require(ascends([0].iter().chain(distances)), "has its distances out of order")?;
+        }
+        if let Structure::Linked(links) = &sum.structure {
+            validate_links(links, sum)?;
         }
         require(sum.tables.len() == sum.structure.table_count(), "has the wrong number of pair tables")?;
         let entries = sum.cells.len().checked_pow(2);

@@ -10,8 +10,9 @@ use super::terminal::Terminal;
 use crate::common::control::Control;
 use crate::common::error::{Error, Result};
 use crate::common::files::{is_same_file, name_of};
+use crate::common::source::Source;
 use crate::common::threads;
-use crate::{Arithmetic, Circuit, Dialect, Options, ReadOptions};
+use crate::{Arithmetic, Circuit, Dialect, Grounding, Options, ReadOptions, Theory};
 
 /// How long a job may overrun its timeout, in a step that cannot be interrupted, before the process is ended.
 const GRACE: Duration = Duration::from_millis(300);
@@ -66,15 +67,15 @@ pub(super) struct Reading {
     /// Add a soft unit clause for each predicate
     #[arg(long)]
     unit_clauses: bool,
-    /// Whether a theory with no lifted route may be grounded. cellsum grounds none, so both refuse it
-    #[arg(long = "ground", value_name = "auto|never", value_parser = ["auto", "never"], hide_possible_values = true)]
-    _ground: Option<String>,
+    /// When to compile atom by atom, for one size: where there is no lifted route or that is cheaper, always, or never
+    #[arg(long, value_name = "auto|always|never", default_value = "auto")]
+    ground: Grounding,
 }
 
 impl Reading {
     pub fn options(&self) -> ReadOptions {
         let options = self.dialect.into_iter().fold(ReadOptions::default(), ReadOptions::dialect);
-        options.split_clauses(self.split_clauses).unit_clauses(self.unit_clauses)
+        options.split_clauses(self.split_clauses).unit_clauses(self.unit_clauses).ground(self.ground)
     }
 }
 
@@ -104,10 +105,18 @@ impl Input {
         Circuit::open_for(&self.file, &self.read_options(), options)
     }
 
-    /// Refuses an output path that is this file, a database, or a file that the circuit's source includes.
-    pub fn protect(&self, circuit: &Circuit, output: &Path) -> Result<()> {
+    /// The theory, or the source of a circuit.
+    pub fn theory(&self, options: &Options) -> Result<Theory> {
+        match crate::query::is_circuit_file(&self.file) {
+            true => self.open(options)?.theory(),
+            false => Theory::read(&self.file, &self.read_options()),
+        }
+    }
+
+    /// Refuses an output path that is this file, a database, or a file that the source includes.
+    pub fn protect(&self, source: &Source, output: &Path) -> Result<()> {
         let is_from_theory = !crate::query::is_circuit_file(&self.file);
-        let sources = circuit.compiled.source.files.iter().filter(|_| is_from_theory).map(|file| Path::new(&file.name));
+        let sources = source.files.iter().filter(|_| is_from_theory).map(|file| Path::new(&file.name));
         protect(self.evidence.iter().chain([&self.file]).map(PathBuf::as_path).chain(sources), output)
     }
 }
@@ -169,12 +178,24 @@ impl Sizes {
     }
 }
 
-/// The weights and the ring.
 #[derive(Args)]
-pub(super) struct Weighting {
+pub(super) struct Overrides {
     /// Override a weight; repeatable. Soft rules are w1, w2, … and take log-weights
     #[arg(short = 'w', value_name = "P=W[,WBAR]", value_parser = parse_override)]
     weights: Vec<(String, String)>,
+}
+
+impl Overrides {
+    pub fn apply(&self, options: Options) -> Options {
+        self.weights.iter().fold(options, |options, (name, value)| options.weight(name, value))
+    }
+}
+
+/// The weights and the ring.
+#[derive(Args)]
+pub(super) struct Weighting {
+    #[command(flatten)]
+    overrides: Overrides,
     /// The ring [default: the first of exact, real and complex that the weights allow]
     #[arg(long, value_name = "exact|real|complex|mod:P")]
     ring: Option<Arithmetic>,
@@ -185,8 +206,7 @@ pub(super) struct Weighting {
 
 impl Weighting {
     pub fn apply(&self, options: Options) -> Options {
-        let options = self.weights.iter().fold(options, |options, (name, value)| options.weight(name, value));
-        self.ring.into_iter().fold(options, Options::arithmetic).digits(self.digits)
+        self.ring.into_iter().fold(self.overrides.apply(options), Options::arithmetic).digits(self.digits)
     }
 }
 

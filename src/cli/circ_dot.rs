@@ -35,7 +35,7 @@ pub(super) struct CircDot {
 impl CircDot {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let circuit = self.input.open(&crate::Options::new().control(control.clone()))?;
-        self.output.iter().try_for_each(|path| self.input.protect(&circuit, path))?;
+        self.output.iter().try_for_each(|path| self.input.protect(&circuit.compiled.source, path))?;
         let dot = circuit.to_dot(if self.cells {
             DotView::Cells
         } else {

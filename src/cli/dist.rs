@@ -46,7 +46,7 @@ impl Dist {
             plot::admit_distribution(self.formulas.len(), matches!(options.arithmetic, Some(Arithmetic::Modular(_))))?;
         }
         let circuit = self.input.open(&options)?;
-        self.plot.iter().try_for_each(|path| self.input.protect(&circuit, path))?;
+        self.plot.iter().try_for_each(|path| self.input.protect(&circuit.compiled.source, path))?;
         let distribution = if self.normalize {
             circuit.normalized_dist(&self.formulas, &options)?
         } else {

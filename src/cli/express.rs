@@ -28,7 +28,7 @@ impl Express {
         let options = self.sizes.options(control)?;
         let circuit = self.input.open(&options)?;
         if let Some(path) = &self.output {
-            self.input.protect(&circuit, path)?;
+            self.input.protect(&circuit.compiled.source, path)?;
             protect([self.target.as_path()], path)?;
         }
         let network = circuit.express(&self.target, &options)?;

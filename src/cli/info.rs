@@ -8,6 +8,7 @@ use crate::Circuit;
 use crate::circuit::{ConfigurationSum, WeightSymbol};
 use crate::common::control::Control;
 use crate::common::text::{counted, duration_text, harmless, memory_text};
+use crate::elimination::Order;
 use crate::eval::Forecast;
 use crate::query::Outlook;
 
@@ -27,11 +28,11 @@ impl Info {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?);
         let circuit = self.input.open(&options)?;
-        let outlook = circuit.outlook(&options)?;
+        let (outlook, facts) = (circuit.outlook(&options)?, circuit.facts(control)?);
         if output.json {
-            return output.line(object(&circuit, &outlook));
+            return output.line(object(&circuit, &outlook, &facts));
         }
-        for (title, lines) in sections(&circuit, &outlook) {
+        for (title, lines) in sections(&circuit, &outlook, &facts) {
             for (index, line) in lines.iter().enumerate() {
                 output.line(format_args!("{:<12}{}", if index == 0 { title } else { "" }, harmless(line)))?;
             }
@@ -40,11 +41,13 @@ impl Info {
     }
 }
 
+type Facts = Option<(usize, Order)>;
+
 fn defaults(symbol: &WeightSymbol) -> Vec<String> {
     symbol.defaults.iter().map(ToString::to_string).collect()
 }
 
-fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<String>)> {
+fn sections(opened: &Circuit, outlook: &Outlook, facts: &Facts) -> Vec<(&'static str, Vec<String>)> {
     let circuit = &*opened.compiled;
     let one_line = |parts: Vec<String>| Vec::from_iter((!parts.is_empty()).then(|| parts.join(", ")));
     let weight = |symbol: &WeightSymbol| {
@@ -63,6 +66,10 @@ fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Strin
         let labels = sum.cells.iter().map(|cell| format!("  {}", cell.label));
         std::iter::once(format!("{}, {}", sum.cells.len(), sum.structure)).chain(labels).collect::<Vec<_>>()
     };
+    let related = |(count, order): &(usize, Order)| {
+        let or_more = if order.is_cut_short() { " or more" } else { "" };
+        format!("{count} between elements, of treewidth {}{or_more}", order.treewidth)
+    };
     let mut sections = vec![
         ("domain", one_line(circuit.sorts.iter().map(sort).collect())),
         (
@@ -74,7 +81,9 @@ fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Strin
         ("soft rules", circuit.weights.iter().filter_map(soft_rule).collect()),
         ("counters", circuit.counters.iter().map(|counter| counter.label.clone()).collect()),
         ("constraints", opened.constraints()),
-        ("cells", opened.sums().flat_map(cells).collect()),
+        ("cells", circuit.sums().flat_map(cells).collect()),
+        ("facts", facts.iter().map(related).collect()),
+        ("route", Vec::from_iter(Some(opened.route().into()).filter(|route| route != "lifted"))),
         ("nodes", vec![format!("{}, in format version {}", circuit.nodes.len(), circuit.format_version())]),
     ];
     match outlook {
@@ -94,7 +103,7 @@ fn sections(opened: &Circuit, outlook: &Outlook) -> Vec<(&'static str, Vec<Strin
     sections
 }
 
-fn object(opened: &Circuit, outlook: &Outlook) -> Object {
+fn object(opened: &Circuit, outlook: &Outlook, facts: &Facts) -> Object {
     let circuit = &*opened.compiled;
     let weight =
         |s: &WeightSymbol| json!({"name": s.name, "default": defaults(s), "fixed": s.fixed, "rule": s.soft_rule});
@@ -111,8 +120,10 @@ fn object(opened: &Circuit, outlook: &Outlook) -> Object {
         .field("weights", Vec::from_iter(circuit.weights.iter().map(weight)))
         .field("counters", Vec::from_iter(circuit.counters.iter().map(|counter| &counter.label)))
         .field("constraints", opened.constraints())
-        .field("cells", opened.sums().map(|sum| sum.cells.len()).sum::<usize>())
-        .field("nodes", circuit.nodes.len());
+        .field("cells", circuit.sums().map(|sum| sum.cells.len()).sum::<usize>())
+        .field("nodes", circuit.nodes.len())
+        .field("route", opened.route())
+        .field("treewidth", facts.as_ref().map(|(_, order)| order.treewidth));
     match outlook {
         Outlook::Known(n, forecast) => object
             .field("n", n)

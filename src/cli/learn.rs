@@ -21,6 +21,9 @@ pub(super) struct Learn {
     /// Fit these expected numbers of true groundings, one for each soft rule, instead of data
     #[arg(long, value_name = "T1,T2,…", value_delimiter = ',', allow_hyphen_values = true, conflicts_with = "data")]
     target: Option<Vec<String>>,
+    /// Take these predicates as they stand in the data, and fit the likelihood of the others given them
+    #[arg(long, value_name = "P,…", value_delimiter = ',', conflicts_with = "target")]
+    given: Vec<String>,
     /// The standard deviation of a Gaussian prior with mean 0 on each weight [default: no prior]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     prior_sd: Option<f64>,
@@ -44,6 +47,7 @@ impl Learn {
         let learner = Learner::read(&self.file, &self.reading.options())?;
         let learner = self.data.iter().try_fold(learner, Learner::data_file)?;
         let learner = self.target.iter().fold(learner, |learner, target| learner.target(target));
+        let learner = self.given.iter().map(|name| name.trim()).fold(learner, Learner::given);
         let learner = self.prior_sd.into_iter().fold(learner, Learner::prior_sd);
         let learner = self.tolerance.into_iter().fold(learner, Learner::tolerance);
         self.output.iter().try_for_each(|path| protect(learner.inputs(), path))?;

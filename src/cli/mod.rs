@@ -8,6 +8,7 @@ mod counts;
 mod dist;
 mod eval;
 mod express;
+mod ground;
 mod info;
 mod learn;
 mod merge;
@@ -54,6 +55,7 @@ enum Command {
     Polytope(polytope::Hull),
     Learn(learn::Learn),
     Express(express::Express),
+    Ground(ground::Ground),
     Merge(merge::Merge),
     Info(info::Info),
     Completions(completions::Completions),
@@ -70,6 +72,7 @@ pub fn cellsum() -> ExitCode {
         Command::Polytope(command) => command.run(output, control),
         Command::Learn(command) => command.run(output, control),
         Command::Express(command) => command.run(output, control),
+        Command::Ground(command) => command.run(output, control),
         Command::Merge(command) => command.run(output, control),
         Command::Info(command) => command.run(output, control),
         Command::Completions(command) => command.run(output),

@@ -34,7 +34,7 @@ impl Hull {
         let options = self.sizes.options(control)?;
         self.plot.iter().try_for_each(|_| plot::admit_polytope(self.formulas.len()))?;
         let circuit = self.input.open(&options)?;
-        self.plot.iter().try_for_each(|path| self.input.protect(&circuit, path))?;
+        self.plot.iter().try_for_each(|path| self.input.protect(&circuit.compiled.source, path))?;
         let polytope = circuit.polytope(&self.formulas, &options)?;
         let polytope = if self.scaled { polytope.scaled() } else { polytope };
         if let Some(path) = &self.plot {

@@ -41,7 +41,7 @@ impl Target<'_> {
         part: impl FnOnce(&Circuit) -> Result<Part>,
     ) -> Result<(), Failure> {
         let (circuit, name) = (input.open(options)?, name_of(self.path));
-        input.protect(&circuit, self.path)?;
+        input.protect(&circuit.compiled.source, self.path)?;
         part(&circuit)?.save(self.path)?;
         if output.json {
             return output.line(Object::default().field("output", name).field("shard", self.shard.to_string()));

@@ -47,6 +47,26 @@ impl Condition {
         }
     }
 
+    /// The truth that all counts from `low` to `high` share, if they do.
+    #[inline]
+    pub fn throughout(&self, low: i64, high: i64) -> Option<bool> {
+        let first = self.holds(low.into());
+        let is_constant = match *self {
+            _ if low == high => true,
+            Self::Compare(Comparator::Equal | Comparator::Unequal, bound) => bound < low || high < bound,
+            Self::Compare(..) => first == self.holds(high.into()),
+            Self::Among(ref values) => {
+                let within =
+                    values.partition_point(|&value| value <= high) - values.partition_point(|&value| value < low);
+                within == 0 || within as i64 - 1 == high - low
+            }
+            Self::Residue { remainder, modulus } => {
+                modulus == 1 || !first && (i64::from(remainder) - low).rem_euclid(modulus.into()) > high - low
+            }
+        };
+        is_constant.then_some(first)
+    }
+
     /// An interval outside which no count has this truth. An open end lies far beyond any count.
     pub fn hull(&self, truth: bool) -> (i128, i128) {
         const FAR: i128 = 1 << 120;

@@ -180,6 +180,12 @@ impl Control {
             .deadline_in(limit)
     }
 
+    /// The same with no listener, for a trial whose counted sizes must stay within so many bytes. It reads no clock.
+    pub(crate) fn for_trial_within(&self, bytes: u64) -> Self {
+        let max_memory = Some(bytes.min(self.memory_limit() as u64));
+        Self { listener: None, has_warned: Arc::default(), max_memory, owns_process: false, ..self.clone() }
+    }
+
     /// Whether a trial has run out of time, or would have.
     pub(crate) fn is_overdue(&self) -> bool {
         self.deadline.is_some_and(|(deadline, _)| Instant::now() > deadline)

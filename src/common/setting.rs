@@ -23,8 +23,6 @@ pub enum Setting {
     WeightPair(String),
     /// A soft rule for each predicate.
     UnitClauses,
-    /// The counts to learn from.
-    Target,
     /// How near learning must come to its counts.
     Tolerance,
     /// The width of the prior.
@@ -47,7 +45,6 @@ impl fmt::Display for Setting {
             Self::Weight(name) => write!(f, "-w {name}=W"),
             Self::WeightPair(predicate) => write!(f, "-w {predicate}=W,WBAR"),
             Self::UnitClauses => f.write_str("--unit-clauses"),
-            Self::Target => f.write_str("--target"),
             Self::Tolerance => f.write_str("--tolerance"),
             Self::PriorSd => f.write_str("--prior-sd"),
             Self::Learn => f.write_str("`cellsum learn`"),

@@ -25,6 +25,8 @@ pub(crate) struct Source {
     /// Whether clauses are split as if square brackets were parentheses. A circuit's soft rules show that of it.
     #[serde(skip)]
     pub brackets_only_group: bool,
+    #[serde(skip)]
+    pub grounding: Grounding,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,6 +66,33 @@ impl FromStr for Dialect {
             "native" => Ok(Self::Native),
             "alchemy" => Ok(Self::Alchemy),
             _ => Err(Error::usage("a dialect is native or alchemy")),
+        }
+    }
+}
+
+/// When a theory is compiled atom by atom, for the sizes at hand alone. It never changes a result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Grounding {
+    /// Where a part has no lifted route, or where that is cheaper.
+    #[default]
+    Auto,
+    /// Even where a lifted route is cheaper.
+    Always,
+    /// A theory with no lifted route is refused.
+    Never,
+}
+
+/// Reads `auto`, `always` or `never`.
+impl FromStr for Grounding {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text {
+            "auto" => Ok(Self::Auto),
+            "always" => Ok(Self::Always),
+            "never" => Ok(Self::Never),
+            _ => Err(Error::usage("grounding is auto, always or never")),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::explosion::refuse_explosion;
+use super::explosion::Effort;
 use crate::common::collections::IndexSet;
 use crate::common::control::Control;
 use crate::common::error::Result;
@@ -30,13 +30,17 @@ pub(super) enum Operation {
 pub(super) struct Diagrams<'a> {
     nodes: IndexSet<Decision>,
     results: HashMap<(Operation, Bdd, Bdd), Bdd>,
+    effort: Effort,
+    most_results: [usize; 2],
     control: &'a Control,
 }
 
 /// What one remembered result and its node take, with the slack of their hash tables.
 const BYTES_PER_RESULT: f64 = 96.0;
 /// Of one operation. The longest flat theory takes fewer.
-const MOST_NEW_RESULTS: usize = 1 << 22;
+const MOST_NEW_RESULTS: [usize; 2] = [1 << 18, 1 << 22];
+/// Of all operations in a trial: so many, and so many more for each level.
+const MOST_TRIAL_RESULTS: (usize, usize) = (1 << 17, 64);
 
 impl Bdd {
     pub const FALSE: Self = Self(0);
@@ -48,12 +52,13 @@ impl Bdd {
 }
 
 impl<'a> Diagrams<'a> {
-    pub fn new(control: &'a Control) -> Self {
+    pub fn new(levels: usize, effort: Effort, control: &'a Control) -> Self {
         let mut nodes = IndexSet::default();
         for constant in [Bdd::FALSE, Bdd::TRUE] {
             nodes.insert(Decision { level: Level::MAX, branches: [constant; 2] });
         }
-        Self { nodes, results: HashMap::new(), control }
+        let most_results = [MOST_TRIAL_RESULTS.0 + MOST_TRIAL_RESULTS.1 * levels, usize::MAX];
+        Self { nodes, results: HashMap::new(), effort, most_results, control }
     }
 
     pub fn size(&self) -> usize {
@@ -109,7 +114,12 @@ impl<'a> Diagrams<'a> {
                     self.results.insert((operation, a, b), result);
                     if self.results.len().is_multiple_of(1 << 16) {
                         self.control.check()?;
-                        refuse_explosion(self.results.len() - known_before, MOST_NEW_RESULTS, self.control)?;
+                        self.effort.refuse_explosion(
+                            self.results.len() - known_before,
+                            MOST_NEW_RESULTS,
+                            self.control,
+                        )?;
+                        self.effort.refuse_explosion(self.results.len(), self.most_results, self.control)?;
                         self.control.reserve(self.results.len() as f64 * BYTES_PER_RESULT, "compiling the theory")?;
                     }
                 }

@@ -7,6 +7,8 @@ use crate::circuit::{Builder, DegreeTest, Node, NodeId};
 use crate::common::collections::IndexSet;
 use crate::common::error::Result;
 
+const MOST_OUTCOMES: [usize; 2] = [256, usize::MAX];
+
 impl Compiler<'_> {
     pub(super) fn branch_on_nullary_atoms(&mut self, constraints: Constraints) -> Result<NodeId> {
         let mut outcomes = vec![constraints];
@@ -16,6 +18,7 @@ impl Compiler<'_> {
         for level in self.variables.nullary.clone() {
             decision_count += outcomes.len() as f64;
             self.check(decision_count)?;
+            self.effort.refuse_explosion(outcomes.len(), MOST_OUTCOMES, self.control)?;
             let mut next = IndexSet::default();
             let decide = |outcome: &Constraints| {
                 let [ground, element, pair] =

@@ -3,17 +3,19 @@
 //! The atoms are decided one level at a time, and assignments that leave the same diagrams merge at once. The work is
 //! thus proportional to the classes, not to the assignments.
 
+use hashbrown::HashMap;
+
 use super::bdd::{Bdd, Level};
 use super::domain::Compiler;
-use super::explosion::refuse_explosion;
-use crate::circuit::{Builder, Cell, ConfigurationSum, Node, NodeId};
+use super::explosion::Effort;
+use crate::circuit::{Builder, Cell, ConfigurationSum, Node, NodeId, Structure};
 use crate::common::collections::IndexSet;
 use crate::common::error::Result;
 use crate::logic::normal::{Arguments, Literal};
 
 const MOST_LITERALS_IN_A_LABEL: usize = 12;
-/// The pair table of so many cells would have 7·10¹⁰ entries.
-const MOST_CLASSES: usize = 1 << 18;
+/// For a trial and for a full effort, at which the pair table would have 7·10¹⁰ entries.
+const MOST_CLASSES: [usize; 2] = [512, 1 << 18];
 
 /// What the atoms decided so far mean for the rest.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -42,20 +44,42 @@ impl Compiler<'_> {
     pub(super) fn configuration_sum(&mut self, element: Bdd, pair: Bdd) -> Result<NodeId> {
         let groups = &self.form.groups;
         let mut remainders = IndexSet::default();
-        let (mut classes, mut weights, mut labels) = (Vec::new(), Vec::<Vec<NodeId>>::new(), Vec::new());
-        for (group, (_, literals)) in groups.iter().enumerate() {
-            let start = Remainder { element, pair, counters: Vec::new(), special: false };
-            for (remainder, assignments, example) in self.classes(start, literals)? {
+        let (mut classes, mut weights, mut labels) = (Vec::new(), Vec::<Vec<NodeId>>::new(), Vec::<Vec<_>>::new());
+        // Groups that differ only in their probes share the weight of each cell under some literals.
+        let mut known: HashMap<Vec<Literal>, Vec<(usize, NodeId)>> = HashMap::new();
+        let mut cells_under = |compiler: &mut Self, literals: Vec<Literal>| -> Result<Vec<(usize, NodeId)>> {
+            if let Some(cells) = known.get(&literals) {
+                return Ok(cells.clone());
+            }
+            let (start, mut cells) = (Remainder { element, pair, counters: Vec::new(), special: false }, Vec::new());
+            for (remainder, assignments, example) in compiler.classes(start, &literals)? {
                 let pair = remainder.pair;
                 let cell = remainders.insert_full(remainder).0;
                 if cell == classes.len() {
                     classes.push(Class { pair, example });
-                    weights.push(vec![Builder::ZERO; groups.len()]);
                     labels.push(assignments.common.clone());
                 }
-                weights[cell][group] = assignments.weight;
                 labels[cell].retain(|literal| assignments.common.contains(literal));
+                cells.push((cell, assignments.weight));
             }
+            // The pair table is quadratic in these, so no trial may have more.
+            let effort = if let Effort::Trial(_) = compiler.effort { Effort::Trial(1) } else { Effort::Full };
+            effort.refuse_explosion(classes.len(), MOST_CLASSES, compiler.control)?;
+            Ok(known.entry(literals).or_insert(cells).clone())
+        };
+        for (group, (_, pattern)) in groups.iter().enumerate() {
+            let parts = pattern.probes.iter().map(|&(probe, atom)| (Some(probe), pattern.with(atom)));
+            for (probe, literals) in std::iter::once((None, pattern.literals.clone())).chain(parts) {
+                for (cell, weight) in cells_under(self, literals)? {
+                    weights.resize_with(weights.len().max(cell + 1), || vec![Builder::ZERO; groups.len()]);
+                    let earlier = weights[cell][group];
+                    weights[cell][group] =
+                        probe.map_or(weight, |probe| self.builder.probed(earlier, [(probe, weight)]));
+                }
+            }
+        }
+        if classes.is_empty() && matches!(self.form.structure, Structure::Linked(_)) {
+            return Ok(Builder::ZERO);
         }
         let tables = self.pair_tables(&classes)?;
         let cell = |((remainder, weights), common): ((Remainder, _), Vec<_>)| Cell {
@@ -77,7 +101,7 @@ impl Compiler<'_> {
         let mut origins: Vec<Vec<(usize, bool)>> = Vec::new();
         for level in self.variables.own.clone() {
             self.check(remainders.len() as f64)?;
-            refuse_explosion(remainders.len(), MOST_CLASSES, self.control)?;
+            self.effort.refuse_explosion(remainders.len(), MOST_CLASSES, self.control)?;
             let predicate = self.variables.atoms[level as usize].0;
             let given =
                 literals.binary_search_by_key(&predicate, |literal| literal.0).ok().map(|index| literals[index].2);

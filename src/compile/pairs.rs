@@ -1,11 +1,14 @@
 //! Pair tables: for two cells, the weighted count of the assignments to the atoms that they share.
 
+use hashbrown::HashMap;
+
 use super::bdd::{Bdd, Level, Operation};
 use super::cells::Class;
 use super::domain::Compiler;
 use super::encode::Encoder;
 use crate::circuit::{Builder, NodeId};
 use crate::common::error::Result;
+use crate::logic::normal::Literal;
 
 const SECONDS_PER_ENTRY: f64 = 4e-7;
 
@@ -15,23 +18,37 @@ impl Compiler<'_> {
         let entries = (classes.len() as f64).powi(2) * self.form.pair_kinds.len() as f64;
         self.check(entries / 4.0)?;
         self.control.warn_if_long(entries * SECONDS_PER_ENTRY);
-        let shared = self.variables.shared.start;
-        let mut tables = Vec::new();
-        for literals in &self.form.pair_kinds {
-            let mut encoder = Encoder { diagrams: &mut self.diagrams, variables: self.variables, care: Bdd::TRUE };
-            let kind = encoder.conjunction(literals)?;
-            let mut table = Vec::with_capacity(classes.len().pow(2));
-            for first in classes {
-                self.check(0.0)?;
-                for second in classes {
-                    let allowed = self.diagrams.apply(Operation::And, self.fix_second(first.pair, second), kind)?;
-                    self.count_models(allowed);
-                    table.push(self.weight_from(shared, allowed));
+        let (mut tables, mut known) = (Vec::new(), HashMap::<Vec<Literal>, Vec<NodeId>>::new());
+        for pattern in &self.form.pair_kinds {
+            let mut table_under = |compiler: &mut Self, literals: Vec<Literal>| -> Result<Vec<NodeId>> {
+                let table =
+                    known.get(&literals).cloned().map_or_else(|| compiler.pair_table(classes, &literals), Ok)?;
+                known.extend((!pattern.probes.is_empty()).then(|| (literals, table.clone())));
+                Ok(table)
+            };
+            let mut table = table_under(self, pattern.literals.clone())?;
+            for &(probe, atom) in &pattern.probes {
+                for (entry, part) in table.iter_mut().zip(table_under(self, pattern.with(atom))?) {
+                    *entry = self.builder.probed(*entry, [(probe, part)]);
                 }
             }
             tables.push(table);
         }
         Ok(tables)
+    }
+
+    fn pair_table(&mut self, classes: &[Class], literals: &[Literal]) -> Result<Vec<NodeId>> {
+        let mut encoder = Encoder { diagrams: &mut self.diagrams, variables: self.variables, care: Bdd::TRUE };
+        let (kind, mut table) = (encoder.conjunction(literals)?, Vec::with_capacity(classes.len().pow(2)));
+        for first in classes {
+            self.check(0.0)?;
+            for second in classes {
+                let allowed = self.diagrams.apply(Operation::And, self.fix_second(first.pair, second), kind)?;
+                self.count_models(allowed);
+                table.push(self.weight_from(self.variables.shared.start, allowed));
+            }
+        }
+        Ok(table)
     }
 
     /// Walks down the atoms of y, with the truths of the class's example.

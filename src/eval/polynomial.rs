@@ -31,6 +31,7 @@ pub(super) enum Variable {
         order: u32,
         users: bool,
     },
+    Probe(u32),
     /// A polynomial in [`Sealed`].
     Sealed(u32),
 }

@@ -96,6 +96,9 @@ pub(crate) struct Request {
     /// Whether to prove as many of its logarithm.
     pub proves_ln: bool,
     pub columns: Vec<Column>,
+    /// The circuit's probes, if there are no columns. With any, row 0 has the count and row k its derivative by the
+    /// k-th probe, all times one factor that is not zero.
+    pub probes: usize,
     pub method: Method,
     pub control: Control,
     pub lanes: LaneKind,

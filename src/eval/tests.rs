@@ -90,8 +90,8 @@ macro_rules! comparisons {
 
         #[test]
         fn every_solver_is_compared() {
-            // Nothing can replace the perturbation, so it is held against enumeration alone.
-            let compared = [$(&$solvers[..],)* &["perturbation"]].concat();
+            // No solver can replace these. They are held against enumeration, and the last two against each other.
+            let compared = [$(&$solvers[..],)* &["perturbation", "ground circuit", "elimination"]].concat();
             assert_eq!(SOLVERS.iter().map(|solver| solver.name).find(|name| !compared.contains(name)), None);
         }
     };

@@ -88,8 +88,7 @@ impl<'a> World<'a> {
         let mut atoms = vec![Vec::new(); theory.predicates.len()];
         example.atoms.iter().for_each(|(predicate, arguments)| atoms[*predicate].push(&arguments[..]));
         atoms.iter_mut().for_each(|atoms| atoms.sort_unstable());
-        let mut taken = vec![0..; theory.sorts.len()];
-        let positions = theory.elements.iter().filter_map(|element| taken[element.sort].next()).collect();
+        let positions = theory.positions().into_iter().map(|position| position as usize).collect();
         let sizes = example.elements.iter().map(|names| names.len() as u64).collect();
         Self { theory, names: &example.elements, sizes, atoms, positions, control }
     }

@@ -7,8 +7,9 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{FromPrimitive, ToPrimitive, Zero};
+use num_traits::{FromPrimitive, One, ToPrimitive, Zero};
 
+use super::cholesky::{FloatMatrix, dot, project_away};
 use super::matrix::Matrix;
 use super::{Observations, Problem};
 use crate::common::control::Control;
@@ -36,13 +37,20 @@ pub(super) struct Loss<'a> {
     jobs: Rc<[(MomentsJob, u64)]>,
     /// 1/σ²
     stiffness: BigInt,
+    /// If the Hessian is in floats, an orthonormal basis of the directions that change no probability.
+    flat: Option<Rc<[Vec<f64>]>>,
+}
+
+pub(super) enum Hessian {
+    Proved(Matrix),
+    Floating(FloatMatrix),
 }
 
 /// The loss and its derivatives at one point.
 pub(super) struct Local {
     pub value: BigInt,
     pub gradient: Vec<BigInt>,
-    pub hessian: Matrix,
+    pub hessian: Hessian,
 }
 
 impl<'a> Loss<'a> {
@@ -54,7 +62,69 @@ impl<'a> Loss<'a> {
             .iter()
             .map(|(circuit, request, examples)| Ok((MomentsJob::new(circuit, request, rules)?, *examples)));
         let (jobs, stiffness) = (jobs.collect::<Result<_>>()?, BigInt::zero());
-        Ok(Self { bits, proved_bits: bits, least_damping: GUARD_BITS, observations, control, jobs, stiffness })
+        Ok(Self {
+            bits,
+            proved_bits: bits,
+            least_damping: GUARD_BITS,
+            observations,
+            control,
+            jobs,
+            stiffness,
+            flat: None,
+        })
+    }
+
+    /// About the seconds to prove one Hessian and to find a step from it.
+    pub fn hessian_seconds(&self) -> f64 {
+        let to_solve = (self.observations.counts.len() as f64).powi(3) * 1e-6;
+        to_solve + self.jobs.iter().map(|(job, _)| job.covariance_seconds()).sum::<f64>()
+    }
+
+    pub fn admit_hessians(&self) -> Result<()> {
+        self.control.reserve(512.0 * (self.observations.counts.len() as f64).powi(2), "the derivatives")?;
+        self.jobs.iter().try_for_each(|(job, _)| job.admit(false))
+    }
+
+    /// The same loss with its Hessian in floats. It has no prior.
+    pub fn floating(&self, tolerance: f64) -> Result<Self> {
+        let count = self.observations.counts.len();
+        self.control.reserve(32.0 * (count as f64).powi(2), "the derivatives")?;
+        self.control.warn_if_long(1e-8 * (count as f64).powi(3));
+        self.jobs.iter().try_for_each(|(job, _)| job.admit(true))?;
+        let proved_bits = ((40.0 - tolerance.log2().min(-20.0)) as u64).min(self.bits);
+        let least_damping = self.bits - proved_bits + 10;
+        let loss = Self { proved_bits, least_damping, flat: Some(Rc::new([])), ..self.clone() };
+        // Under zero weights every model counts, so only these directions are flat.
+        let Local { gradient, hessian: Hessian::Floating(hessian), .. } = loss.local(&vec![BigInt::zero(); count])?
+        else {
+            return Ok(loss);
+        };
+        let gradient = Vec::from_iter(gradient.iter().map(|slope| self.float(slope)));
+        let noise = 1e-9 * gradient.iter().fold(1.0, |most: f64, slope| most.max(slope.abs()));
+        let flat = hessian
+            .flat_directions(|direction| dot(direction, &gradient).abs() <= noise * dot(direction, direction).sqrt());
+        Ok(Self { flat: Some(flat.into()), ..loss })
+    }
+
+    /// Whether floats have shown that all models have one count of this rule.
+    pub fn is_constant(&self, rule: usize) -> bool {
+        self.flat.iter().flat_map(|flat| flat.iter()).map(|direction| direction[rule].powi(2)).sum::<f64>() > 0.999_999
+    }
+
+    /// Newton's step for the Hessian plus 2^`damping` units.
+    pub fn step(&self, local: &Local, damping: u64) -> Vec<BigInt> {
+        let (damping, downhill) = (BigInt::one() << damping, Vec::from_iter(local.gradient.iter().map(|slope| -slope)));
+        match &local.hessian {
+            Hessian::Proved(hessian) => hessian.damped(&damping).solve(&downhill, self.bits),
+            Hessian::Floating(hessian) => {
+                let mut step =
+                    hessian.solve(self.float(&damping), &Vec::from_iter(downhill.iter().map(|own| self.float(own))));
+                project_away(&mut step, self.flat.as_deref().unwrap_or_default());
+                step.iter()
+                    .map(|entry| BigInt::from_f64(entry * (self.bits as f64).exp2()).unwrap_or_default())
+                    .collect()
+            }
+        }
     }
 
     /// Good enough far from the optimum, and many times faster where its numbers fit in two machine words.
@@ -111,14 +181,27 @@ impl<'a> Loss<'a> {
     pub fn local(&self, weights: &[BigInt]) -> Result<Local> {
         let pull = |(weight, count)| ((&self.stiffness * weight) >> self.bits) - self.fixed(count);
         let mut gradient: Vec<BigInt> = weights.iter().zip(&self.observations.counts).map(pull).collect();
-        let mut hessian = Matrix(vec![vec![BigInt::zero(); weights.len()]; weights.len()]).damped(&self.stiffness);
-        let (log_weights, mut value) = (self.rationals(weights), self.outer_terms(weights));
+        let (log_weights, mut value, size) = (self.rationals(weights), self.outer_terms(weights), weights.len());
+        let mut hessian = match self.flat {
+            None => Hessian::Proved(Matrix(vec![vec![BigInt::zero(); size]; size]).damped(&self.stiffness)),
+            Some(_) => {
+                let mut entries = vec![0.0; size * size];
+                entries.iter_mut().step_by(size + 1).for_each(|entry| *entry = self.float(&self.stiffness));
+                Hessian::Floating(FloatMatrix { size, entries })
+            }
+        };
         for (job, examples) in self.jobs.iter() {
-            let moments = job.moments(&log_weights, self.form())?;
+            let moments = job.moments(&log_weights, self.form(), self.flat.is_none())?;
             value += moments.log_partition * examples;
-            let totals = gradient.iter_mut().chain(hessian.0.iter_mut().flatten());
-            for (total, moment) in totals.zip(moments.means.iter().chain(moments.covariances.iter().flatten())) {
-                *total += moment * examples;
+            gradient.iter_mut().zip(moments.means).for_each(|(total, mean)| *total += mean * examples);
+            match &mut hessian {
+                Hessian::Proved(Matrix(rows)) => {
+                    let entries = rows.iter_mut().flatten().zip(moments.covariances.iter().flatten());
+                    entries.for_each(|(total, covariance)| *total += covariance * examples);
+                }
+                Hessian::Floating(own) => {
+                    job.add_rough_covariances(&log_weights, *examples as f64, &mut own.entries)?
+                }
             }
         }
         Ok(Local { value, gradient, hessian })
@@ -129,7 +212,12 @@ impl<'a> Loss<'a> {
     }
 
     fn rationals(&self, weights: &[BigInt]) -> Vec<BigRational> {
-        weights.iter().map(|weight| self.rational(weight)).collect()
+        // In lowest terms, without a gcd.
+        let reduced = |weight: &BigInt| {
+            let shift = weight.trailing_zeros().unwrap_or(self.bits).min(self.bits);
+            BigRational::new_raw(weight >> shift, BigInt::one() << (self.bits - shift))
+        };
+        weights.iter().map(reduced).collect()
     }
 
     /// All of the loss but the partition functions.

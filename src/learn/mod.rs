@@ -4,12 +4,16 @@
 //! weights minimize the convex loss Σ ln Z(w) − w·t, whose derivatives are the moments of the counts.
 
 mod axioms;
+mod cholesky;
+mod given;
 mod groundings;
 mod line_search;
 mod loss;
+mod many_weights;
 mod matrix;
 mod newton;
 mod observations;
+mod order;
 mod position;
 mod problem;
 mod rules;
@@ -20,13 +24,22 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Signed;
 
+pub(crate) use given::conditioned;
 pub(crate) use observations::Observations;
+pub(crate) use order::complete_order;
 pub(crate) use problem::Problem;
 
 use self::loss::Loss;
+use self::newton::End;
 use self::position::Position;
 use crate::common::error::{Error, Result};
 use crate::common::setting::Setting;
+
+/// From so many weights on, floats stand in for a Hessian that would take longer than this to prove and to solve.
+const MANY_WEIGHTS: usize = 3;
+const MOST_HESSIAN_SECONDS: f64 = 0.25;
+/// With more weights, proved Hessians are no way out where floats have failed.
+const MOST_PROVED_WEIGHTS: usize = 200;
 
 pub(crate) struct Fit {
     pub decimals: Vec<String>,
@@ -48,22 +61,19 @@ pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) 
     let accuracy = (tolerance / 4.0).min((tolerance / span).sqrt() / 32.0);
     let loss = Loss::new(problem, accuracy.min(position::accuracy(span)))?;
 
-    let (end, position) = match known {
-        Some(position) => (None, position),
-        None => {
-            let end = newton::solve(&loss, accuracy)?;
-            let position = position::by_probing(&loss, &end)?;
-            (Some(end), position)
+    let count = problem.rules.len();
+    let by_floats = count >= MANY_WEIGHTS && loss.hessian_seconds() > MOST_HESSIAN_SECONDS;
+    let (end, position) = match by_floats.then(|| many_weights::minimize(&loss, prior_sd, tolerance)) {
+        Some(Ok((end, position))) if end.has_converged || position == Position::Outside => {
+            (end, known.unwrap_or(position))
         }
+        Some(outcome) if count > MOST_PROVED_WEIGHTS => outcome?,
+        _ => by_proved_hessians(&loss, known, prior_sd, accuracy)?,
     };
     let (extreme, is_proved) = match position {
         Position::Outside => return Err(outside()),
         Position::Inside => (Vec::new(), true),
         Position::Boundary { extreme, is_proved } => (extreme, is_proved),
-    };
-    let end = match end.filter(|_| prior_sd.is_none()) {
-        Some(end) => end,
-        None => newton::solve(&loss.with_prior(prior_sd), accuracy)?,
     };
     if !end.has_converged {
         return Err(Error::limit("the weights did not converge")
@@ -77,6 +87,27 @@ pub(crate) fn fit(problem: &Problem<'_>, prior_sd: Option<f64>, tolerance: f64) 
     let log_likelihood = problem.observations.log_weight - loss.float(&end.local.value) + penalty;
     let decimals = end.weights.iter().map(|weight| decimal(&loss.rational(weight), places)).collect();
     Ok(Fit { decimals, log_likelihood, extreme, is_proved })
+}
+
+fn by_proved_hessians(
+    loss: &Loss<'_>,
+    known: Option<Position>,
+    prior_sd: Option<f64>,
+    accuracy: f64,
+) -> Result<(End, Position)> {
+    loss.admit_hessians()?;
+    let (end, position) = match known {
+        Some(position) => (None, position),
+        None => {
+            let end = newton::solve(loss, accuracy)?;
+            let position = position::by_probing(loss, &end)?;
+            (Some(end), position)
+        }
+    };
+    match end.filter(|_| prior_sd.is_none() || position == Position::Outside) {
+        Some(end) => Ok((end, position)),
+        None => Ok((newton::solve(&loss.with_prior(prior_sd), accuracy)?, position)),
+    }
 }
 
 fn outside() -> Error {

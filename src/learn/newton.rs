@@ -4,7 +4,7 @@
 //! formulas make H singular, g has no component, so the weights never move that way.
 
 use num_bigint::BigInt;
-use num_traits::{FromPrimitive, One, Zero};
+use num_traits::{FromPrimitive, Zero};
 
 use super::line_search;
 use super::loss::{Local, Loss};
@@ -50,7 +50,7 @@ pub(super) fn minimize(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64)
     let mut progress = Progress { first: None, share: 0.0, goal: accuracy };
     loop {
         let local = loss.local(&weights)?;
-        let step = damped_step(loss, &local, loss.least_damping);
+        let step = loss.step(&local, loss.least_damping);
         let decrement = (-loss.float(&loss.inner(&local.gradient, &step))).max(0.0).sqrt();
         loss.control.report(Event::Progress(progress.at(decrement)));
         let end = End { weights, local, step, has_converged: decrement <= accuracy };
@@ -84,12 +84,6 @@ fn largest(loss: &Loss<'_>, vector: &[BigInt]) -> f64 {
     vector.iter().map(|entry| loss.float(entry).abs()).fold(0.0, f64::max)
 }
 
-/// The step for μ = 2^`damping` units.
-fn damped_step(loss: &Loss<'_>, local: &Local, damping: u64) -> Vec<BigInt> {
-    let downhill: Vec<BigInt> = local.gradient.iter().map(|slope| -slope).collect();
-    local.hessian.damped(&(BigInt::one() << damping)).solve(&downhill, loss.bits)
-}
-
 /// The least damped step that moves no weight by more than `radius`.
 fn trusted_step(loss: &Loss<'_>, end: &End, radius: f64) -> Vec<BigInt> {
     if largest(loss, &end.step) <= radius {
@@ -98,8 +92,8 @@ fn trusted_step(loss: &Loss<'_>, end: &End, radius: f64) -> Vec<BigInt> {
     // No step is longer than |g|/μ.
     let steepest = end.local.gradient.iter().map(BigInt::bits).max().unwrap_or(0) + end.step.len() as u64;
     let dampings: Vec<u64> = (loss.least_damping..steepest).collect();
-    let too_weak = dampings.partition_point(|&damping| largest(loss, &damped_step(loss, &end.local, damping)) > radius);
-    damped_step(loss, &end.local, loss.least_damping + too_weak as u64)
+    let too_weak = dampings.partition_point(|&damping| largest(loss, &loss.step(&end.local, damping)) > radius);
+    loss.step(&end.local, loss.least_damping + too_weak as u64)
 }
 
 /// The share of the way from the first decrement to the goal, on a logarithmic scale.

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::{FromPrimitive, One, Signed, Zero};
 
 use super::Problem;
-use super::loss::Loss;
+use super::loss::{Hessian, Loss};
 use super::newton::{self, End};
 use crate::common::error::Result;
 use crate::eval::{self, Column};
@@ -95,7 +95,10 @@ pub(super) fn by_probing(loss: &Loss<'_>, rough: &End) -> Result<Position> {
         return Ok(Position::Outside);
     }
     let accuracy = BigRational::from_f64(accuracy).unwrap_or_default();
-    let flat = end.local.hessian.clone().flat_directions(&loss.fixed(&accuracy), loss.bits);
+    let flat = match &end.local.hessian {
+        Hessian::Proved(hessian) => hessian.clone().flat_directions(&loss.fixed(&accuracy), loss.bits),
+        Hessian::Floating(_) => Vec::new(),
+    };
     let simplified = |vector: &Vec<BigInt>| vector.iter().map(|x| convergent(&loss.rational(x), &accuracy)).collect();
     let flat: Vec<(usize, Vec<BigRational>)> = flat.iter().map(|(free, vector)| (*free, simplified(vector))).collect();
 

@@ -1,11 +1,8 @@
 //! Refusing data that the hard part of a theory rules out.
 
-use hashbrown::HashSet;
-
 use super::axioms;
 use super::groundings::World;
 use crate::common::error::{Error, Result};
-use crate::common::setting::Setting;
 use crate::common::source::Span;
 use crate::common::text::harmless;
 use crate::logic::{Formula, PredicateId, Term, Variable};
@@ -19,10 +16,6 @@ pub(super) fn check(world: &World<'_>, name: &str) -> Result<()> {
         let error = Error::input(format!("the data in {name} break this {what}{}", harmless(&detail)));
         Err(theory.source.locate(error.mend("atoms that the data do not list are false"), span))
     };
-    if let Some(predicate) = theory.predicates.iter().find(|predicate| predicate.order.is_some()) {
-        let cause = format!("the order predicate `{}` cannot be learned from data", predicate.name);
-        return Err(Error::input(cause).mend_by("give the counts with {}", [Setting::Target]));
-    }
     if let Some(Err(detail)) = theory.axiom.as_ref().map(|axiom| axioms::check(world, axiom)) {
         return refuse(theory.axiom_span, "axiom", format!(": {detail}"));
     }
@@ -31,18 +24,10 @@ pub(super) fn check(world: &World<'_>, name: &str) -> Result<()> {
             return refuse(rule.span, "hard rule", detail);
         }
     }
-    let mut listed = HashSet::new();
     for fact in &theory.evidence {
         let arguments: Vec<usize> = fact.arguments.iter().map(|&element| world.positions[element]).collect();
         if fact.truth.is_some_and(|truth| truth != world.holds(fact.predicate, &arguments)) {
             return refuse(fact.span, "evidence", format!(": {}", world.state(fact.predicate, &arguments)));
-        }
-        listed.insert((fact.predicate, arguments));
-    }
-    for predicate in (0..theory.predicates.len()).filter(|&predicate| theory.predicates[predicate].closed) {
-        if let Some(atom) = world.atoms[predicate].iter().find(|atom| !listed.contains(&(predicate, atom.to_vec()))) {
-            let atom = harmless(&world.state(predicate, atom));
-            return Err(Error::input(format!("in {name} {atom}, but the predicate is closed")));
         }
     }
     Ok(())

@@ -1,5 +1,6 @@
 use fastrand::Rng;
 
+use super::loss::Hessian;
 use super::*;
 use crate::common::control::Control;
 use crate::compile::compile;
@@ -9,7 +10,7 @@ const SMOKERS: &str = "sm(X)\nfr(X,Y)\n(sm(X) & fr(X,Y)) -> sm(Y)";
 
 fn with_problem<T>(text: &str, n: u64, target: Vec<BigRational>, work: impl FnOnce(&Problem<'_>) -> T) -> T {
     let (theory, control) = (Theory::parse(text).unwrap().0, &Control::default());
-    let circuit = std::sync::Arc::new(compile(&theory, &[], &[], control).unwrap().0);
+    let circuit = std::sync::Arc::new(compile(&theory, Default::default(), control).unwrap());
     let rules: Vec<usize> = circuit.soft_rule_weights().collect();
     let domains = vec![(circuit.clone(), Options::new().size(n).request(&circuit, &rules).unwrap(), 1)];
     let observations = Observations::target(&theory, target, vec![n]).unwrap();
@@ -31,16 +32,22 @@ fn derivatives_agree_with_enumeration() {
     let counts: Vec<[f64; 3]> = counts.collect();
     with_problem(&format!("\\exists Y: (fr(X,Y)).\n{SMOKERS}"), 3, halves([0; 3]), |problem| {
         let loss = Loss::new(problem, 1e-6).unwrap();
+        let floating = loss.floating(1e-6).unwrap();
         for weights in [[0, 0, 0], [1, -3, 2], [-4, 1, -1]] {
             let weigh = |n: &[f64; 3]| (0..3).map(|i| n[i] * weights[i] as f64 / 2.0).sum::<f64>().exp();
             let total: f64 = counts.iter().map(weigh).sum();
             let mean = |f: &dyn Fn(&[f64; 3]) -> f64| counts.iter().map(|n| f(n) * weigh(n)).sum::<f64>() / total;
             let local = loss.local(&halves(weights).iter().map(|w| loss.fixed(w)).collect::<Vec<_>>()).unwrap();
+            let Hessian::Proved(hessian) = &local.hessian else { panic!("floats") };
+            let rough = floating.local(&halves(weights).iter().map(|w| loss.fixed(w)).collect::<Vec<_>>()).unwrap();
+            let Hessian::Floating(rough_hessian) = &rough.hessian else { panic!("no floats") };
             let is_near = |found: &BigInt, expected: f64| (loss.float(found) - expected).abs() < 1e-10;
             assert!(is_near(&local.value, total.ln()));
             for (i, j) in (0..9).map(|entry| (entry / 3, entry % 3)) {
                 assert!(is_near(&local.gradient[i], mean(&|n| n[i])));
-                assert!(is_near(&local.hessian.0[i][j], mean(&|n| n[i] * n[j]) - mean(&|n| n[i]) * mean(&|n| n[j])));
+                assert!(is_near(&rough.gradient[i], mean(&|n| n[i])));
+                assert!(is_near(&hessian.0[i][j], mean(&|n| n[i] * n[j]) - mean(&|n| n[i]) * mean(&|n| n[j])));
+                assert!(is_near(&hessian.0[i][j], rough_hessian.entries[3 * i + j]));
             }
         }
     });

@@ -168,6 +168,15 @@ impl Formula {
         self.free_variables().iter().fold(1, |count, variable| count.saturating_mul(sizes[variable.sort]))
     }
 
+    /// Whether it has no quantifier, equality or cardinality, and each atom has each of its variables just once.
+    pub fn is_local(&self) -> bool {
+        let variables = self.free_variables().len();
+        self.subformulas().all(|part| match part {
+            Self::Atom(_, terms) => terms.len() == variables && part.free_variables().len() == variables,
+            _ => part.binder().is_none() && !matches!(part, Self::Equal(..) | Self::Cardinality(_)),
+        })
+    }
+
     /// The free variables, in order of first use.
     pub fn free_variables(&self) -> Vec<Variable> {
         // Each formula still to visit, with the number of quantifiers above it.

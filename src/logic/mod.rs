@@ -1,8 +1,10 @@
-//! Formulas and theories, their decomposition, and the rewrites that bring each part to normal form.
+//! Formulas and theories, their decomposition, and the rewrites that bring each part to normal form or ground it.
 
 pub(crate) mod decompose;
 mod formula;
+pub(crate) mod ground;
 pub(crate) mod normal;
+mod sketch;
 mod substitution;
 mod subtheory;
 mod symmetry;

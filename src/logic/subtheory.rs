@@ -6,8 +6,8 @@ use hashbrown::{HashMap, HashSet};
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::{Axiom, ElementId, Formula, OrderRelation, PredicateId, Rule, SortId, Term, Theory};
-use crate::circuit::{Symbol, WeightSymbol, soft_rule_name};
+use super::{Axiom, Cardinality, ElementId, Formula, OrderRelation, PredicateId, Rule, SortId, Term, Theory};
+use crate::circuit::{DegreeTest, Symbol, WeightSymbol, soft_rule_name};
 use crate::common::error::{Error, Result};
 use crate::common::source::Span;
 use crate::number::Expression;
@@ -41,13 +41,14 @@ pub(crate) struct LiteralWeight {
     pub powers: Vec<(Symbol, i64)>,
 }
 
-/// An atom of the evidence.
+/// An atom of the evidence, or one whose probability is asked for.
 #[derive(Clone, Debug)]
 pub(crate) struct ListedAtom {
     pub arguments: Vec<ElementId>,
     /// `None` keeps an atom of a closed predicate unknown.
     pub truth: Option<bool>,
-    pub span: Span,
+    /// The index of an unknown atom's [`Symbol::Probe`].
+    pub probe: Option<u32>,
 }
 
 /// A power of a symbol for each true grounding of a formula: the weight of a soft rule, or a marker.
@@ -118,7 +119,7 @@ impl<'a> Subtheory<'a> {
             });
         }
         for fact in &whole.evidence {
-            let atom = ListedAtom { arguments: fact.arguments.clone(), truth: fact.truth, span: fact.span };
+            let atom = ListedAtom { arguments: fact.arguments.clone(), truth: fact.truth, probe: None };
             let predicate = &mut predicates[fact.predicate];
             let is_implied = predicate.closed && atom.truth == Some(false) && atom.relates_elements();
             predicate.listed.extend((!is_implied).then_some(atom));
@@ -141,6 +142,17 @@ impl<'a> Subtheory<'a> {
         Ok((Self { whole, predicates, rules: whole.rules.clone(), factors, axiom: whole.axiom.clone() }, symbols))
     }
 
+    /// Gives each of these distinct atoms, which the evidence leaves open, a probe.
+    pub fn add_probes(&mut self, atoms: &[(PredicateId, Vec<ElementId>)]) {
+        let probed: HashSet<(PredicateId, &[ElementId])> = atoms.iter().map(|atom| (atom.0, &atom.1[..])).collect();
+        for (id, predicate) in self.predicates.iter_mut().enumerate().filter(|_| !atoms.is_empty()) {
+            predicate.listed.retain(|atom| !probed.contains(&(id, &atom.arguments[..])));
+        }
+        for ((id, arguments), probe) in atoms.iter().cloned().zip(0..) {
+            self.predicates[id].listed.push(ListedAtom { arguments, truth: None, probe: Some(probe) });
+        }
+    }
+
     /// Those of the rules, and then those of the factors.
     pub fn formulas(&self) -> impl Iterator<Item = (&Formula, Span)> {
         let rules = self.rules.iter().map(|rule| (&rule.formula, rule.span));
@@ -150,6 +162,19 @@ impl<'a> Subtheory<'a> {
     pub fn is_wide(&self) -> bool {
         self.predicates.iter().any(|predicate| predicate.arguments.len() > 2)
             || self.formulas().any(|own| own.0.is_wide())
+    }
+
+    /// The test that a cardinality holds, and the factors of a new marker for it, whose label joins `markers`.
+    pub fn marking(&self, constraint: Cardinality, span: Span, markers: &mut Vec<String>) -> (DegreeTest, Vec<Factor>) {
+        let Cardinality { coefficients, counted, per_element, condition } = constraint;
+        let (marker, mut label, mut factors) = (markers.len() as u32, String::new(), Vec::new());
+        for (formula, exponent) in counted.into_iter().zip(coefficients) {
+            let name = formula.sketch(&|id| &self.predicates[id].name, &|element| &self.whole.elements[element].name);
+            super::normal::push_term(&mut label, exponent.into(), &name);
+            factors.push(Factor { formula, symbol: Symbol::Marker(marker), exponent, span });
+        }
+        markers.push(label);
+        (DegreeTest { marker: Some(marker), per_element, condition, holds: true }, factors)
     }
 
     /// The predicates that the axiom or the order defines.

@@ -3,27 +3,31 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::route::Workload;
 use super::{Options, ReadOptions, Theory};
 use crate::common::control::{Control, Event};
 use crate::common::error::{Error, Result};
 use crate::common::files::{cannot_read, has_extension, write_whole};
-use crate::common::source::{Dialect, Source};
+use crate::common::source::{Dialect, Grounding, Source};
 use crate::common::text::harmless;
-use crate::compile::compile;
-use crate::logic::Formula;
+use crate::compile::{Extras, compile};
+use crate::eval::{Column, Request};
 use crate::number::Value;
 use crate::{circuit, eval, logic, syntax};
 
 /// A theory compiled for every domain size and every weight. Clones are cheap.
 ///
-/// A short type may be written out element by element. At another size of it, each question compiles the theory again.
+/// A short type may be written out element by element, and a part with no lifted route is grounded. At another size of
+/// their types, a question compiles the theory again.
 #[derive(Clone, Debug)]
 pub struct Circuit {
     pub(crate) compiled: Arc<circuit::Circuit>,
     /// Absent if the circuit came from a file.
     theory: Option<Theory>,
+    /// The last circuit that was compiled in place of the stored one.
+    last_served: Arc<Mutex<Option<Arc<circuit::Circuit>>>>,
 }
 
 impl Circuit {
@@ -43,14 +47,14 @@ impl Circuit {
     fn compiled_for(theory: &Theory, fixed: &[String], options: &Options) -> Result<Self> {
         // A size that names no type is refused where it is used.
         let sized = theory.with_sizes(options).unwrap_or_else(|_| theory.clone());
-        let compiled = compile(&sized.0, fixed, &[], &options.control)?.0;
+        let compiled = compile(&sized.0, Extras { fixed, ..Extras::default() }, &options.control)?;
         let compiled = circuit::Circuit { sorts: theory.0.sort_table(), ..compiled };
-        Ok(Self { compiled: Arc::new(compiled), theory: Some(theory.clone()) })
+        Ok(Self { compiled: Arc::new(compiled), theory: Some(theory.clone()), last_served: Arc::default() })
     }
 
     fn without_theory(mut compiled: circuit::Circuit) -> Self {
         compiled.source.brackets_only_group = brackets_only_grouped(&compiled);
-        Self { compiled: Arc::new(compiled), theory: None }
+        Self { compiled: Arc::new(compiled), theory: None, last_served: Arc::default() }
     }
 
     /// Loads a `.circ` file, or compiles a theory file. Evidence makes a circuit compile again from its own source.
@@ -79,7 +83,10 @@ impl Circuit {
             theory.0.report_remarks(control);
             return Self::compiled_for(&theory, &[], asked);
         }
-        let loaded = Self::without_theory(circuit::Circuit::read(stream, path)?);
+        let mut stored = circuit::Circuit::read(stream, path)?;
+        let has_the_route = options.grounding != if stored.is_ground() { Grounding::Never } else { Grounding::Always };
+        stored.source.grounding = options.grounding;
+        let loaded = Self::without_theory(stored);
         let mut source = loaded.compiled.source.clone();
         if source.brackets_only_group {
             control.report(Event::Note(
@@ -92,7 +99,7 @@ impl Circuit {
         source.split_clauses |= options.split_clauses;
         source.unit_clauses |= options.unit_clauses;
         source.files.extend(options.evidence()?);
-        if source == loaded.compiled.source {
+        if source == loaded.compiled.source && has_the_route {
             return Ok(loaded);
         }
         loaded.announce_recompiling("the evidence or the options", control);
@@ -137,23 +144,68 @@ impl Circuit {
         Ok(theory)
     }
 
-    /// The stored circuit, or if that has written out a type at another size, a new one.
     pub(super) fn serving(&self, options: &Options) -> Result<Arc<circuit::Circuit>> {
-        if self.compiled.fixed_sizes().is_empty() || self.compiled.serves(&options.sizes(&self.compiled)?) {
-            return Ok(self.compiled.clone());
-        }
-        self.announce_recompiling("this size of a type that it writes out", &options.control);
-        Ok(self.recompile(&self.theory_at(options)?, &[], &options.control)?.0.into())
+        self.serving_for(options, &[], &[])
     }
 
-    /// Compiles a variant of the theory, with the same weights fixed. Also gives the marker of each column.
+    /// The stored circuit, or a new one if that does not serve the sizes, or if a ground one is cheaper for a table by
+    /// these columns under rows of the `varying` weights.
+    pub(super) fn serving_for(
+        &self,
+        options: &Options,
+        columns: &[Column],
+        varying: &[usize],
+    ) -> Result<Arc<circuit::Circuit>> {
+        let (stored, mut last) = (&self.compiled, self.last_served());
+        let sizes = match options.sizes(stored) {
+            Err(_) if stored.fixed_sizes().is_empty() => return Ok(stored.clone()),
+            sizes => sizes?,
+        };
+        let mut serving = last.take_if(|last| last.serves(&sizes)).unwrap_or_else(|| stored.clone());
+        let again = |ground_within| {
+            let (theory, fixed) = (self.theory_at(options)?, self.fixed());
+            compile(&theory, Extras { fixed: &fixed, ground_within, ..Extras::default() }, &options.control)
+        };
+        if !serving.serves(&sizes) {
+            let kind = if stored.is_ground() { "grounds" } else { "writes out" };
+            self.announce_recompiling(&format!("this size of a type that it {kind}"), &options.control);
+            serving = again(0.0)?.into();
+        }
+        let ground = |seconds| {
+            again(seconds).inspect(|_| {
+                self.announce_recompiling("its grounding, which may be cheaper at this size", &options.control)
+            })
+        };
+        if let Some(cheaper) = cheaper_than(&serving, options, (columns, 0), varying, ground)? {
+            serving = cheaper.into();
+        }
+        if !Arc::ptr_eq(&serving, stored) {
+            *self.last_served.lock().unwrap_or_else(PoisonError::into_inner) = Some(serving.clone());
+        }
+        Ok(serving)
+    }
+
+    pub(super) fn last_served(&self) -> Option<Arc<circuit::Circuit>> {
+        self.last_served.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The same circuit, whose choices do not depend on earlier questions.
+    pub(super) fn afresh(&self) -> Self {
+        Self { last_served: Arc::default(), ..self.clone() }
+    }
+
+    /// Compiles a variant of the theory, with the same weights fixed, by its cheaper route.
     pub(super) fn recompile(
         &self,
         theory: &logic::Theory,
-        columns: &[Formula],
-        control: &Control,
-    ) -> Result<(circuit::Circuit, Vec<u32>)> {
-        compile(theory, &self.fixed(), columns, control)
+        extras: Extras<'_>,
+        options: &Options,
+    ) -> Result<circuit::Circuit> {
+        let (fixed, columns) = (self.fixed(), Vec::from_iter((0..extras.columns.len() as u32).map(Column::Marker)));
+        let within =
+            |ground_within| compile(theory, Extras { fixed: &fixed, ground_within, ..extras }, &options.control);
+        let lifted = within(0.0)?;
+        Ok(cheaper_than(&lifted, options, (&columns, extras.probes.len()), &[], within)?.unwrap_or(lifted))
     }
 
     pub(super) fn announce_recompiling(&self, reason: &str, control: &Control) {
@@ -164,9 +216,23 @@ impl Circuit {
         }
     }
 
-    fn fixed(&self) -> Vec<String> {
+    pub(super) fn fixed(&self) -> Vec<String> {
         self.compiled.weights.iter().filter(|symbol| symbol.fixed).map(|symbol| symbol.name.clone()).collect()
     }
+}
+
+/// [`Workload::cheaper_than`] for a table by these columns, or for so many probes.
+fn cheaper_than(
+    lifted: &circuit::Circuit,
+    options: &Options,
+    (columns, probes): (&[Column], usize),
+    varying: &[usize],
+    ground: impl FnOnce(f64) -> Result<circuit::Circuit>,
+) -> Result<Option<circuit::Circuit>> {
+    const LIKELY_ROWS: f64 = 100.0;
+    let Ok(request) = options.request(lifted, &Vec::from_iter(0..lifted.weights.len())) else { return Ok(None) };
+    let request = &Request { columns: columns.to_vec(), probes, ..request };
+    Workload { request, varying, runs: if varying.is_empty() { 1.0 } else { LIKELY_ROWS } }.cheaper_than(lifted, ground)
 }
 
 /// Whether the circuit's soft rules are those that its source gives only if square brackets do no more than group.

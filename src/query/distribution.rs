@@ -8,6 +8,7 @@ use super::{Circuit, Options};
 use crate::circuit;
 use crate::common::control::Event;
 use crate::common::error::{Error, Result};
+use crate::compile::Extras;
 use crate::eval::{self, Column, Request, Table};
 use crate::logic::{Formula, SoftRule, Term, Theory};
 use crate::number::{Cyclotomic, Value};
@@ -104,9 +105,9 @@ impl Circuit {
             let free = |symbol: Option<usize>| {
                 symbol.filter(|&id| self.compiled.weights.get(id).is_some_and(|weight| !weight.fixed))
             };
-            let columns =
+            let columns: Vec<Column> =
                 symbols.into_iter().map(|symbol| Some(Column::Weight(free(symbol)? as u32))).collect::<Option<_>>()?;
-            Some(self.serving(options).map(|circuit| Counted { circuit, columns }))
+            Some(self.serving_for(options, &columns, &[]).map(|circuit| Counted { circuit, columns }))
         };
         let by_name =
             |text: &str| self.compiled.predicate_named(text.trim()).map(|id| self.compiled.predicate_weight(id));
@@ -124,8 +125,8 @@ impl Circuit {
             return counted;
         }
         self.announce_recompiling("a count of each formula", &options.control);
-        let (circuit, markers) = self.recompile(&theory, &parsed, &options.control)?;
-        Ok(Counted { circuit: Arc::new(circuit), columns: markers.into_iter().map(Column::Marker).collect() })
+        let circuit = self.recompile(&theory, Extras { columns: &parsed, ..Extras::default() }, options)?;
+        Ok(Counted { circuit: Arc::new(circuit), columns: (0..parsed.len() as u32).map(Column::Marker).collect() })
     }
 }
 

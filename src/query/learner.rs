@@ -1,22 +1,26 @@
 //! Learning the weights of a Markov logic network.
 
+use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::Arc;
 
+use super::learning_problem::problem;
 use super::polytope::read_point;
 use super::{Options, ReadOptions, Theory};
-use crate::circuit::{Circuit, Sort, soft_rule_name};
+use crate::circuit::{Sort, soft_rule_name};
 use crate::common::control::Event;
 use crate::common::error::{Error, Result};
 use crate::common::files::write_whole;
 use crate::common::setting::Setting;
 use crate::common::source::{FileRole, Source};
 use crate::common::text::{counted, harmless};
-use crate::compile::compile;
-use crate::learn::{self, Fit, Observations, Problem};
+use crate::learn::{self, Fit, Observations};
+use crate::logic::PredicateId;
+use crate::syntax::Example;
 use crate::{logic, syntax};
 
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;
+/// The extreme formulas that a note names.
+const MOST_NAMED: usize = 40;
 
 /// Fits the weights of all soft rules to data or to expected counts, by exact maximum likelihood.
 ///
@@ -39,6 +43,7 @@ pub struct Learner {
     target: Option<Vec<String>>,
     prior_sd: Option<f64>,
     tolerance: f64,
+    given: Vec<String>,
 }
 
 /// A network with learned weights.
@@ -65,7 +70,7 @@ impl Learner {
     }
 
     fn new(source: Source) -> Self {
-        Self { source, target: None, prior_sd: None, tolerance: 1e-6 }
+        Self { source, target: None, prior_sd: None, tolerance: 1e-6, given: Vec::new() }
     }
 
     /// Adds the databases in a `.db` file. Unlisted atoms are false, and `---` separates independent databases.
@@ -85,6 +90,14 @@ impl Learner {
     #[must_use]
     pub fn target(mut self, counts: &[impl ToString]) -> Self {
         self.target = Some(counts.iter().map(ToString::to_string).collect());
+        self
+    }
+
+    /// Takes a predicate as it stands in the data, and fits the likelihood of the others given that. This is how
+    /// classifiers and sequence models are trained.
+    #[must_use]
+    pub fn given(mut self, predicate: impl Into<String>) -> Self {
+        self.given.push(predicate.into());
         self
     }
 
@@ -108,42 +121,48 @@ impl Learner {
     pub fn learn(&self, options: &Options) -> Result<Learned> {
         self.check_settings()?;
         let mut theory = syntax::parse(self.source.clone())?;
-        if theory.soft_rules.is_empty() {
-            return Err(Error::input("the theory has no soft rule, so there is no weight to learn")
+        let learned = Vec::from_iter((0..theory.soft_rules.len()).filter(|&rule| !theory.soft_rules[rule].is_fixed));
+        if learned.is_empty() {
+            let which = if theory.soft_rules.is_empty() { "" } else { " that is not fixed" };
+            return Err(Error::input(format!("the theory has no soft rule{which}, so there is no weight to learn"))
                 .mend_by("add a formula without a closing period, or use {}", [Setting::UnitClauses]));
         }
         theory.report_remarks(&options.control);
-        theory.soft_rules.iter_mut().for_each(|rule| rule.log_weights.clear());
-        let sorts = theory.sort_table();
-        let observations = match &self.target {
-            Some(target) => {
-                Observations::target(&theory, read_point(target, theory.soft_rules.len())?, options.sizes_of(&sorts)?)?
-            }
+        learned.iter().for_each(|&rule| theory.soft_rules[rule].log_weights.clear());
+        let (sorts, mut given) = (theory.sort_table(), self.given_predicates(&theory)?);
+        let (observations, examples) = match &self.target {
+            Some(target) => (
+                Observations::target(&theory, read_point(target, learned.len())?, options.sizes_of(&sorts)?)?,
+                Vec::new(),
+            ),
             None => observe(&mut theory, &sorts, options)?,
         };
-        let (mut domains, mut rules) = (Vec::<(Arc<Circuit>, _, _)>::new(), Vec::new());
-        for (sizes, &examples) in &observations.domains {
-            let known = domains.iter().find(|domain| domain.0.serves(sizes)).map(|domain| Ok(domain.0.clone()));
-            theory.sorts.iter_mut().zip(sizes).for_each(|(sort, &size)| sort.size = Some(size));
-            let circuit =
-                known.unwrap_or_else(|| compile(&theory, &[], &[], &options.control).map(|own| own.0.into()))?;
-            rules = circuit.soft_rule_weights().collect();
-            let sized = |options: Options, (sort, &size): (&logic::Sort, _)| options.type_size(&sort.name, size);
-            let unsized_options = Options::new().control(options.control.without_progress());
-            let request = theory.sorts.iter().zip(sizes).fold(unsized_options, sized).request(&circuit, &rules)?;
-            domains.push((circuit, request, examples));
-        }
-        let problem = Problem { rules, domains, observations, control: &options.control };
-        let fit = learn::fit(&problem, self.prior_sd, self.tolerance)?;
+        // The data are the evidence that a closed predicate stands for.
+        let in_data = BTreeSet::from_iter(examples.iter().flat_map(|example| &example.atoms).map(|atom| atom.0));
+        given.extend(in_data.into_iter().filter(|&id| theory.predicates[id].closed));
+        let (problem, log_orders) = problem(&theory, observations, (&examples, &given), &learned, &options.control)?;
+        let mut fit = learn::fit(&problem, self.prior_sd, self.tolerance)?;
+        fit.extreme.iter_mut().for_each(|rule| *rule = learned[*rule]);
         if !fit.extreme.is_empty() {
             options.control.report(Event::Note(&self.boundary_note(&theory, &fit)));
         }
 
-        let Fit { decimals, log_likelihood, extreme, .. } = fit;
+        let Fit { mut decimals, log_likelihood, extreme, .. } = fit;
+        problem.observations.fixed_weights.iter().for_each(|&(rule, weight)| decimals.insert(rule, weight.to_string()));
         let text =
             syntax::rewrite_weights(&theory, &decimals.iter().map(|w| vec![w.clone()]).collect::<Vec<_>>(), None)?;
-        let formulas = theory.soft_rules.into_iter().map(|rule| rule.text).collect();
-        Ok(Learned { formulas, decimals, log_likelihood, extreme, text, dialect: self.source.dialect })
+        let (formulas, dialect) = (theory.soft_rules.into_iter().map(|rule| rule.text).collect(), self.source.dialect);
+        Ok(Learned { formulas, decimals, log_likelihood: log_likelihood + log_orders, extreme, text, dialect })
+    }
+
+    fn given_predicates(&self, theory: &logic::Theory) -> Result<Vec<PredicateId>> {
+        let find = |name: &String| {
+            theory.predicate_named(name).ok_or_else(|| {
+                let error = Error::input(format!("there is no predicate `{}` to take as given", harmless(name)));
+                syntax::suggest(error, name, theory.predicates.iter().map(|known| &known.name))
+            })
+        };
+        self.given.iter().map(find).collect()
     }
 
     /// The files that were read.
@@ -154,6 +173,8 @@ impl Learner {
     fn check_settings(&self) -> Result<()> {
         if self.source.files.iter().any(|file| file.role == FileRole::Examples) == self.target.is_some() {
             Err(Error::usage("learning takes either data or a target"))
+        } else if self.target.is_some() && !self.given.is_empty() {
+            Err(Error::usage("a predicate can be given only by data, not by a target"))
         } else if !TOLERANCES.contains(&self.tolerance) {
             Err(Error::usage("the tolerance must be from 1e-30 to 1"))
         } else if self.prior_sd.is_some_and(|deviation| !(deviation.is_finite() && deviation > 0.0)) {
@@ -165,6 +186,7 @@ impl Learner {
 
     fn boundary_note(&self, theory: &logic::Theory, fit: &Fit) -> String {
         let name = |&rule: &usize| format!("\n  {}: {}", soft_rule_name(rule), harmless(&theory.soft_rules[rule].text));
+        let more = (fit.extreme.len() > MOST_NAMED).then(|| format!("\n  and {} more", fit.extreme.len() - MOST_NAMED));
         format!(
             "the counts {} on the boundary of the marginal polytope, {}. These formulas are extreme:{}",
             if fit.is_proved { "lie" } else { "seem to lie" },
@@ -172,31 +194,34 @@ impl Learner {
                 Some(_) => "so only the prior keeps the weights finite",
                 None => "so no finite weights are best, but these are within the tolerance",
             },
-            fit.extreme.iter().map(name).collect::<String>()
+            fit.extreme.iter().take(MOST_NAMED).map(name).chain(more).collect::<String>()
         )
     }
 }
 
 /// Reads the data at the sizes of `options`.
-fn observe(theory: &mut logic::Theory, sorts: &[Sort], options: &Options) -> Result<Observations> {
+fn observe(theory: &mut logic::Theory, sorts: &[Sort], options: &Options) -> Result<(Observations, Vec<Example>)> {
     let given = options.given_sizes(sorts)?;
     theory.sorts.iter_mut().zip(&given).for_each(|(sort, size)| sort.size = size.or(sort.size));
-    let mut observations = Observations::new(theory)?;
+    let (mut observations, mut all) = (Observations::new(theory)?, Vec::new());
     for file in theory.source.files.iter().filter(|file| file.role == FileRole::Examples) {
         let examples = syntax::parse_examples(theory, &file.name, &file.text)?;
-        for (example, number) in examples.iter().zip(1..) {
+        let count = examples.len();
+        for (mut example, number) in examples.into_iter().zip(1..) {
             let name = harmless(&file.name);
-            let name = if examples.len() == 1 { name } else { format!("database {number} of {name}") };
+            let name = if count == 1 { name } else { format!("database {number} of {name}") };
             for ((sort, elements), size) in theory.sorts.iter().zip(&example.elements).zip(&given) {
                 if let Some(size) = size.filter(|&size| size < elements.len() as u64) {
                     let (sort, count) = (harmless(&sort.name), counted(elements.len(), "element"));
                     return Err(Error::input(format!("`{sort}` has size {size}, but {count} in {name}")));
                 }
             }
-            observations.add(theory, example, &name, &options.control)?;
+            learn::complete_order(theory, &mut example, &name)?;
+            observations.add(theory, &example, &name, &options.control)?;
+            all.push(example);
         }
     }
-    Ok(observations)
+    Ok((observations, all))
 }
 
 impl Learned {

@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::probes::GroundAtom;
 use super::{Circuit, Options};
 use crate::common::error::{Error, Result};
 use crate::common::text::harmless;
@@ -67,22 +68,23 @@ impl Circuit {
         }
 
         self.announce_recompiling("single atoms", &options.control);
-        let (mut probabilities, mut open, mut restricted) = (HashMap::new(), Vec::new(), Vec::new());
+        let evidence = theory.evidence.iter().map(|fact| ((fact.predicate, fact.arguments.clone()), fact.truth));
+        let (evidence, mut probabilities) = (HashMap::<GroundAtom, _>::from_iter(evidence), HashMap::new());
+        let (mut orbits, mut open) = (Vec::new(), Vec::new());
         for pattern in &patterns {
+            let (id, sorts) = (pattern.predicate, theory.predicates[pattern.predicate].arguments.clone());
             for (orbit, names) in pattern.with_few_of_each_class().groundings() {
-                let truth = given_truth(&theory, pattern.predicate, &names);
+                let atom =
+                    (id, Vec::from_iter(sorts.iter().zip(names).map(|(&sort, name)| theory.element_id(sort, name))));
+                let truth = evidence.get(&atom).copied().unwrap_or(theory.predicates[id].closed.then_some(false));
                 let settled = Value::exact(Cyclotomic::integer((truth == Some(true)).into()));
                 if probabilities.try_insert(orbit.clone(), settled).is_ok() && truth.is_none() {
-                    let mut theory = theory.clone();
-                    let sorts = theory.predicates[pattern.predicate].arguments.clone();
-                    let terms = sorts.iter().zip(names).map(|(&sort, name)| theory.element_id(sort, name));
-                    let atom = Formula::Atom(pattern.predicate, terms.map(Term::Element).collect());
-                    restricted.push(self.restricted(theory, atom, options)?);
-                    open.push(orbit);
+                    orbits.push(orbit);
+                    open.push(atom);
                 }
             }
         }
-        probabilities.extend(open.into_iter().zip(self.probabilities(&restricted, options)?));
+        probabilities.extend(orbits.into_iter().zip(self.atom_probabilities(&theory, &open, options)?));
         Ok(Marginals { patterns, probabilities })
     }
 
@@ -94,13 +96,6 @@ impl Circuit {
         let atoms = parse_atoms(&mut self.theory_at(options)?, query)?;
         Ok(atoms.is_some_and(|atoms| atoms.len() > 1 || !atoms[0].free_variables().is_empty()))
     }
-}
-
-/// The truth of an atom that the evidence settles.
-fn given_truth(theory: &Theory, predicate: PredicateId, names: &[&str]) -> Option<bool> {
-    let is_about = |arguments: &[usize]| arguments.iter().map(|&element| &theory.elements[element].name).eq(names);
-    let fact = theory.evidence.iter().find(|fact| fact.predicate == predicate && is_about(&fact.arguments));
-    fact.map_or(theory.predicates[predicate].closed.then_some(false), |fact| fact.truth)
 }
 
 impl Pattern {

@@ -1,15 +1,19 @@
 //! The public face: theories, circuits, and the questions that can be put to them.
 
 mod circuit;
+mod dimacs;
 mod distribution;
 mod dot;
 mod express;
 mod learner;
+mod learning_problem;
 mod marginals;
 mod options;
 mod outlook;
 mod polytope;
 mod probability;
+mod probes;
+mod route;
 mod rows;
 mod shards;
 mod table;

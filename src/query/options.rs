@@ -212,6 +212,7 @@ impl Options {
             digits,
             proves_ln: self.proves_ln,
             columns,
+            probes: 0,
             method,
             control,
             lanes: LaneKind::fastest(),

@@ -1,9 +1,12 @@
 //! What a circuit holds, and what evaluating it would take.
 
-use super::{Circuit, Options};
-use crate::circuit::{ConfigurationSum, Node};
+use super::{Circuit, Options, Theory};
+use crate::circuit::Node;
+use crate::common::control::Control;
 use crate::common::error::{Error, ErrorKind, Lack, Result};
+use crate::elimination::Order;
 use crate::eval::{Forecast, forecast};
+use crate::logic::Fact;
 
 pub(crate) enum Outlook {
     /// With the number of elements that it is for.
@@ -13,9 +16,27 @@ pub(crate) enum Outlook {
 }
 
 impl Circuit {
-    pub(crate) fn sums(&self) -> impl Iterator<Item = &ConfigurationSum> {
-        let nodes = self.compiled.nodes.iter();
-        nodes.filter_map(|node| if let Node::Configurations(sum) = node { Some(&**sum) } else { None })
+    /// The number of facts that relate elements, and the order of an elimination along them, if there are any.
+    pub(crate) fn facts(&self, control: &Control) -> Result<Option<(usize, Order)>> {
+        let Ok(Theory(theory)) = self.theory() else { return Ok(None) };
+        let is_implied = |fact: &&Fact| theory.predicates[fact.predicate].closed && fact.truth == Some(false);
+        let scopes = theory
+            .evidence
+            .iter()
+            .filter(|fact| !is_implied(fact))
+            .map(|fact| fact.arguments.iter().map(|&own| own as u32).collect());
+        let scopes = Vec::from_iter(scopes.filter(|scope: &Vec<u32>| scope.iter().any(|own| *own != scope[0])));
+        let order = || Order::new(&vec![2; theory.elements.len()], scopes.iter().map(Vec::as_slice), control);
+        (!scopes.is_empty()).then(|| Ok((scopes.len(), order()?))).transpose()
+    }
+
+    /// That of the circuit which answered last.
+    pub(crate) fn route(&self) -> &'static str {
+        match self.last_served().unwrap_or_else(|| self.compiled.clone()) {
+            serving if !serving.is_ground() => "lifted",
+            serving if serving.sums().next().is_some() => "partly ground",
+            _ => "ground",
+        }
     }
 
     /// Each distinct test of a cardinality, as text.
@@ -43,7 +64,7 @@ impl Circuit {
         };
         // That reason may hide a fault, such as a modulus that is no prime. The smallest job shows it.
         let every_weight: Vec<usize> = (0..self.compiled.weights.len()).collect();
-        match self.forecast(&self.at_least_sizes(options), &every_weight) {
+        match self.afresh().forecast(&self.at_least_sizes(options), &every_weight) {
             Err(error) if !is_no_fault(&error) => Err(error),
             _ => Ok(Outlook::Unknown(reason)),
         }

@@ -3,11 +3,10 @@
 use super::circuit::{count, note_shortfall};
 use super::options::MOST_DIGITS;
 use super::{Circuit, Options};
-use crate::circuit;
 use crate::common::control::Event;
 use crate::common::error::{Error, Lack, Result};
 use crate::common::text::harmless;
-use crate::compile::compile;
+use crate::compile::{Extras, compile};
 use crate::eval::{Arithmetic, has_no_models};
 use crate::logic::{Formula, Rule, Theory};
 use crate::number::{Cyclotomic, Value};
@@ -32,27 +31,31 @@ impl Circuit {
                 .mend("quantify it; only a lone atom may keep its variables, for the probability of each grounding"));
         }
         self.announce_recompiling("the query", &options.control);
-        let restricted = [self.restricted(theory, formula, options)?];
-        Ok(self.probabilities(&restricted, options)?.swap_remove(0))
+        Ok(self.one_by_one(&theory, vec![formula], options)?.swap_remove(0))
     }
 
-    pub(super) fn restricted(
-        &self,
-        mut theory: Theory,
-        formula: Formula,
-        options: &Options,
-    ) -> Result<circuit::Circuit> {
-        theory.rules.push(Rule { formula, span: Default::default() });
-        Ok(self.recompile(&theory, &[], &options.control)?.0)
-    }
-
-    pub(super) fn probabilities(&self, restricted: &[circuit::Circuit], options: &Options) -> Result<Vec<Value>> {
-        let whole = self.serving(options)?;
-        let weights = |options: &Options| {
+    /// The probability of each sentence, from a circuit of its own.
+    pub(super) fn one_by_one(&self, theory: &Theory, sentences: Vec<Formula>, options: &Options) -> Result<Vec<Value>> {
+        let restrict = |formula| {
+            let mut theory = theory.clone();
+            theory.rules.push(Rule { formula, span: Default::default() });
+            self.recompile(&theory, Extras::default(), options)
+        };
+        let (restricted, whole): (Vec<_>, _) =
+            (sentences.into_iter().map(restrict).collect::<Result<_>>()?, self.serving(options)?);
+        self.probabilities(options, |options| {
             let total = count(&whole, options)?;
             let parts = restricted.iter().filter(|_| !total.is_zero()).map(|circuit| count(circuit, options));
             parts.collect::<Result<_>>().map(|parts| (total, parts))
-        };
+        })
+    }
+
+    /// The [`shares`], with their notes.
+    pub(super) fn probabilities(
+        &self,
+        options: &Options,
+        weights: impl FnMut(&Options) -> Result<(Value, Vec<Value>)>,
+    ) -> Result<Vec<Value>> {
         let probabilities = shares(options, weights).map_err(|error| self.blame_evidence(error, options))?;
         note_if_improper(&probabilities, options);
         probabilities.iter().for_each(|probability| note_shortfall(probability, options));
@@ -64,7 +67,7 @@ impl Circuit {
         let is_to_blame = || -> Result<bool> {
             let mut theory = self.theory_at(options)?;
             let lacks_models = |theory: &Theory| {
-                let circuit = compile(theory, &[], &[], &options.control)?.0;
+                let circuit = compile(theory, Extras::default(), &options.control)?;
                 has_no_models(&circuit, &options.request(&circuit, &Vec::from_iter(0..circuit.weights.len()))?)
             };
             // A total of zero does not show it: weights may cancel, and a residue may vanish.

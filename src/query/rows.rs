@@ -42,7 +42,7 @@ impl Circuit {
         }
         let request = options.request(&self.compiled, &columns)?;
         let defaults = request.weights.iter().map(|all| columns.iter().map(|&id| all[id].clone()).collect()).collect();
-        let batch = Batch::new(self.serving(options)?, request, columns.clone())?;
+        let batch = Batch::new(self.serving_for(options, &[], &columns)?, request, columns.clone())?;
         Ok(Evaluator { circuit: self, options: options.clone(), columns, defaults, batch })
     }
 }

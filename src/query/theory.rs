@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::common::error::Result;
-use crate::common::source::{Dialect, Source};
+use crate::common::source::{Dialect, Grounding, Source};
 use crate::{logic, syntax};
 
 /// A first-order theory or a Markov logic network, in either dialect.
@@ -84,6 +84,13 @@ impl ReadOptions {
     #[must_use]
     pub fn closed(mut self, predicate: impl Into<String>) -> Self {
         self.0.closed.push(predicate.into());
+        self
+    }
+
+    /// Overrides the choice between lifted and ground circuits.
+    #[must_use]
+    pub fn ground(mut self, grounding: Grounding) -> Self {
+        self.0.grounding = grounding;
         self
     }
 

@@ -15,6 +15,7 @@ mod primes;
 mod sizes;
 mod supply;
 mod tables;
+pub(crate) mod tape;
 
 #[cfg(test)]
 pub(crate) use checked_sizes::CheckedSizes;

@@ -141,7 +141,11 @@ fn info_shows_counters_constraints_and_the_plan() {
 #[test]
 fn refusals_name_the_cause() {
     let scratch = scratch();
-    scratch.refuses(&["eval", &in_repository("tests/cases/transitive.wfomcs")], 1, &["transitive.wfomcs:2:"]);
+    scratch.refuses(
+        &["eval", &in_repository("circuits/transitive.wfomcs"), "--ground", "never"],
+        1,
+        &["transitive.wfomcs:2:"],
+    );
     scratch.refuses(&["eval", "coins.wfomcs", "-w", "head=2"], 1, &["`head`", "heads"]);
     scratch.refuses(&["eval", "coins.wfomcs", "-w", "heads=pi", "--ring", "exact"], 1, &["no exact value"]);
     scratch.refuses(&["eval", "coins.wfomcs", "-w", "heads=i", "--ring", "real"], 1, &["not real"]);

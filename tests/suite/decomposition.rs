@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use cellsum::{Arithmetic, Circuit, Dialect, DotView, Learner, Options, ReadOptions, Theory, Value};
+use cellsum::{Arithmetic, Circuit, Dialect, DotView, Grounding, Learner, Options, ReadOptions, Theory, Value};
 use fastrand::Rng;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -31,9 +31,8 @@ fn sized(network: &Network) -> Options {
     network.sizes.iter().enumerate().fold(Options::new(), with_size)
 }
 
-/// `None` for the refusal of what has no lifted route.
-fn if_lifted<T>(result: cellsum::Result<T>, context: &str) -> Option<T> {
-    result.inspect_err(|error| assert!(error.to_string().contains("no lifted route"), "{error}\n{context}")).ok()
+fn answer<T>(result: cellsum::Result<T>, context: &str) -> T {
+    result.unwrap_or_else(|error| panic!("{error}\n{context}"))
 }
 
 fn assert_close(found: &Value, truth: &BigRational, context: &str) {
@@ -41,8 +40,8 @@ fn assert_close(found: &Value, truth: &BigRational, context: &str) {
     assert!((found - truth).abs() <= 1e-11 * truth.abs(), "{found} is not {truth}\n{context}");
 }
 
-/// Checks the count in three rings, a distribution and a probability. Gives the picture of the circuit.
-fn check_against_enumeration(seed: u64, is_native: bool) -> Option<String> {
+/// Checks the count in three rings, a distribution, a probability and the marginals. Gives the picture of the circuit.
+fn check_against_enumeration(seed: u64, is_native: bool, grounding: Grounding) -> String {
     let rng = &mut Rng::with_seed(seed);
     let network = Network::random(rng, is_native);
     let context = &format!(
@@ -52,18 +51,19 @@ fn check_against_enumeration(seed: u64, is_native: bool) -> Option<String> {
         network.sizes,
         network.predicates
     );
-    let theory = if_lifted(Theory::parse_with(&network.text(), &reading(&network)), context)?;
-    let circuit = Circuit::from_bytes(&if_lifted(Circuit::compile(&theory), context)?.to_bytes()).unwrap();
+    let theory = answer(Theory::parse_with(&network.text(), &reading(&network).ground(grounding)), context);
+    let circuit = Circuit::from_bytes(&answer(Circuit::compile(&theory), context).to_bytes()).unwrap();
+    let circuit = if grounding == Grounding::Always { answer(Circuit::compile(&theory), context) } else { circuit };
     let weights =
         network.predicates.iter().enumerate().map(|(id, own)| (id, format!("{},{}", own.weights[0], own.weights[1])));
     let options = weights.fold(sized(&network), |options, (id, pair)| options.weight(format!("P{id}"), pair));
 
     let models = network.models();
     let total: BigRational = models.iter().map(|model| &model.1).sum();
-    let count = |arithmetic| if_lifted(circuit.eval(&options.clone().arithmetic(arithmetic)), context);
-    assert_eq!(count(Arithmetic::Exact)?.to_rational(), Some(total.clone()), "{context}");
-    assert_close(&count(Arithmetic::Real)?, &total, context);
-    let residue: BigInt = count(Arithmetic::Modular(PRIME))?.to_string().parse().unwrap();
+    let count = |arithmetic| answer(circuit.eval(&options.clone().arithmetic(arithmetic)), context);
+    assert_eq!(count(Arithmetic::Exact).to_rational(), Some(total.clone()), "{context}");
+    assert_close(&count(Arithmetic::Real), &total, context);
+    let residue: BigInt = count(Arithmetic::Modular(PRIME)).to_string().parse().unwrap();
     assert!(((residue * total.denom() - total.numer()) % PRIME).is_zero(), "{context}");
 
     let column = |rng: &mut Rng| match rng.bool() {
@@ -72,42 +72,51 @@ fn check_against_enumeration(seed: u64, is_native: bool) -> Option<String> {
     };
     let columns: Vec<Formula> = (0..rng.usize(1..=2)).map(|_| column(rng)).collect();
     let texts: Vec<String> = columns.iter().map(|column| network.formula(column)).collect();
-    if let Some(table) = if_lifted(circuit.dist(&texts, &options), &format!("{texts:?}\n{context}")) {
-        let rows: BTreeMap<_, _> =
-            table.rows().map(|(counts, weight)| (counts.to_vec(), weight.to_rational().unwrap())).collect();
-        assert_eq!(rows, network.distribution(&models, &columns), "{texts:?}\n{context}");
+    let table = answer(circuit.dist(&texts, &options), &format!("{texts:?}\n{context}"));
+    let rows = table.rows().map(|(counts, weight)| (counts.to_vec(), weight.to_rational().unwrap()));
+    assert_eq!(BTreeMap::from_iter(rows), network.distribution(&models, &columns), "{texts:?}\n{context}");
+    if !total.is_zero() {
+        let mean = |formula: Formula| {
+            let table = network.distribution(&models, &[formula]);
+            table.iter().map(|(counts, weight)| weight * BigInt::from(counts[0])).sum::<BigRational>() / &total
+        };
+        let sentence = network.random_sentence(rng);
+        let (query, names) =
+            (network.formula(&sentence), Vec::from_iter((0..network.predicates.len()).map(|id| format!("P{id}"))));
+        let found = answer(circuit.prob(&query, &options), &format!("{query}\n{context}"));
+        assert_eq!(found.to_rational(), Some(mean(sentence)), "{query}\n{context}");
+        let marginals = answer(circuit.marginals(&names.join(","), &options), context);
+        for (id, name) in names.iter().enumerate() {
+            let own =
+                marginals.iter().filter(|(atom, _)| atom.starts_with(name)).map(|own| own.1.to_rational().unwrap());
+            assert_eq!(own.sum::<BigRational>(), mean(network.general_atom(id)), "{name}\n{context}");
+        }
     }
-    let sentence = network.random_sentence(rng);
-    let (query, table) = (network.formula(&sentence), network.distribution(&models, &[sentence]));
-    if !total.is_zero()
-        && let Some(found) = if_lifted(circuit.prob(&query, &options), &format!("{query}\n{context}"))
-    {
-        assert_eq!(
-            found.to_rational(),
-            Some(table.get(&vec![1]).cloned().unwrap_or_default() / total),
-            "{query}\n{context}"
-        );
-    }
-    Some(circuit.to_dot(DotView::Nodes))
+    circuit.to_dot(DotView::Nodes)
 }
 
 /// Each of the marks must be in the pictures of a fortieth of the circuits.
-fn check_networks(is_native: bool, marks: &[&str]) {
-    let pictures: Vec<Option<String>> = seeds(240).map(|seed| check_against_enumeration(seed, is_native)).collect();
+fn check_networks(is_native: bool, grounding: Grounding, marks: &[&str]) {
+    let pictures: Vec<String> = seeds(200).map(|seed| check_against_enumeration(seed, is_native, grounding)).collect();
     for mark in marks {
-        let count = pictures.iter().flatten().filter(|picture| picture.contains(mark)).count();
+        let count = pictures.iter().filter(|picture| picture.contains(mark)).count();
         assert!(40 * count >= pictures.len(), "only {count} circuits have {mark}");
     }
 }
 
 #[test]
 fn typed_networks_against_enumeration() {
-    check_networks(false, &["×", "to the power", "over counts"]);
+    check_networks(false, Grounding::Auto, &["×", "to the power", "over counts"]);
 }
 
 #[test]
 fn wide_theories_with_counting_against_enumeration() {
-    check_networks(true, &["×", "to the power", "over counts", "keep"]);
+    check_networks(true, Grounding::Auto, &["×", "to the power", "over counts", "keep", "over worlds"]);
+}
+
+#[test]
+fn the_same_networks_ground() {
+    [false, true].into_iter().for_each(|is_native| check_networks(is_native, Grounding::Always, &["over worlds"]));
 }
 
 /// Under a prior the best weights have w/σ² = observed − expected counts, which enumeration can check.
@@ -125,9 +134,7 @@ fn learned_weights_against_enumeration() {
         }
         let data = models[rng.usize(..models.len())].0;
         let learner = Learner::parse(&network.text(), &reading(&network)).unwrap().data(&network.database(data));
-        let Some(learned) = if_lifted(learner.prior_sd(1.0).tolerance(1e-9).learn(&sized(&network)), context) else {
-            return false;
-        };
+        let learned = answer(learner.prior_sd(1.0).tolerance(1e-9).learn(&sized(&network)), context);
         let counts = |world| Vec::from_iter(soft.iter().map(|rule| network.groundings(world, rule) as f64));
         let energy =
             |world| counts(world).iter().zip(learned.weights()).map(|(count, weight)| count * weight).sum::<f64>();
@@ -254,14 +261,14 @@ fn shards_and_rows_of_a_nested_sum() {
 }
 
 #[test]
-fn a_theory_without_a_lifted_route_is_refused_at_the_formula_that_needs_more() {
+fn without_grounding_a_theory_is_refused_at_the_formula_that_needs_more() {
     let scratch = Scratch::new();
-    let transitive = in_repository("tests/cases/transitive.wfomcs");
+    let transitive = in_repository("circuits/transitive.wfomcs");
     scratch.refuses(
         &["eval", &transitive, "--ground", "never"],
         1,
         &[":2:51", "`Z` is a third variable", "no lifted route"],
     );
     scratch.write("f.mln", format!("{FILMS}1 Acts(f,a) ^ Acts(g,a)\n").replace("= 2", "= 99").replace("= 3", "= 99"));
-    scratch.refuses(&["compile", "f.mln"], 1, &["f.mln:7:", "no lifted route"]);
+    scratch.refuses(&["compile", "f.mln", "--ground", "never"], 1, &["f.mln:7:", "no lifted route"]);
 }

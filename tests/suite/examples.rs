@@ -33,7 +33,7 @@ fn the_compiled_circuits_are_up_to_date() {
 
 #[test]
 fn the_examples_have_their_known_counts() {
-    let known: [(&str, u64); 9] = [
+    let known: [(&str, u64); 10] = [
         ("classifier", 3_908_990_664_704),
         ("functions", 10u64.pow(10)),
         ("regular-3", 11_180_820),
@@ -44,6 +44,7 @@ fn the_examples_have_their_known_counts() {
         ("coloured-trees", 10u64.pow(8) * 3 * 2u64.pow(9)),
         ("even-heads", 2 * 2u64.pow(9)),
         ("round-table", 3_628_800 * 123),
+        ("transitive", 3994),
     ];
     for (name, count) in known {
         assert_eq!(load(name).eval(&Options::new()).unwrap().to_integer(), Some(count.into()), "{name}");

@@ -2,14 +2,17 @@
 
 mod command;
 mod commands;
+mod conditional_learning;
 mod decomposition;
 mod docs;
 mod dot;
 mod enumeration;
+mod evidence;
 mod examples;
 mod express;
 mod foreign_files;
 mod formulas;
+mod ground;
 mod help;
 mod learning;
 mod memory;

@@ -29,7 +29,7 @@ pub(super) fn formulas(circuit: &Circuit) -> Vec<String> {
             Node::Product(factors) if factors.is_empty() => "1".into(),
             Node::Product(factors) => joined(factors.chunk_by(NodeId::eq).map(factor), "·"),
             Node::Selection { test, .. } => shortened(&format!("[{}]", circuit.describe_test(test)), LONGEST),
-            Node::Configurations(_) | Node::Conditioning(_) => "Σ".into(),
+            Node::Configurations(_) | Node::Conditioning(_) | Node::Ground(_) => "Σ".into(),
             Node::Domain { child, .. } => formulas[child.index()].clone(),
             Node::Power { base, exponent } => {
                 shortened(&format!("({})^({})", formulas[base.index()], circuit.describe_exponent(exponent)), LONGEST)
@@ -69,6 +69,7 @@ fn name(circuit: &Circuit, symbol: Symbol) -> String {
     let (letter, index) = match symbol {
         Symbol::Weight(id) => return shortened(&circuit.weights[id as usize].name, LONGEST_NAME).replacen('~', "¬", 1),
         Symbol::Marker(index) => ('z', index),
+        Symbol::Probe(index) => ('ε', index),
         Symbol::OwnWitness(index) => ('x', index),
         Symbol::OtherWitness(index) => ('y', index),
     };

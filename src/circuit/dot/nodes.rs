@@ -7,9 +7,11 @@ use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeFiltered};
 use super::formula::{formulas, joined};
 use super::html::{self, LEAF_COLOUR, SUM_COLOUR};
 use super::parts::{describe, gathered, group_weights, pairs, relation};
-use crate::circuit::{Circuit, Conditioning, ConfigurationSum, Group, Node, NodeId};
+use crate::circuit::{Circuit, Conditioning, ConfigurationSum, Ground, Group, Node, NodeId};
+use crate::common::text::counted;
 
 const PART_COLOUR: &str = "#efe6f7";
+const MOST_FAMILIES: usize = 24;
 
 /// How a node uses a child.
 enum Link {
@@ -50,7 +52,7 @@ fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {
     let mut picture = Picture::new();
     for ((node, formula), groups) in circuit.nodes.iter().zip(formulas).zip(circuit.groups_of_nodes()) {
         let mut links = Vec::new();
-        if !matches!(node, Node::Configurations(_) | Node::Conditioning(_)) {
+        if !matches!(node, Node::Configurations(_) | Node::Conditioning(_) | Node::Ground(_)) {
             links.extend(node.children().chunk_by(NodeId::eq).map(|equal| (equal[0], Link::Times(equal.len()))));
         }
         let filled = |colour: &str, label: String| format!("{}, label=<{label} >", html::rounded(colour));
@@ -65,6 +67,7 @@ fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {
                 format!("shape=plain, label={}", table(circuit, sum, groups, formulas, &mut links))
             }
             Node::Conditioning(own) => format!("shape=plain, label={}", conditioning(circuit, own, &mut links)),
+            Node::Ground(own) => format!("shape=plain, label={}", ground(own, formulas)),
             Node::Domain { groups, .. } => {
                 let sorts = groups.iter().filter(|group| group.size.is_none()).map(|group| &group.label);
                 let sorts = Some(joined(sorts, ", ")).filter(|text| !text.is_empty()).unwrap_or("no type".into());
@@ -103,6 +106,23 @@ fn conditioning(circuit: &Circuit, own: &Conditioning, links: &mut Vec<(NodeId, 
         links.push((child, Link::FromRow(row)));
         rows.push(html::row(&html::wrapped(&label), "•", Some(row)));
     }
+    html::table(&rows, 1)
+}
+
+/// The gates are far too many to draw, so it shows what they are over.
+fn ground(own: &Ground, formulas: &[String]) -> String {
+    let size = format!("{} on {}", counted(own.tape.gates.len(), "gate"), counted(own.atoms as usize, "open atom"));
+    let mut rows = vec![html::heading("Σ over worlds", SUM_COLOUR), html::wide_row(&html::grey(&size))];
+    for family in own.families.iter().take(MOST_FAMILIES) {
+        let [when_false, when_true] = family.weights.map(|weight| &formulas[weight.index()]);
+        let weights = if when_false == when_true { when_true.clone() } else { format!("{when_true} or {when_false}") };
+        rows.push(html::row(
+            &html::wrapped(&format!("{} × {}", family.members, family.label)),
+            &html::text(&weights),
+            None,
+        ));
+    }
+    rows.extend((own.families.len() > MOST_FAMILIES).then(|| html::wide_row("…")));
     html::table(&rows, 1)
 }
 

@@ -33,6 +33,11 @@ impl fmt::Display for Pair {
 pub(super) fn relation(structure: &Structure, table: usize) -> (String, bool) {
     let (name, is_directed) = match (structure, table) {
         (Structure::Free, _) => ("", false),
+        (Structure::Linked(_), 0) => ("that no fact links", false),
+        (Structure::Linked(links), _) => {
+            let count = links.pairs.iter().filter(|pair| pair[2] as usize == table).count();
+            return (format!("with the same facts, {count} in all"), true);
+        }
         (Structure::Order { distances, .. }, _) => {
             let ends = if table > distances.len() { "first and last, " } else { "" };
             let gap = match table % (distances.len() + 1) {

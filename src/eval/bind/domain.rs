@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::leaves::Scalars;
 use super::{BoundCell, BoundSum, Reading, Term};
-use crate::circuit::{Circuit, ConfigurationSum, DegreeTest, Group, Node, NodeId, Structure};
+use crate::circuit::{Circuit, ConfigurationSum, DegreeTest, Group, Links, Node, NodeId, Structure, admit_size};
 use crate::common::collections::IndexSet;
 use crate::common::error::{Error, Result};
 use crate::eval::Request;
@@ -35,11 +35,14 @@ impl PartBinder<'_, '_> {
         for (sum, paths) in self.paths_to_sums(root, group_sizes.iter().sum())? {
             let sum = match sum.map(|id| &self.circuit.nodes[id.index()]) {
                 Some(Node::Configurations(sum)) => bind_sum(self.circuit, sum, group_sizes, self.scalars)?,
+                Some(Node::Ground(ground)) => BoundSum::of_ground(ground, self.scalars)?,
                 _ => BoundSum::unit(group_sizes),
             };
-            // Each cluster of a chain of joins lists all the slots before it.
-            let listed = (sum.group_sizes.len() as f64).powi(2) / 2.0;
-            self.request.control.reserve(16.0 * listed, "planning for so many patterns of evidence")?;
+            if !matches!(sum.structure, Structure::Ground(_) | Structure::Linked(_)) {
+                // Each cluster of a chain of joins lists all the slots before it.
+                let listed = (sum.group_sizes.len() as f64).powi(2) / 2.0;
+                self.request.control.reserve(16.0 * listed, "planning for so many patterns of evidence")?;
+            }
             self.add_terms_of_sum(&sum, paths, columns)?;
         }
         Ok(())
@@ -122,13 +125,7 @@ pub(super) fn group_sizes(circuit: &Circuit, groups: &[Group], sizes: &[u64]) ->
         return Err(Error::limit(format!("a domain may have at most {MOST_ELEMENTS} elements")));
     }
     let named = circuit.named_sizes_in(groups);
-    if let Some(sort) = (0..sizes.len()).find(|&sort| named[sort] > sizes[sort]) {
-        let (name, size, named) = (&circuit.sorts[sort].name, sizes[sort], named[sort]);
-        return Err(Error::input(format!(
-            "`{name}` has size {size}, but constants and evidence name {named} of its elements"
-        ))
-        .mend(format!("give a size of at least {named}")));
-    }
+    (0..sizes.len()).try_for_each(|sort| admit_size(&circuit.sorts[sort].name, sizes[sort], named[sort]))?;
     Ok(groups.iter().map(|group| group.size.unwrap_or(sizes[group.sort] - named[group.sort])).collect())
 }
 
@@ -142,12 +139,29 @@ fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &
         Ok(known[id])
     };
     let (mut groups, mut group_sizes) = (IndexSet::default(), Vec::new());
+    let mut new_groups = vec![0; sizes.len()];
     for (group, &size) in sizes.iter().enumerate().filter(|(_, size)| **size > 0) {
         let merged =
             groups.insert_full(sum.cells.iter().map(|cell| bind(&cell.weights[group])).collect::<Result<Vec<_>>>()?).0;
         group_sizes.resize(groups.len(), 0);
         group_sizes[merged] += size;
+        new_groups[group] = merged as u32;
     }
+    let structure = match &sum.structure {
+        Structure::Linked(links) => {
+            let mut unlinked = sizes.to_vec();
+            let mut regrouped = |&group: &u32| {
+                let left = unlinked.get_mut(group as usize)?;
+                *left = left.checked_sub(1)?;
+                Some(new_groups[group as usize])
+            };
+            let groups = links.groups.iter().map(&mut regrouped).collect::<Option<_>>();
+            let groups =
+                groups.ok_or_else(|| Error::input("the circuit is damaged: it links more elements than it has"))?;
+            Structure::Linked(Links { groups, ..Links::clone(links) }.into())
+        }
+        other => other.clone(),
+    };
     let mut cells = Vec::new();
     for (index, cell) in sum.cells.iter().enumerate() {
         cells.push(BoundCell {
@@ -157,7 +171,7 @@ fn bind_sum(circuit: &Circuit, sum: &ConfigurationSum, sizes: &[u64], scalars: &
         });
     }
     let tables = sum.tables.iter().map(|table| table.iter().map(&mut bind).collect()).collect::<Result<_>>()?;
-    Ok(BoundSum { structure: sum.structure.clone(), group_sizes, cells, tables, forced: Vec::new(), weights })
+    Ok(BoundSum { structure, group_sizes, cells, tables, forced: Vec::new(), weights })
 }
 
 impl BoundSum {

@@ -141,6 +141,7 @@ impl<'a> Scalars<'a> {
                 for &(symbol, exponent) in powers {
                     let variable = match symbol {
                         Symbol::Marker(id) => Variable::Marker(id),
+                        Symbol::Probe(id) => Variable::Probe(id),
                         Symbol::OwnWitness(id) => Variable::OwnWitness(id),
                         Symbol::OtherWitness(id) => Variable::OtherWitness(id),
                         Symbol::Weight(id) => {

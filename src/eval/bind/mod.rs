@@ -3,6 +3,7 @@
 mod combination;
 mod counters;
 mod domain;
+mod ground;
 mod leaves;
 mod parts;
 mod scale;
@@ -33,6 +34,7 @@ pub(super) struct Bound {
     pub combination: Option<Combination>,
     /// The marker of each column.
     pub columns: Vec<u32>,
+    pub probes: usize,
     pub sealed: Sealed,
     /// What each input variable stands for. Those of the varying weights come first, and hold their defaults.
     pub inputs: Vec<Expression>,
@@ -61,6 +63,7 @@ impl Bound {
             terms: Vec::new(),
             combination: None,
             columns,
+            probes: request.probes,
             sealed: Sealed::default(),
             inputs,
             root_order,
@@ -85,7 +88,11 @@ impl Bound {
 
     /// A bound on the number of cell and pair weights in one product of the result, over the square of n.
     pub fn repeats(&self) -> f64 {
-        self.combination.as_ref().map_or(1.0, |whole| whole.sum_over_factors(&|_| 1.0).max(1.0))
+        let of_term = |index: usize| match &self.terms[index].sum {
+            sum if sum.is_ground() => 1.0 + sum.n() as f64 / (self.n as f64 + 1.0).powi(2),
+            _ => 1.0,
+        };
+        self.combination.as_ref().map_or(1.0, |whole| whole.sum_over_factors(&of_term).max(1.0))
     }
 
     /// A domain size whose square bounds that number.

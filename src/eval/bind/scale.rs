@@ -124,7 +124,17 @@ impl Scale {
             cover(Origin::CommonPairs, usual, sum.pair_count());
         }
         let is_proper = |(base, exponent): &(BigInt, u64)| *base > BigInt::one() && *exponent > 0;
-        let numerator = Vec::from_iter(Some((content, common_pairs)).filter(is_proper));
+        let mut numerator = vec![(content, common_pairs)];
+        // What the evidence settles in a ground circuit is a family with one weight.
+        if let [Term { sum, .. }] = terms
+            && sum.is_ground()
+        {
+            for (kind, weights) in sum.factor_kinds() {
+                let all = weights.iter().flat_map(|&weight| sum.weights[weight].terms());
+                numerator.push((all.fold(BigInt::zero(), |content, term| gcd(&content, &term.1)), sum.uses(kind)));
+            }
+        }
+        numerator.retain(is_proper);
         Self { numerator, denominator: powers.into_values().filter(is_proper).collect() }
     }
 

@@ -47,7 +47,7 @@ impl BoundSum {
     }
 
     pub fn pair_count(&self) -> u64 {
-        self.n() * self.n().saturating_sub(1) / 2
+        if self.is_ground() { 0 } else { self.n() * self.n().saturating_sub(1) / 2 }
     }
 
     pub fn pair(&self, table: usize, first: usize, second: usize) -> Weight {
@@ -90,11 +90,11 @@ impl BoundSum {
 
     /// How many factors of each term come from the kind.
     pub fn uses(&self, kind: FactorKind) -> u64 {
-        let edges = if self.is_tree() { self.n().saturating_sub(1) } else { 0 };
+        let edges = || if self.is_tree() { self.n().saturating_sub(1) } else { 0 };
         match kind {
             FactorKind::Group(group) => self.group_sizes[group],
-            FactorKind::Edges => edges,
-            FactorKind::Pairs => self.pair_count() - edges,
+            FactorKind::Edges => edges(),
+            FactorKind::Pairs => self.pair_count() - edges(),
         }
     }
 
@@ -116,8 +116,12 @@ impl BoundSum {
     pub fn rare_pairs(&self) -> u64 {
         let demanded = |cell: &BoundCell| cell.demands.iter().filter_map(|d| d.1.limit()).fold(0, u64::saturating_add);
         let witnesses = self.cells.iter().map(demanded).max().unwrap_or(0);
-        let edges = if self.is_sparse() { self.tables.len() as u64 - 1 } else { 0 };
-        self.n().saturating_mul(witnesses.saturating_add(edges)).min(self.pair_count())
+        let edges = match &self.structure {
+            Structure::Linked(links) => links.pairs.len() as u64,
+            _ if self.is_sparse() => self.n().saturating_mul(self.tables.len() as u64 - 1),
+            _ => 0,
+        };
+        self.n().saturating_mul(witnesses).saturating_add(edges).min(self.pair_count())
     }
 
     /// The pair weights without their rare terms.
@@ -134,7 +138,7 @@ impl BoundSum {
         parts.filter(|(rare, _): &(Monomial, _)| rare.is_empty()).map(|(_, common)| common).collect()
     }
 
-    /// Whether each table but the first serves at most n pairs.
+    /// Whether each table but the first serves at most n pairs, or only links.
     fn is_sparse(&self) -> bool {
         !matches!(self.structure, Structure::Connected | Structure::Dag)
     }
@@ -192,7 +196,7 @@ impl BoundSum {
 
     /// Drops the cells of weight zero, and adds up those that no pair weight tells apart, until none is left to do.
     pub fn merge_cells(&mut self) {
-        loop {
+        while !self.is_ground() {
             let count = self.cells.len();
             let live: Vec<usize> = (0..count).filter(|&i| self.cells[i].weights.iter().any(|&w| w != ZERO)).collect();
             let (mut signatures, mut classes) = (IndexSet::default(), Vec::<Vec<usize>>::new());

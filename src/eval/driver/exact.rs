@@ -59,8 +59,9 @@ pub(super) fn plan_request(circuit: &Circuit, request: &Request) -> Result<JobPl
 pub(super) fn estimate(plan: &JobPlan, request: &Request) -> Work {
     let (scale, conjugates) = (Scale::of(&plan.bound), plan.bound.root_order as usize / 2);
     let bits = (plan.rough_bits + scale.inverse(&Sizes).map_or(0.0, |size| size.log2())).max(0.0);
-    let rows = if plan.bound.columns.is_empty() { 1.0 } else { plan.cost.values };
-    Load { cost: plan.cost, recovery: &Recovery { scale, conjugates, bits }, rows, lanes: request.lanes }.work()
+    let rows = if plan.bound.columns.is_empty() { 1.0 + plan.bound.probes as f64 } else { plan.cost.values };
+    let (recovery, is_scaled) = (&Recovery { scale, conjugates, bits }, plan.bound.probes == 0);
+    Load { cost: plan.cost, recovery, rows, lanes: request.lanes, is_scaled }.work()
 }
 
 /// Whether a job that is only tried in the hope of a gain is worth scheduling.
@@ -74,6 +75,7 @@ struct Load<'a> {
     recovery: &'a Recovery,
     rows: f64,
     lanes: LaneKind,
+    is_scaled: bool,
 }
 
 impl Load<'_> {
@@ -82,7 +84,8 @@ impl Load<'_> {
     }
 
     fn result_bytes(&self) -> f64 {
-        self.recovery.bytes(self.rows as usize)
+        let unscaled = (!self.is_scaled).then(|| self.recovery.unscaled());
+        unscaled.as_ref().unwrap_or(self.recovery).bytes(self.rows as usize)
     }
 
     fn bytes_per_run(&self) -> f64 {
@@ -96,7 +99,7 @@ impl Load<'_> {
     fn work(&self) -> Work {
         let primes = (self.recovery.bits / 50.0).ceil() + 2.0;
         let blocks = (primes / LANES as f64).ceil();
-        let length = self.recovery.bits + self.recovery.scale.bits();
+        let length = self.recovery.bits + if self.is_scaled { self.recovery.scale.bits() } else { 0.0 };
         let finishing = length * BIT_SECONDS * (3.0 + self.residues_per_prime()) * (length / 1e6).clamp(0.1, 1.0);
         // The bound on the result takes about as long as a block.
         let products = blocks * self.products_per_block() + self.cost.products;
@@ -150,7 +153,8 @@ impl ExactJob {
     }
 
     fn load(&self) -> Load<'_> {
-        Load { cost: self.job.cost, recovery: &self.recovery, rows: self.job.rows.len() as f64, lanes: self.lanes }
+        let (rows, is_scaled) = (self.job.rows.len() as f64, self.job.bound.probes == 0);
+        Load { cost: self.job.cost, recovery: &self.recovery, rows, lanes: self.lanes, is_scaled }
     }
 
     pub fn work(&self) -> Work {
@@ -195,7 +199,9 @@ impl ExactJob {
             || Remainders::new(&list, self.lanes, &self.control),
         );
         let residues = residues?;
-        self.recovery.values(self.job.rows.len(), &remainders?, &residues, &self.control)
+        // Derivatives are only compared with the count, so they do without the scale, which may be far longer.
+        let unscaled = (self.job.bound.probes > 0).then(|| self.recovery.unscaled());
+        unscaled.as_ref().unwrap_or(&self.recovery).values(self.job.rows.len(), &remainders?, &residues, &self.control)
     }
 
     /// The residues for some of the primes. Those that share a vector stay together, in the blocks that `choose` picks

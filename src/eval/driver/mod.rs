@@ -8,6 +8,7 @@ mod exact;
 mod forecast;
 mod modular;
 mod moments;
+mod part_moments;
 mod precision;
 mod recovery;
 mod slice;
@@ -20,7 +21,8 @@ use std::time::Duration;
 pub(crate) use batch::Batch;
 pub(crate) use exact::ExactJob;
 pub(crate) use forecast::Forecast;
-pub(crate) use moments::{FixedPoint, MOST_MOMENT_BITS, MomentsJob};
+pub(crate) use moments::MomentsJob;
+pub(crate) use part_moments::{FixedPoint, MOST_MOMENT_BITS};
 pub(crate) use slice::Slice;
 pub(crate) use table::Table;
 pub(crate) use zeros::has_no_models;
@@ -28,10 +30,11 @@ pub(crate) use zeros::has_no_models;
 use self::aim::Aim;
 use self::arithmetic::{arithmetic_for, not_exact};
 use self::certified::CertifiedJob;
+use self::forecast::Work;
 use self::modular::ModularJob;
 use self::table::without_zeros;
 use super::bind::Bound;
-use super::plan::JobPlan;
+use super::plan::{Job, JobPlan};
 use super::problem::{RingKind, Settings};
 use super::{Arithmetic, Request};
 use crate::circuit::Circuit;
@@ -43,6 +46,8 @@ use crate::ring::ball::bits_for_digits;
 /// A forecast looks this long for a better plan, and tries this long to replace estimates by counts.
 const FORECAST_PATIENCE_SECONDS: f64 = 0.15;
 const FORECAST_TRIAL: Duration = Duration::from_millis(350);
+
+const SMALL_SCHEDULE_BYTES: u64 = 32 << 20;
 
 /// A request with a plan for its ring.
 pub(super) struct Planned {
@@ -70,13 +75,16 @@ impl Planned {
     }
 
     /// By estimates alone.
-    pub fn forecast(&self, request: &Request) -> Forecast {
-        let work = match self.plan.settings.ring {
+    fn work(&self, request: &Request) -> Work {
+        match self.plan.settings.ring {
             RingKind::Exact => exact::estimate(&self.plan, request),
             RingKind::Modular => modular::work(self.plan.cost),
             RingKind::Balls => certified::estimate(&self.plan, request),
-        };
-        Forecast { arithmetic: self.arithmetic, plan: self.plan.describe(), work }
+        }
+    }
+
+    pub fn forecast(&self, request: &Request) -> Forecast {
+        Forecast { arithmetic: self.arithmetic, plan: self.plan.describe(), work: self.work(request) }
     }
 
     fn prepare<'a>(self, circuit: &'a Circuit, request: &'a Request) -> Result<Prepared<'a>> {
@@ -104,13 +112,38 @@ pub(crate) fn forecast(circuit: &Circuit, request: &Request) -> Result<Forecast>
     }
 }
 
+/// A quick plan, for which the `varying` weights are real.
+fn hurried_plan(circuit: &Circuit, request: &Request, varying: &[usize]) -> Result<Planned> {
+    let hurried = &Request { patience: FORECAST_PATIENCE_SECONDS, ..request.clone() };
+    if varying.is_empty() {
+        return Planned::new(circuit, hurried);
+    }
+    let plan = JobPlan::new(Bound::new(circuit, hurried, varying)?, Settings::new(hurried, RingKind::Balls, 1.0))?;
+    Ok(Planned { arithmetic: Arithmetic::Real, plan })
+}
+
+/// The seconds that one evaluation is estimated to take on one thread, with its setup.
+pub(crate) fn rough_seconds(circuit: &Circuit, request: &Request, varying: &[usize]) -> Result<f64> {
+    let work = hurried_plan(circuit, request, varying)?.work(request);
+    Ok(work.setup + work.seconds)
+}
+
+/// The same from a schedule, if that is small.
+pub(crate) fn counted_seconds(circuit: &Circuit, request: &Request, varying: &[usize]) -> Option<f64> {
+    let mut planned = hurried_plan(circuit, request, varying).ok()?;
+    let (estimate, products) = (planned.work(request), planned.plan.cost.products);
+    planned.plan.settings.control = request.control.for_trial_within(SMALL_SCHEDULE_BYTES);
+    let cost = Job::new(planned.plan).ok()?.cost;
+    Some(cost.setup + estimate.seconds * cost.products / products)
+}
+
 pub(crate) fn evaluate(circuit: &Circuit, request: &Request) -> Result<Table> {
     let table = match Planned::new(circuit, request)?.prepare(circuit, request)? {
         Prepared::Exact(job) => job.table(job.values()?),
         Prepared::Modular(job) => job.table(request)?,
         Prepared::Certified(job) => job.table()?,
     };
-    Ok(without_zeros(table))
+    Ok(if request.probes > 0 { table } else { without_zeros(table) })
 }
 
 /// A lone weight, in the ring that it would give a result.

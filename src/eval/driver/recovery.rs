@@ -29,6 +29,10 @@ impl Recovery {
         self.bits + 1.0 + Primes::BITS
     }
 
+    pub fn unscaled(&self) -> Self {
+        Self { scale: Scale::default(), ..*self }
+    }
+
     /// The memory for the residues and the values of so many rows.
     pub fn bytes(&self, rows: usize) -> f64 {
         (self.bits + 800.0) * (8.0 + 0.8 * (rows * self.conjugates) as f64)

@@ -45,7 +45,7 @@ impl<'a> ThroughCounts<'a> {
             counted.extend(
                 (0..circuit.weights.len()).filter(|&id| !is_shared(id) || request.weights[0][id].exact().is_none()),
             );
-            if counted.len() > MOST_INEXACT_WEIGHTS || on_balls.cost.points <= 1.0 {
+            if counted.len() > MOST_INEXACT_WEIGHTS || on_balls.cost.points <= 1.0 || request.probes > 0 {
                 return None;
             }
             exact.weights.truncate(1);
@@ -66,19 +66,20 @@ impl<'a> ThroughCounts<'a> {
 
     /// Each row that is not zero, at a precision that proves its digits or that reaches `cap`.
     pub fn balls(&self, job: &ExactJob, aim: Aim, cap: u64) -> Result<Balls> {
-        let Request { weights, columns, digits, control, .. } = self.request;
+        let Request { weights, columns, probes, digits, control, .. } = self.request;
         let values = job.values()?;
         let components = &weights[..if self.counted.is_empty() { 1 } else { weights.len() }];
         let mut bits = bits_for_digits(*digits) + 96;
         loop {
-            let mut sums = BTreeMap::from_iter(columns.is_empty().then(|| (Vec::new(), Enclosure::gaussian(0, 0))));
+            let mut sums =
+                BTreeMap::from_iter((columns.len() + probes == 0).then(|| (Vec::new(), Enclosure::gaussian(0, 0))));
             for weights in components {
                 let bases: Vec<Enclosure> =
                     self.counted.iter().map(|&id| weights[id].enclose(bits)).collect::<Result<_>>()?;
                 let mut known = HashMap::new();
                 for (counts, value) in job.rows().iter().zip(&values).filter(|(_, value)| !value.is_zero()) {
                     control.check()?;
-                    let (row, degrees) = counts.split_at(columns.len());
+                    let (row, degrees) = counts.split_at(counts.len() - self.counted.len());
                     let mut term = if value.is_real() { value.enclose(bits).real_part() } else { value.enclose(bits) };
                     for (index, &degree) in degrees.iter().enumerate() {
                         term = term

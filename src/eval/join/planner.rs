@@ -98,7 +98,7 @@ impl JoinTree {
 
     /// The estimated time to list the schedule.
     pub fn setup_seconds(&self) -> f64 {
-        self.estimate(|root| listing_seconds(root.listed_runs, root.entries))
+        self.root.map_or(0.0, |_| self.estimate(|root| listing_seconds(root.listed_runs, root.entries)))
     }
 
     /// The joins, in words.

@@ -10,6 +10,7 @@ use crate::ring::Ring;
 pub(super) struct Environment<'a, R: Ring> {
     pub ring: &'a R,
     inputs: &'a [R::Element],
+    probes: &'a [R::Element],
     roots: Vec<(Variable, R::Element)>,
     sealed: Vec<R::Element>,
 }
@@ -18,7 +19,7 @@ impl<'a, R: Ring> Environment<'a, R> {
     /// The user's root of unity is raised to the odd power `conjugate`.
     pub fn new(
         ring: &'a R,
-        inputs: &'a [R::Element],
+        [inputs, probes]: [&'a [R::Element]; 2],
         roots: &[Variable],
         conjugate: u64,
         sealed: &IndexSet<Polynomial>,
@@ -30,7 +31,7 @@ impl<'a, R: Ring> Environment<'a, R> {
             _ => None,
         };
         let roots = roots.iter().map(root).collect::<Option<_>>().ok_or(Halt::Lacking)?;
-        let mut environment = Self { ring, inputs, roots, sealed: Vec::new() };
+        let mut environment = Self { ring, inputs, probes, roots, sealed: Vec::new() };
         for polynomial in sealed {
             let value = environment.scalar(polynomial)?;
             environment.sealed.push(value);
@@ -56,6 +57,7 @@ impl<'a, R: Ring> Environment<'a, R> {
             let powers = monomial.iter().filter_map(|&(variable, exponent)| {
                 let value = match variable {
                     Variable::Input(index) => &self.inputs[index as usize],
+                    Variable::Probe(index) => &self.probes[index as usize],
                     Variable::Sealed(index) => &self.sealed[index as usize],
                     _ => &self.roots.iter().find(|root| root.0 == variable)?.1,
                 };

@@ -10,6 +10,7 @@ use crate::eval::bind::Bound;
 use crate::eval::context::{Halt, Outcome};
 use crate::eval::polynomial::{Polynomial, Variable};
 use crate::eval::problem::{Cost, Settings};
+use crate::ring::tape::{Recorder, Replay};
 use crate::ring::{Ring, Size, Sizes, checked_lcm};
 
 pub(in crate::eval) struct Job {
@@ -29,6 +30,8 @@ struct Terms {
     schedules: Vec<(Schedule, Vec<Option<usize>>)>,
     /// The roots of unity that occur in their weights.
     roots: Vec<Variable>,
+    /// The record of a run, once derivatives are asked for.
+    replay: OnceLock<Outcome<Replay>>,
 }
 
 impl Terms {
@@ -43,7 +46,7 @@ impl Terms {
             let places = schedule.table().rows.iter().map(place).collect();
             (schedule, places)
         };
-        Self { schedules: schedules.into_iter().map(placed).collect(), roots }
+        Self { schedules: schedules.into_iter().map(placed).collect(), roots, replay: OnceLock::new() }
     }
 }
 
@@ -57,7 +60,11 @@ impl Job {
         rows.sort_unstable();
         rows.dedup();
         let cost = total_cost(&bound, schedules.iter().map(|schedule| schedule.table().cost));
-        let terms = Terms::new(schedules, &bound, &rows);
+        let (terms, cost) = (Terms::new(schedules, &bound, &rows), cost.with_derivatives(bound.probes));
+        if bound.probes > 0 {
+            settings.admit(cost)?;
+            rows = (0..=bound.probes as u64).map(|row| vec![row]).collect();
+        }
         Ok(Self { bound, rows, cost, settings, transform_order, terms, cautious_terms })
     }
 
@@ -75,22 +82,78 @@ impl Job {
         conjugate: u64,
         run: &Run<'_>,
     ) -> Outcome<Vec<R::Element>> {
-        let attempt = |terms: &Terms| {
-            let environment = Environment::new(ring, inputs, &terms.roots, conjugate, self.bound.sealed.polynomials())?;
-            let mut rows = vec![ring.zero(); self.rows.len()];
-            for (schedule, places) in &terms.schedules {
-                for (value, place) in schedule.run(&environment, run)?.iter().zip(places) {
-                    place.iter().for_each(|&row| rows[row] = ring.add(&rows[row], value));
-                }
+        let probes = self.bound.probes;
+        self.by_either_plan(run, &|terms| {
+            if probes == 0 {
+                return self.rows_of(terms, ring, [inputs, &[]], conjugate, run);
+            } else if R::BOUNDS {
+                // With every probe at 1, the bound covers the coefficient of each.
+                let rows = self.rows_of(terms, ring, [inputs, &vec![ring.one(); probes]], conjugate, run)?;
+                return Ok(vec![rows[0].clone(); rows.len()]);
             }
-            Ok(rows)
-        };
+            let all = [inputs, &vec![ring.zero(); probes]].concat();
+            let other = (conjugate != 1).then(|| self.record(terms, conjugate)).transpose()?;
+            let replay = other.as_ref().map_or_else(|| self.replay_of(terms), Ok)?;
+            replay.gradient(ring, &all, inputs.len()..all.len(), run.control)?.ok_or(Halt::Lacking)
+        })
+    }
+
+    /// The count, and then its derivative by each of so many first inputs. The job has no columns and no probes.
+    pub fn gradient<R: Ring>(
+        &self,
+        ring: &R,
+        inputs: &[R::Element],
+        count: usize,
+        run: &Run<'_>,
+    ) -> Outcome<Vec<R::Element>> {
+        self.by_either_plan(run, &|terms| {
+            self.replay_of(terms)?.gradient(ring, inputs, 0..count, run.control)?.ok_or(Halt::Lacking)
+        })
+    }
+
+    /// The record of a run, whose inputs are those of the job and then its probes.
+    pub fn replay(&self) -> Outcome<&Replay> {
+        self.replay_of(&self.terms)
+    }
+
+    fn replay_of<'t>(&self, terms: &'t Terms) -> Outcome<&'t Replay> {
+        terms.replay.get_or_init(|| self.record(terms, 1)).as_ref().map_err(Clone::clone)
+    }
+
+    fn record(&self, terms: &Terms, conjugate: u64) -> Outcome<Replay> {
+        let (recorder, Bound { inputs, probes, .. }) = (Recorder::new(), &self.bound);
+        let wires: Vec<_> = (0..inputs.len() + probes).map(|input| recorder.input(input)).collect();
+        let run = Run::new(&self.settings.control, false, 0.0);
+        let rows = self.rows_of(terms, &recorder, wires.split_at(inputs.len()).into(), conjugate, &run)?;
+        Ok(Replay::new(recorder.finish(rows[0])?))
+    }
+
+    fn by_either_plan<T>(&self, run: &Run<'_>, attempt: &dyn Fn(&Terms) -> Outcome<T>) -> Outcome<T> {
         match (attempt(&self.terms), &self.cautious_terms) {
             (Err(Halt::Lacking), Some(cautious)) if run.has_second_plan => {
                 attempt(cautious.get_or_init(|| self.plan_cautiously()).as_ref().map_err(Clone::clone)?)
             }
             (outcome, _) => outcome,
         }
+    }
+
+    /// Under these inputs and probes.
+    fn rows_of<R: Ring>(
+        &self,
+        terms: &Terms,
+        ring: &R,
+        variables: [&[R::Element]; 2],
+        conjugate: u64,
+        run: &Run<'_>,
+    ) -> Outcome<Vec<R::Element>> {
+        let environment = Environment::new(ring, variables, &terms.roots, conjugate, self.bound.sealed.polynomials())?;
+        let mut rows = vec![ring.zero(); self.rows.len()];
+        for (schedule, places) in &terms.schedules {
+            for (value, place) in schedule.run(&environment, run)?.iter().zip(places) {
+                place.iter().for_each(|&row| rows[row] = ring.add(&rows[row], value));
+            }
+        }
+        Ok(rows)
     }
 
     /// For exact weights, a bound on each row's absolute value. It also bounds the sum of the absolute values of the
@@ -101,6 +164,7 @@ impl Job {
 
     fn plan_cautiously(&self) -> Result<Terms> {
         let plan = JobPlan::new(self.bound.clone(), Settings { is_cautious: true, ..self.settings.clone() })?;
-        Ok(Terms::new(plan.schedule()?.0, &self.bound, &self.rows))
+        let rows = if self.bound.probes > 0 { &[Vec::new()] } else { &self.rows[..] };
+        Ok(Terms::new(plan.schedule()?.0, &self.bound, rows))
     }
 }

@@ -75,7 +75,7 @@ impl JobPlan {
             let own = combination::estimate(whole, &rows, settings.is_modular());
             cost = Cost { values: own.values, ..cost + own };
         }
-        Ok(Self { bound, settings, cost, rough_bits, terms })
+        Ok(Self { cost: cost.with_derivatives(bound.probes), bound, settings, rough_bits, terms })
     }
 
     fn plans(&self) -> impl Iterator<Item = &Plan> {

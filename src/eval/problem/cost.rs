@@ -37,6 +37,14 @@ impl Cost {
         plans.fold(Self::default(), |all, plan| Self { elements: all.elements.max(plan.elements), ..all + plan })
     }
 
+    /// With a backward pass for so many derivatives, if there are any. That keeps a sum and a product for each product.
+    pub fn with_derivatives(self, count: usize) -> Self {
+        let (gates, values) = (2.0 * self.products, count as f64 + 1.0);
+        let tape =
+            Self { setup: 3e-8 * gates, bytes: 24.0 * gates, products: gates, elements: gates, values, points: 0.0 };
+        if count == 0 { self } else { self + tape }
+    }
+
     pub fn of_products(products: f64) -> Self {
         Self { products, ..Self::default() }
     }

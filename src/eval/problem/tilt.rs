@@ -3,10 +3,13 @@
 //! A coefficient of degree k is at most |F|(τ)/τ^k for every τ > 0. The τ that makes this least, the *tilt*, gives the
 //! tightest bound for remaindering, and the circle on which a floating-point transform loses the fewest digits.
 
+use std::collections::BTreeSet;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::{Axis, Problem};
+use crate::circuit::Structure;
 use crate::eval::bind::{BoundSum, FactorKind};
 use crate::eval::polynomial::{Polynomial, Variable};
 use crate::ring::{Ring, Size, Sizes};
@@ -84,7 +87,16 @@ impl Outline {
             (sum.uses(kind) as f64, weights)
         };
         let mut kinds: Vec<_> = sum.factor_kinds().into_iter().map(kind).collect();
-        if sum.tables.len() == 2 && !sum.is_tree() {
+        if let Structure::Linked(links) = &sum.structure {
+            let of = |tables: &[Vec<usize>]| {
+                let weights = BTreeSet::from_iter(tables.iter().flatten());
+                weights.into_iter().map(|&weight| terms(&sum.weights[weight], log_n)).collect()
+            };
+            let linked = links.pairs.len() as f64;
+            kinds.truncate(sum.group_sizes.len());
+            kinds.extend([(sum.pair_count() as f64 - linked, of(&sum.tables[..1])), (linked, of(&sum.tables[1..]))]);
+            return Self(kinds);
+        } else if sum.tables.len() == 2 && !sum.is_tree() {
             // A pair may have an edge or not, and in a forest few do.
             let spread = if sum.rare_pairs() < sum.pair_count() { log_n } else { 0.0 };
             let either = |(&without, &with): (&usize, &usize)| {

@@ -4,8 +4,10 @@ mod counter_recurrence;
 mod determinant;
 mod evaluation_points;
 mod graph_recurrence;
+mod ground_circuit;
 mod independent_counters;
 mod join_tree;
+mod linked_elements;
 mod logarithm;
 mod order_recurrence;
 mod perturbation;
@@ -52,6 +54,8 @@ macro_rules! solvers {
 
 // A job that is short by one plan is not worth a look at the rest, so the likeliest to win come first.
 solvers! {
+    ground_circuit::GroundCircuit,
+    linked_elements::LinkedElements,
     subtree_series::SubtreeSeries,
     logarithm::Logarithm,
     independent_counters::IndependentCounters,

@@ -90,7 +90,7 @@ impl<'a> Subtheory<'a> {
     }
 
     /// The elements that stand at the separator's place in a formula or in the evidence.
-    fn named_separators(&self, separator: &Separator) -> Vec<ElementId> {
+    pub(super) fn named_separators(&self, separator: &Separator) -> Vec<ElementId> {
         let atoms = self.formulas().flat_map(|own| own.0.atoms());
         let mut named = BTreeSet::from_iter(atoms.filter_map(|(id, terms)| terms[separator.places[id]?].element()));
         for (predicate, place) in self.predicates.iter().zip(&separator.places) {

@@ -1,29 +1,33 @@
 //! Decomposition: from any theory to products, powers and sums of theories with two variables.
 //!
 //! Independent parts are always taken apart. The other rules serve only a part that is *wide*: one with a third variable
-//! or a third argument. Each keeps the count at every size, except writing out a sort, which fixes its size.
+//! or a third argument. Each keeps the count at every size, except writing out a sort, which fixes its size. A
+//! part that no rule narrows is left to be grounded.
 
 mod conditioning;
+mod culprit;
 mod parts;
-mod refusal;
 mod separator;
 mod short_sorts;
 mod simplify;
-mod sketch;
 mod tree;
 mod tuples;
 
+pub(crate) use culprit::Culprit;
 pub(crate) use tree::Decomposition;
 
 use self::conditioning::Split;
-use super::{Cardinality, Factor, Formula, SortId, Subtheory};
-use crate::circuit::{DegreeTest, Exponent, MOST_NESTED_PARTS, Symbol};
+use super::{Cardinality, Formula, SortId, Subtheory};
+use crate::circuit::{DegreeTest, Exponent, MOST_NESTED_PARTS};
 use crate::common::condition::{Comparator, Condition};
 use crate::common::control::Control;
-use crate::common::error::{Error, Result};
+use crate::common::error::Result;
+use crate::common::source::Grounding;
 
-/// The search gives up after so many tries at wide parts.
-const MOST_TRIES: usize = 20_000;
+/// Each try at a wide part reads all its formulas and facts. The search gives up after reading so many, but not before
+/// so many tries.
+const MOST_READ: usize = 200_000;
+const LEAST_TRIES: usize = 4;
 /// Each rule nests at most so many nodes.
 const NODES_PER_RULE: usize = 4;
 /// Quantifiers get variables from this id on.
@@ -35,6 +39,8 @@ pub(crate) struct Decomposed<'a> {
     pub markers: Vec<String>,
     /// The sorts whose size is fixed.
     pub written_out: Vec<SortId>,
+    /// Whether the theory has two variables, and nothing was gained.
+    pub is_unchanged: bool,
 }
 
 struct Search<'c> {
@@ -43,48 +49,41 @@ struct Search<'c> {
     written_out: Vec<SortId>,
     /// Whether a sort may be written out because nothing else helps.
     may_write_out: bool,
+    /// Whether a part with no lifted route may be left as it is. Below a rule that is only tried, it may not.
+    may_ground: bool,
+    /// Whether every part is.
+    must_ground: bool,
     tries: usize,
+    read: usize,
     depth: usize,
 }
 
 /// `None` if the rules at hand do not suffice.
 type Found<'a> = Result<Option<Decomposition<'a>>>;
 
-/// `None` if the theory has two variables and nothing is to be gained.
-pub(crate) fn decompose<'a>(
-    original: &Subtheory<'a>,
-    markers: &[String],
-    control: &Control,
-) -> Result<Option<Decomposed<'a>>> {
+pub(crate) fn decompose<'a>(original: &Subtheory<'a>, markers: &[String], control: &Control) -> Result<Decomposed<'a>> {
     let (mut theory, mut next_id, mut written_out) = (original.clone(), FIRST_BOUND_ID, Vec::new());
     let formulas = theory.rules.iter_mut().map(|rule| &mut rule.formula);
     for formula in formulas.chain(theory.factors.iter_mut().map(|factor| &mut factor.formula)) {
         *formula = formula.standardized(&mut next_id);
     }
-    let is_simpler = theory.simplify();
+    let (is_simpler, must_ground) = (theory.simplify(), original.whole.source.grounding == Grounding::Always);
     for sort in by_size(&theory) {
         control.check()?;
-        if written_out.len() + 1 < theory.whole.sorts.len() && theory.is_cheaper_written_out(sort) {
+        if !must_ground && written_out.len() + 1 < theory.whole.sorts.len() && theory.is_cheaper_written_out(sort) {
             theory = theory.written_out(sort);
             theory.simplify();
             written_out.push(sort);
         }
     }
-    let search = |theory: &Subtheory<'a>| -> Result<Option<Decomposed<'a>>> {
-        for may_write_out in [false, true] {
-            let (markers, written_out) = (markers.to_vec(), written_out.clone());
-            let mut search = Search { control, markers, written_out, may_write_out, tries: 0, depth: 0 };
-            if let Some(root) = search.any(theory.clone())? {
-                return Ok(Some(Decomposed { root, markers: search.markers, written_out: search.written_out }));
-            }
-        }
-        Ok(None)
-    };
-    let Some(found) = search(&theory)? else {
-        return Err(refusal::refusal(&theory, &|fewer| Ok(search(fewer)?.is_some()))?);
-    };
-    let is_unchanged = matches!(found.root, Decomposition::Domain(_)) && found.written_out.is_empty() && !is_simpler;
-    Ok(Some(found).filter(|_| !is_unchanged || original.is_wide()))
+    let mut search =
+        Search { markers: markers.to_vec(), written_out, may_ground: true, must_ground, ..Search::new(control) };
+    let root = search.any(theory.clone())?.unwrap_or(Decomposition::Part(theory, None));
+    let Search { markers, written_out, .. } = search;
+    let is_one_domain =
+        matches!(&root, Decomposition::Part(_, Some(lifted)) if matches!(**lifted, Decomposition::Domain(_)));
+    let is_unchanged = is_one_domain && written_out.is_empty() && !is_simpler && !original.is_wide();
+    Ok(Decomposed { root, markers, written_out, is_unchanged })
 }
 
 fn by_size(theory: &Subtheory<'_>) -> Vec<SortId> {
@@ -93,14 +92,29 @@ fn by_size(theory: &Subtheory<'_>) -> Vec<SortId> {
     sorts
 }
 
-impl Search<'_> {
+impl<'c> Search<'c> {
+    fn new(control: &'c Control) -> Self {
+        let (markers, written_out) = (Vec::new(), Vec::new());
+        Self {
+            control,
+            markers,
+            written_out,
+            may_write_out: true,
+            may_ground: false,
+            must_ground: false,
+            tries: 0,
+            read: 0,
+            depth: 0,
+        }
+    }
+
     fn any<'a>(&mut self, mut theory: Subtheory<'a>) -> Found<'a> {
         self.control.check()?;
         theory.simplify();
         if theory.rules.iter().any(|rule| rule.formula == Formula::Truth(false)) {
             return Ok(Some(Decomposition::Sum(Vec::new())));
         } else if (self.depth + 2) * NODES_PER_RULE > MOST_NESTED_PARTS {
-            return Err(Error::limit("the theory nests too many separators and cardinalities"));
+            return Ok(None);
         }
         self.depth += 1;
         let found = match theory.spanning_cardinality() {
@@ -116,6 +130,7 @@ impl Search<'_> {
         let mut factors = Vec::new();
         for (part, exponent) in parts {
             let found = match exponent {
+                None if self.may_ground => self.part(part)?,
                 None => self.connected(part)?,
                 Some(exponent) => self.any(part)?.map(|base| Decomposition::Power(base.into(), exponent)),
             };
@@ -123,6 +138,33 @@ impl Search<'_> {
             factors.push(found);
         }
         Ok(if factors.len() == 1 { factors.pop() } else { Some(Decomposition::Product(factors)) })
+    }
+
+    /// A connected theory with its lifted route. Without one, it may still be a power of a smaller one.
+    fn part<'a>(&mut self, theory: Subtheory<'a>) -> Found<'a> {
+        if self.must_ground {
+            return Ok(Some(Decomposition::Part(theory, None)));
+        }
+        let lifted = self.lifted(&theory)?;
+        for separator in if lifted.is_none() { theory.separators() } else { Vec::new() } {
+            if separator.shared.is_empty() && theory.named_separators(&separator).is_empty() {
+                let split = theory.split(&separator, &mut self.markers);
+                return self.conditioned(split);
+            }
+        }
+        Ok(Some(Decomposition::Part(theory, lifted.map(Box::new))))
+    }
+
+    fn lifted<'a>(&mut self, theory: &Subtheory<'a>) -> Found<'a> {
+        let (may_ground, mut found) = (std::mem::take(&mut self.may_ground), None);
+        for may_write_out in [false, true] {
+            if found.is_none() {
+                (self.may_write_out, self.tries, self.read) = (may_write_out, 0, 0);
+                found = self.attempt(|search| search.connected(theory.clone()))?;
+            }
+        }
+        self.may_ground = may_ground;
+        Ok(found)
     }
 
     fn connected<'a>(&mut self, theory: Subtheory<'a>) -> Found<'a> {
@@ -136,6 +178,8 @@ impl Search<'_> {
         } else if let Some(narrow) = theory.miniscoped() {
             return Ok(Some(Decomposition::Domain(narrow)));
         }
+        let facts: usize = theory.predicates.iter().map(|predicate| predicate.listed.len()).sum();
+        self.read += 10 + theory.rules.len() + theory.factors.len() + theory.predicates.len() + facts;
         for separator in theory.separators() {
             let separated = |search: &mut Self| {
                 let split = theory.split(&separator, &mut search.markers);
@@ -174,7 +218,7 @@ impl Search<'_> {
     fn attempt<'a>(&mut self, step: impl FnOnce(&mut Self) -> Found<'a>) -> Found<'a> {
         let (markers, written_out) = (self.markers.len(), self.written_out.len());
         self.tries += 1;
-        let found = if self.tries <= MOST_TRIES { step(self)? } else { None };
+        let found = if self.tries <= LEAST_TRIES || self.read <= MOST_READ { step(self)? } else { None };
         if found.is_none() {
             self.markers.truncate(markers);
             self.written_out.truncate(written_out);
@@ -205,28 +249,20 @@ impl Search<'_> {
             per_element: 0,
             condition: condition.clone(),
         };
-        let Cardinality { coefficients, counted, per_element, condition } = match sentence {
+        let constraint = match sentence {
             Formula::Cardinality(constraint) => constraint.clone(),
             Formula::Exists(condition, _, body) => of_witnesses(condition, Formula::clone(body)),
             _ => of_witnesses(&Condition::Compare(Comparator::Equal, 0), sentence.parts()[0].clone().negated()),
         };
-        let (marker, mut label, mut factors) = (self.markers.len() as u32, String::new(), Vec::new());
         let span = theory.formulas().find(|own| own.0.subformulas().any(|part| part == sentence)).map(|own| own.1);
-        for (formula, exponent) in counted.into_iter().zip(coefficients) {
-            let name =
-                formula.sketch(&|id| &theory.predicates[id].name, &|element| &theory.whole.elements[element].name);
-            super::normal::push_term(&mut label, exponent.into(), &name);
-            factors.push(Factor { formula, symbol: Symbol::Marker(marker), exponent, span: span.unwrap_or_default() });
-        }
-        self.markers.push(label);
+        let (test, factors) = theory.marking(constraint, span.unwrap_or_default(), &mut self.markers);
         let mut cases = Vec::new();
         for holds in [true, false] {
             let mut case = theory.clone();
             case.rewrite(&mut |part| (part == sentence).then_some(Formula::Truth(holds)));
             case.factors.extend_from_slice(&factors);
             let Some(found) = self.any(case)? else { return Ok(None) };
-            let test = DegreeTest { marker: Some(marker), per_element, condition: condition.clone(), holds };
-            cases.push(Decomposition::Selection(test, found.into()));
+            cases.push(Decomposition::Selection(DegreeTest { holds, ..test.clone() }, found.into()));
         }
         Ok(Some(Decomposition::Sum(cases)))
     }

@@ -96,19 +96,12 @@ impl Subtheory<'_> {
 
     /// Whether each formula of a part speaks of one element, of one pair or of nothing, and no marker counts it.
     fn has_one_cell(&self, Members { own, borrowed, rules, factors }: &Members) -> bool {
-        let is_local = |formula: &Formula| {
-            let variables = formula.free_variables().len();
-            formula.subformulas().all(|part| match part {
-                Formula::Atom(_, terms) => terms.len() == variables && part.free_variables().len() == variables,
-                _ => part.binder().is_none() && !matches!(part, Formula::Equal(..) | Formula::Cardinality(_)),
-            })
-        };
+        let structural = self.structural_predicates();
         let is_plain = |predicate: &WeightedPredicate| predicate.listed.is_empty() && predicate.arguments.len() <= 2;
         borrowed.is_empty()
-            && own.iter().all(|&id| is_plain(&self.predicates[id]) && self.predicates[id].order.is_none())
-            && self.axiom.clone().is_none_or(|mut axiom| !own.contains(axiom.predicates_mut()[0]))
-            && rules.iter().all(|rule| is_local(&rule.formula))
-            && factors.iter().all(|factor| matches!(factor.symbol, Symbol::Weight(_)) && is_local(&factor.formula))
+            && own.iter().all(|&id| is_plain(&self.predicates[id]) && !structural.contains(&id))
+            && rules.iter().all(|rule| rule.formula.is_local())
+            && factors.iter().all(|factor| matches!(factor.symbol, Symbol::Weight(_)) && factor.formula.is_local())
     }
 
     /// A rule that is a cardinality constraint, and that joins parts which only such rules do.

@@ -11,8 +11,8 @@ use crate::logic::{Formula, PredicateId, SortId, Subtheory, Term, Variable};
 
 /// The shared subformulas about one sort make two to the power of their number of cells.
 const MOST_SHARED: usize = 6;
-/// Each try at separating one more predicate reads the whole theory.
-const MOST_EXTENSIONS: usize = 64;
+/// Each try at separating one more predicate reads the whole theory. There are at most so many, or so many formulas read.
+const MOST_EXTENSIONS: (usize, usize) = (64, 20_000);
 /// What a shared subformula calls its free variable.
 pub(super) const SUBJECT: usize = usize::MAX;
 
@@ -109,6 +109,7 @@ impl Subtheory<'_> {
     /// evidence stay shared, so that the elements are counted and need not be taken one by one.
     fn grown(&self, mut best: Separator, seed: Seed) -> Separator {
         let (mut tried, subject) = (Vec::new(), Term::Variable(Variable { id: SUBJECT, sort: best.sort }));
+        let most = MOST_EXTENSIONS.0.min(MOST_EXTENSIONS.1 / best.formulas.len().max(1));
         loop {
             let own =
                 best.shared.iter().filter(|shared| shared.0 == Subject::Separator).flat_map(|shared| shared.1.atoms());
@@ -117,7 +118,7 @@ impl Subtheory<'_> {
                 |id: PredicateId| self.predicates[id].listed.is_empty() || self.predicates[id].arguments.len() > 2;
             let untried = places.find(|own| !tried.contains(own) && best.places[own.0].is_none() && is_open(own.0));
             drop(places);
-            let Some((id, place)) = untried.filter(|_| tried.len() < MOST_EXTENSIONS) else { return best };
+            let Some((id, place)) = untried.filter(|_| tried.len() < most) else { return best };
             tried.push((id, place));
             let mut places = best.places.clone();
             places[id] = Some(place);

@@ -23,7 +23,7 @@ impl Subtheory<'_> {
         has_any
     }
 
-    fn split_rules(&mut self) {
+    pub fn split_rules(&mut self) {
         let mut rules = Vec::new();
         for Rule { formula, span } in std::mem::take(&mut self.rules) {
             let mut variables = formula.free_variables();

@@ -3,23 +3,20 @@
 use std::collections::BTreeMap;
 
 use crate::circuit::Exponent;
-use crate::logic::{Factor, Formula, ListedAtom, PredicateId, Rule, Subtheory};
+use crate::logic::{Factor, Formula, ListedAtom, Rule, Subtheory};
 
 impl Subtheory<'_> {
     /// For each pattern of evidence, the theory of one tuple and the number of such tuples.
     pub(super) fn by_tuples(&self) -> Option<Vec<(Self, Exponent)>> {
         let sorts = &self.predicates.first()?.arguments;
-        let is_local = |formula: &Formula| {
-            let Some((_, tuple)) = formula.atoms().next() else { return false };
-            let fits = |part: &Formula| match part {
-                Formula::Atom(_, terms) => terms == tuple,
-                Formula::Equal(..) | Formula::Cardinality(_) => false,
-                _ => part.binder().is_none(),
-            };
-            formula.free_variables().len() == tuple.len() && formula.subformulas().all(fits)
+        let has_one_tuple = |formula: &Formula| {
+            let first = formula.atoms().next();
+            first.is_some_and(|first| formula.is_local() && formula.atoms().all(|atom| atom.1 == first.1))
         };
         let has_one_signature = self.predicates.iter().all(|predicate| predicate.arguments == *sorts);
-        if !has_one_signature || !self.structural_predicates().is_empty() || !self.formulas().all(|own| is_local(own.0))
+        if !has_one_signature
+            || !self.structural_predicates().is_empty()
+            || !self.formulas().all(|own| has_one_tuple(own.0))
         {
             return None;
         }
@@ -39,21 +36,20 @@ impl Subtheory<'_> {
                 .collect(),
             axiom: None,
         };
-        let mut tuples: BTreeMap<&[usize], Vec<(PredicateId, Option<bool>)>> = BTreeMap::new();
+        let mut tuples: BTreeMap<&[usize], Vec<_>> = BTreeMap::new();
         for (id, predicate) in self.predicates.iter().enumerate() {
-            predicate.listed.iter().for_each(|atom| tuples.entry(&atom.arguments).or_default().push((id, atom.truth)));
+            predicate
+                .listed
+                .iter()
+                .for_each(|atom| tuples.entry(&atom.arguments).or_default().push((id, atom.truth, atom.probe)));
         }
         let mut patterns: BTreeMap<_, u64> = BTreeMap::new();
         tuples.values().for_each(|pattern| *patterns.entry(pattern).or_default() += 1);
         let mut powers = Vec::new();
         for (pattern, count) in patterns {
             let mut theory = unlisted.clone();
-            for &(id, truth) in pattern {
-                theory.predicates[id].listed.push(ListedAtom {
-                    arguments: Vec::new(),
-                    truth,
-                    span: Default::default(),
-                });
+            for &(id, truth, probe) in pattern {
+                theory.predicates[id].listed.push(ListedAtom { arguments: Vec::new(), truth, probe });
             }
             powers.push((theory, Exponent::Constant(count)));
         }

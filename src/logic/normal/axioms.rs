@@ -30,8 +30,9 @@ impl Rewriter<'_> {
 
     fn lay(&mut self, structure: Structure, edge: PredicateId, symmetric: bool) {
         self.form.structure = structure;
-        self.form.pair_kinds =
-            vec![vec![(edge, Xy, false), (edge, Yx, false)], vec![(edge, Xy, true), (edge, Yx, symmetric)]];
+        let kinds =
+            [[false, false], [true, symmetric]].map(|[forth, back]| vec![(edge, Xy, forth), (edge, Yx, back)].into());
+        self.form.pair_kinds = kinds.into();
         self.require(!Atom(edge, X));
         self.require(Atom(edge, Xy).implies(if symmetric { Atom(edge, Yx) } else { !Atom(edge, Yx) }));
     }

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::quantifiers::{Binding, side_of};
-use super::{Arguments, Definition, Literal, Matrix, Rewriter, Side};
+use super::{Arguments, Definition, Matrix, Pattern, Rewriter, Side};
 use crate::circuit::Group;
-use crate::common::error::{Error, Result};
 use crate::logic::{ElementId, ListedAtom, PredicateId, SortId, Subtheory, Term};
 
-/// Each element that stands alone has cells of its own, and a pair table is quadratic in the cells.
-const MOST_SINGLETONS: usize = 100;
+/// The truth and the probe of each atom that speaks of one element alone.
+type OwnFacts = BTreeMap<PredicateId, (Option<bool>, Option<u32>)>;
 
 impl Rewriter<'_> {
     pub(super) fn separate_sorts(&mut self) {
@@ -68,50 +67,56 @@ impl Rewriter<'_> {
     }
 
     /// Applies the evidence, and gathers the elements that have the same.
-    pub(super) fn group_elements(&mut self) -> Result<()> {
-        let theory = self.theory;
-        self.apply_shared_facts()?;
-        let mut own_facts: BTreeMap<ElementId, BTreeMap<PredicateId, Option<bool>>> = BTreeMap::new();
+    pub(super) fn group_elements(&mut self) {
+        let (theory, linked) = (self.theory, self.linked_elements());
+        self.apply_shared_facts(!linked.is_empty());
+        let mut own_facts: BTreeMap<ElementId, OwnFacts> =
+            linked.iter().map(|&element| (element, BTreeMap::new())).collect();
         for (predicate, fact) in facts(theory).filter(|(_, fact)| is_about_one_element(fact)) {
-            own_facts.entry(fact.arguments[0]).or_default().insert(predicate, fact.truth);
+            own_facts.entry(fact.arguments[0]).or_default().insert(predicate, (fact.truth, fact.probe));
         }
         for (&element, &predicate) in &self.singletons {
-            own_facts.entry(element).or_default().insert(predicate, Some(true));
+            own_facts.entry(element).or_default().insert(predicate, (Some(true), None));
         }
 
         let closed = theory.predicates.iter().enumerate().filter(|(_, p)| p.closed && !p.arguments.is_empty());
         let false_by_default: Vec<PredicateId> =
             closed.map(|(id, _)| id).chain(self.singletons.values().copied()).collect();
-        let literals = |sort: SortId, facts: &BTreeMap<PredicateId, Option<bool>>| -> Vec<Literal> {
+        let pattern = |sort: SortId, facts: &OwnFacts| {
             let mut all: BTreeMap<_, _> = false_by_default.iter().map(|&id| (id, Some(false))).collect();
             all.extend(self.sort_predicates.get(&sort).map(|&id| (id, Some(true))));
-            all.extend(facts);
-            all.into_iter().filter_map(|(id, truth)| Some((id, Arguments::X, truth?))).collect()
+            all.extend(facts.iter().map(|(&id, fact)| (id, fact.0)));
+            Pattern {
+                literals: all.into_iter().filter_map(|(id, truth)| Some((id, Arguments::X, truth?))).collect(),
+                probes: facts.iter().filter_map(|(&id, fact)| Some((fact.1?, (id, Arguments::X, true)))).collect(),
+            }
         };
-        let mut alike: BTreeMap<(SortId, Vec<Literal>), Vec<ElementId>> = BTreeMap::new();
+        let mut alike: BTreeMap<(SortId, Pattern), Vec<ElementId>> = BTreeMap::new();
         for (&element, facts) in &own_facts {
             let sort = theory.whole.elements[element].sort;
-            alike.entry((sort, literals(sort, facts))).or_default().push(element);
+            alike.entry((sort, pattern(sort, facts))).or_default().push(element);
         }
-        let mut groups = Vec::new();
-        for ((sort, literals), elements) in alike {
-            groups.push((theory.whole.group_of(sort, &elements), literals));
+        let (mut groups, mut group_of) = (Vec::new(), BTreeMap::new());
+        for ((sort, pattern), elements) in alike {
+            group_of.extend(elements.iter().map(|&element| (element, groups.len() as u32)));
+            groups.push((theory.whole.group_of(sort, &elements), pattern));
         }
         for &sort in self.sorts {
-            groups.push((
-                Group { label: theory.whole.sorts[sort].name.clone(), sort, size: None },
-                literals(sort, &BTreeMap::new()),
-            ));
+            let rest = Group { label: theory.whole.sorts[sort].name.clone(), sort, size: None };
+            groups.push((rest, pattern(sort, &BTreeMap::new())));
         }
         self.form.groups = groups;
-        Ok(())
+        if !linked.is_empty() {
+            self.link(&linked, linked.iter().map(|element| group_of[element]).collect());
+        }
     }
 
-    /// Applies the facts about no element, and about two.
-    fn apply_shared_facts(&mut self) -> Result<()> {
+    /// Applies the facts about no element. Unless they are links, those about two make singletons of their elements.
+    fn apply_shared_facts(&mut self, are_links: bool) {
         let theory = self.theory;
         let mut may_hold: Vec<Vec<Matrix>> = vec![Vec::new(); theory.predicates.len()];
-        for (predicate, fact) in facts(theory).filter(|(_, fact)| !is_about_one_element(fact)) {
+        let is_shared = |fact: &ListedAtom| fact.arguments.is_empty() || !are_links && fact.relates_elements();
+        for (predicate, fact) in facts(theory).filter(|(_, fact)| is_shared(fact)) {
             if theory.predicates[predicate].closed && fact.truth == Some(false) {
                 continue;
             }
@@ -119,11 +124,13 @@ impl Rewriter<'_> {
                 [first, second] => self.is_element(first, Side::X).and(self.is_element(second, Side::Y)),
                 _ => Matrix::Truth(true),
             };
-            if let Some(error) = self.too_many_singletons() {
-                return Err(theory.whole.source.locate(error, fact.span));
-            }
             may_hold[predicate].push(place.clone());
             let atom = Matrix::Atom(predicate, Arguments::first(fact.arguments.len()));
+            if fact.probe.is_some() {
+                let probed =
+                    if fact.arguments.is_empty() { predicate } else { self.define(2, place.clone().and(atom.clone())) };
+                self.form.relations[probed].probe = fact.probe;
+            }
             let constraints = if fact.arguments.is_empty() { &mut self.form.ground } else { &mut self.form.universal };
             constraints.extend(fact.truth.map(|truth| place.implies(if truth { atom } else { !atom })));
         }
@@ -132,7 +139,7 @@ impl Rewriter<'_> {
                 0 if predicate.closed => {
                     self.form.ground.push(Matrix::Atom(id, Arguments::None).implies(Matrix::Or(places)))
                 }
-                2 if predicate.closed => {
+                2 if predicate.closed && !are_links => {
                     places.push(Matrix::Same);
                     self.require(Matrix::Atom(id, Arguments::Xy).implies(Matrix::Or(places)));
                 }
@@ -142,21 +149,10 @@ impl Rewriter<'_> {
         let mut singletons: Vec<Matrix> = self.singletons.values().map(|&id| Matrix::Atom(id, Arguments::X)).collect();
         singletons.push(!Matrix::Or(singletons.clone()));
         self.form.universal.insert(0, Matrix::ExactlyOne(singletons));
-        self.too_many_singletons().map_or(Ok(()), Err)
-    }
-
-    fn too_many_singletons(&self) -> Option<Error> {
-        (self.singletons.len() > MOST_SINGLETONS).then(|| {
-            Error::limit(format!(
-                "binary facts and constants single out more than {MOST_SINGLETONS} elements, and the cost is \
-                 exponential in their number"
-            ))
-            .mend("keep binary facts to a handful of elements; unary facts may cover any number")
-        })
     }
 }
 
-fn facts<'t>(theory: &'t Subtheory<'_>) -> impl Iterator<Item = (PredicateId, &'t ListedAtom)> {
+pub(super) fn facts<'t>(theory: &'t Subtheory<'_>) -> impl Iterator<Item = (PredicateId, &'t ListedAtom)> {
     theory.predicates.iter().enumerate().flat_map(|(id, predicate)| predicate.listed.iter().map(move |fact| (id, fact)))
 }
 

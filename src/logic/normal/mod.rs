@@ -6,6 +6,7 @@
 mod axioms;
 mod cardinality;
 mod elements;
+mod links;
 mod matrix;
 mod order;
 mod quantifiers;
@@ -20,7 +21,6 @@ pub(crate) use matrix::{Arguments, Matrix, Side};
 
 use super::{ElementId, LiteralWeight, PredicateId, SortId, Subtheory};
 use crate::circuit::{Counter, DegreeTest, Demand, Group, Structure, Symbol};
-use crate::common::error::Result;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Relation {
@@ -29,6 +29,31 @@ pub(crate) struct Relation {
     pub arity: usize,
     /// Indexed by the atom's truth.
     pub weights: [LiteralWeight; 2],
+    /// That of its one atom which may be true.
+    pub probe: Option<u32>,
+}
+
+/// What the evidence says of an element or of a pair, and what is asked of it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Pattern {
+    /// Ascending.
+    pub literals: Vec<Literal>,
+    /// Each probe, with its atom as a true literal.
+    pub probes: Vec<(u32, Literal)>,
+}
+
+impl Pattern {
+    /// Its literals and one more, ascending.
+    pub fn with(&self, literal: Literal) -> Vec<Literal> {
+        let (before, after) = self.literals.split_at(self.literals.partition_point(|&own| own < literal));
+        [before, &[literal], after].concat()
+    }
+}
+
+impl From<Vec<Literal>> for Pattern {
+    fn from(literals: Vec<Literal>) -> Self {
+        Self { literals, probes: Vec::new() }
+    }
 }
 
 /// The truth of a predicate's atom on the given arguments.
@@ -47,11 +72,10 @@ pub(crate) struct NormalForm {
     pub tests: Vec<(PredicateId, DegreeTest)>,
     /// Each counter, with the unary predicate of the elements that it binds. Those predicates ascend.
     pub counters: Vec<(Counter, PredicateId)>,
-    /// Each group, with the literals that its elements meet, ascending.
-    pub groups: Vec<(Group, Vec<Literal>)>,
+    pub groups: Vec<(Group, Pattern)>,
     pub structure: Structure,
-    /// For each of the structure's tables, the literals of a pair in it.
-    pub pair_kinds: Vec<Vec<Literal>>,
+    /// One for each of the structure's tables.
+    pub pair_kinds: Vec<Pattern>,
     /// The unary predicate of the structure's special elements.
     pub special: Option<PredicateId>,
     /// The circuit's index for the first of `counters`.
@@ -88,7 +112,7 @@ pub(crate) fn normalize(
     sorts: &[SortId],
     markers: Vec<String>,
     first_counter: u32,
-) -> Result<NormalForm> {
+) -> NormalForm {
     let form = NormalForm {
         relations: Vec::new(),
         user_predicates: theory.predicates.len(),
@@ -98,7 +122,7 @@ pub(crate) fn normalize(
         counters: Vec::new(),
         groups: Vec::new(),
         structure: Structure::Free,
-        pair_kinds: vec![Vec::new()],
+        pair_kinds: vec![Pattern::default()],
         special: None,
         first_counter,
         markers,
@@ -116,14 +140,14 @@ pub(crate) fn normalize(
     rewriter.attach_weights();
     rewriter.impose_axiom();
     rewriter.impose_order();
-    rewriter.group_elements()?;
-    Ok(rewriter.form)
+    rewriter.group_elements();
+    rewriter.form
 }
 
 impl Rewriter<'_> {
     /// A new predicate with weights 1.
     fn relation(&mut self, name: String, arity: usize) -> PredicateId {
-        self.form.relations.push(Relation { name, arity, weights: Default::default() });
+        self.form.relations.push(Relation { name, arity, weights: Default::default(), probe: None });
         self.form.relations.len() - 1
     }
 

@@ -44,7 +44,7 @@ impl Rewriter<'_> {
         };
         let gaps = || std::iter::once(None).chain(distances.iter().copied().map(Some));
         let ends = [false, true].into_iter().take(1 + usize::from(circular));
-        self.form.pair_kinds = ends.flat_map(|ends| gaps().map(move |gap| pair_kind(gap, ends))).collect();
+        self.form.pair_kinds = ends.flat_map(|ends| gaps().map(move |gap| pair_kind(gap, ends).into())).collect();
         self.form.structure = Structure::Order { distances, circular };
     }
 }

@@ -21,7 +21,7 @@ fn for_rows(options: &Options, caveats: &Caveats) -> Options {
 impl Circuit {
     /// One shard of [`Circuit::eval`]. The result must be exact, since the shards divide its primes among them.
     pub fn eval_shard(&self, shard: Shard, options: &Options) -> Result<Part> {
-        let share = share_of_primes(&*self.serving(options)?, &options.request(&self.compiled, &[])?, shard)?;
+        let share = share_of_primes(&*self.afresh().serving(options)?, &options.request(&self.compiled, &[])?, shard)?;
         Ok(Part::new(shard, Job::new(self, options, Question::Count)?, share))
     }
 
@@ -33,7 +33,7 @@ impl Circuit {
         shard: Shard,
         options: &Options,
     ) -> Result<Part> {
-        let counted = self.counted(formulas, options)?;
+        let counted = self.afresh().counted(formulas, options)?;
         let share = share_of_primes(&counted.circuit, &counted.request(options)?, shard)?;
         let formulas = formulas.iter().map(|formula| formula.as_ref().to_owned()).collect();
         Ok(Part::new(shard, Job::new(self, options, Question::Distribution { formulas, normalize })?, share))

@@ -9,7 +9,7 @@ use super::dialect::dialect_of;
 use super::include::includes;
 use crate::common::error::{Error, Result};
 use crate::common::files::{admit_file, cannot_read};
-use crate::common::source::{Dialect, FileRole, Source, SourceFile};
+use crate::common::source::{Dialect, FileRole, Grounding, Source, SourceFile};
 use crate::common::text::harmless;
 use crate::syntax::scan::decode::{THEORY_LIMIT, decode, too_large, unify_line_ends};
 
@@ -28,6 +28,7 @@ pub(crate) struct ReadOptions {
     pub closed: Vec<String>,
     pub split_clauses: bool,
     pub unit_clauses: bool,
+    pub grounding: Grounding,
 }
 
 impl ReadOptions {
@@ -82,6 +83,7 @@ fn gather(theory: SourceFile, path: &Path, options: &ReadOptions) -> Result<Sour
         split_clauses: options.split_clauses,
         unit_clauses: options.unit_clauses,
         brackets_only_group: false,
+        grounding: options.grounding,
     };
     if source.dialect == Dialect::Alchemy {
         add_includes(&mut source, path)?;

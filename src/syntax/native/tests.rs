@@ -23,7 +23,7 @@ fn a_quantifier_reaches_as_far_as_its_parentheses() {
 
 #[test]
 fn a_third_variable_is_refused_where_it_is_needed() {
-    let transitive = read(include_str!("../../../tests/cases/transitive.wfomcs")).unwrap();
+    let transitive = read(include_str!("../../../circuits/transitive.wfomcs")).unwrap();
     assert_eq!(transitive.third_variables[0].1, "`Z` is a third variable, beside `X` and `Y`");
     assert!(read(include_str!("../../../tests/cases/variable-reuse.wfomcs")).is_ok());
 }

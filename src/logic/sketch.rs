@@ -1,4 +1,4 @@
-//! Short labels for the formulas that markers count.
+//! Short labels for the formulas that markers count and that circuits weigh.
 
 use crate::common::text::shortened;
 use crate::logic::{ElementId, Formula, PredicateId, Term};

@@ -1,0 +1,155 @@
+//! The forward pass over a tape, and the backward pass that gives its derivative by every input.
+
+use std::ops::Range;
+
+use super::{Gate, Tape};
+use crate::common::control::Control;
+use crate::common::error::Result;
+use crate::ring::Ring;
+
+const GATES_PER_CHECK: usize = 1 << 14;
+
+/// A tape with a *register* for each gate, which another gate takes over after the last use of its value.
+#[derive(Debug)]
+pub(crate) struct Replay {
+    pub tape: Tape,
+    registers: Vec<u32>,
+    pub register_count: usize,
+}
+
+impl Tape {
+    /// Leaves each gate's value at its place in a list of this length, or without places, in the order of the gates.
+    /// `None` if the ring lacks an inverse or a root.
+    fn forward<R: Ring>(
+        &self,
+        outer: &R,
+        inputs: &[R::Element],
+        (places, length): (Option<&[u32]>, usize),
+        control: &Control,
+    ) -> Result<Option<Vec<R::Element>>> {
+        let mut values = vec![outer.zero(); length];
+        for (chunk, first) in self.gates.chunks(GATES_PER_CHECK).zip((0..).step_by(GATES_PER_CHECK)) {
+            control.check()?;
+            let is_done = outer.vectorized(
+                #[inline(always)]
+                |ring| {
+                    for (gate, wire) in chunk.iter().zip(first..) {
+                        let (gate, place) = match places {
+                            Some(places) => (gate.rewired(places), places[wire] as usize),
+                            None => (*gate, wire),
+                        };
+                        values[place] = match gate {
+                            Gate::Sum(a, b) => ring.add(&values[a as usize], &values[b as usize]),
+                            Gate::Product(a, b) => ring.mul(&values[a as usize], &values[b as usize]),
+                            _ => self.rare_value(gate, outer, inputs, &values)?,
+                        };
+                    }
+                    Some(())
+                },
+            );
+            if is_done.is_none() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(values))
+    }
+
+    #[inline(never)]
+    fn rare_value<R: Ring>(
+        &self,
+        gate: Gate,
+        ring: &R,
+        inputs: &[R::Element],
+        values: &[R::Element],
+    ) -> Option<R::Element> {
+        match gate {
+            Gate::Input(input) => inputs.get(input as usize).cloned(),
+            Gate::Number(index) => Some(ring.big_integer(&self.numbers[index as usize])),
+            Gate::Difference(a, b) => Some(ring.sub(&values[a as usize], &values[b as usize])),
+            Gate::Inverse(a) => ring.invert(&values[a as usize]),
+            Gate::Root(order) => ring.root_of_unity(order.into()),
+            Gate::Sum(..) | Gate::Product(..) => None,
+        }
+    }
+
+    /// The output, with every value kept on the way.
+    pub fn value<R: Ring>(&self, ring: &R, inputs: &[R::Element], control: &Control) -> Result<Option<R::Element>> {
+        let values = self.forward(ring, inputs, (None, self.gates.len()), control)?;
+        Ok(values.map(|mut values| values.swap_remove(self.output as usize)))
+    }
+}
+
+impl Replay {
+    /// The tape must be one that a recorder has finished.
+    pub fn new(tape: Tape) -> Self {
+        const NONE: u32 = u32::MAX;
+        let (mut registers, mut spare, mut register_count) = (vec![NONE; tape.gates.len()], Vec::new(), 1);
+        registers[tape.output as usize] = 0;
+        for (wire, gate) in tape.gates.iter().enumerate().rev() {
+            spare.push(registers[wire]);
+            for operand in gate.operands().into_iter().flatten() {
+                if registers[operand as usize] == NONE {
+                    registers[operand as usize] = spare.pop().unwrap_or_else(|| {
+                        register_count += 1;
+                        register_count as u32 - 1
+                    });
+                }
+            }
+        }
+        Self { tape, registers, register_count }
+    }
+
+    /// `None` if the ring lacks an inverse or a root.
+    pub fn value<R: Ring>(&self, ring: &R, inputs: &[R::Element], control: &Control) -> Result<Option<R::Element>> {
+        let values = self.tape.forward(ring, inputs, (Some(&self.registers), self.register_count), control)?;
+        Ok(values.map(|mut values| values.swap_remove(0)))
+    }
+
+    /// The output, and then its derivative by each of the `varying` inputs. `None` as for [`Replay::value`].
+    ///
+    /// A gate's *adjoint* is the output's derivative by its value. It is needed for as long as the value was, but
+    /// backwards, so it takes the same register.
+    pub fn gradient<R: Ring>(
+        &self,
+        ring: &R,
+        inputs: &[R::Element],
+        varying: Range<usize>,
+        control: &Control,
+    ) -> Result<Option<Vec<R::Element>>> {
+        let Self { tape, registers, .. } = self;
+        let Some(values) = tape.forward(ring, inputs, (None, tape.gates.len()), control)? else { return Ok(None) };
+        let (varies, mut adjoints) = (tape.varying_gates(&varying), vec![None; self.register_count]);
+        let mut results = vec![ring.zero(); 1 + varying.len()];
+        (results[0], adjoints[0]) = (values[tape.output as usize].clone(), Some(ring.one()));
+        for (wire, gate) in tape.gates.iter().enumerate().rev() {
+            if wire.is_multiple_of(GATES_PER_CHECK) {
+                control.check()?;
+            }
+            let Some(adjoint) = adjoints[registers[wire] as usize].take().filter(|_| varies[wire]) else { continue };
+            let Some(operands) = gate.operands() else {
+                if let Gate::Input(input) = *gate {
+                    let result = &mut results[1 + input as usize - varying.start];
+                    *result = ring.add(result, &adjoint);
+                }
+                continue;
+            };
+            for side in (0..2).filter(|&side| varies[operands[side] as usize]) {
+                let (factor, is_negated) = match (gate, side) {
+                    (Gate::Product(..), _) => (Some(&values[operands[1 - side] as usize]), false),
+                    (Gate::Difference(..), 1) => (None, true),
+                    (Gate::Inverse(_), 0) => (Some(&ring.mul(&values[wire], &values[wire])), true),
+                    (Gate::Inverse(_), _) => continue,
+                    _ => (None, false),
+                };
+                let share = factor.map_or_else(|| adjoint.clone(), |factor| ring.mul(factor, &adjoint));
+                let share = if is_negated { ring.sub(&ring.zero(), &share) } else { share };
+                let total = &mut adjoints[registers[operands[side] as usize] as usize];
+                *total = Some(match total {
+                    Some(earlier) => ring.add(earlier, &share),
+                    None => share,
+                });
+            }
+        }
+        Ok(Some(results))
+    }
+}
