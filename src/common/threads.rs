@@ -1,7 +1,7 @@
 //! Work that may go to other threads. Small work stays here, so that a short run never starts the pool.
 
 use std::error::Error;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
@@ -31,11 +31,19 @@ pub(crate) fn count() -> usize {
 }
 
 pub(crate) fn map_indices<T: Send>(count: usize, parallel: bool, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    // One copy of the pool's generic code serves every closure with this result type.
-    fn in_parallel<T: Send>(count: usize, work: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
-        (0..count).into_par_iter().with_max_len(count / 256 + 1).map(work).collect()
+    // One copy of the pool's generic code serves every closure.
+    fn in_parallel(count: usize, work: &(dyn Fn(usize) + Sync)) {
+        (0..count).into_par_iter().with_max_len(count / 256 + 1).for_each(work);
     }
-    if parallel && count > 1 && self::count() > 1 { in_parallel(count, &work) } else { (0..count).map(work).collect() }
+    fn collected<T: Send>(count: usize, parallel: bool, work: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
+        if !parallel || count < 2 || self::count() < 2 {
+            return (0..count).map(work).collect();
+        }
+        let results = Vec::from_iter((0..count).map(|_| Mutex::new(None)));
+        in_parallel(count, &|index| *results[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(work(index)));
+        results.into_iter().filter_map(|result| result.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
+    }
+    collected(count, parallel, &work)
 }
 
 /// Gives each item and its index to `work`, on threads of their own. The caller takes the first, and so stays awake.
@@ -53,6 +61,11 @@ pub(crate) fn try_for_each<T: Send, E: Send + Sync>(
         _ => items.iter_mut().enumerate().for_each(|(index, item)| run(index, item)),
     }
     failure.into_inner().map_or(Ok(()), Err)
+}
+
+/// A [`join`] that is compiled only once.
+pub(crate) fn both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    join(true, first, second);
 }
 
 pub(crate) fn join<A: Send, B: Send>(

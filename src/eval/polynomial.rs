@@ -34,6 +34,8 @@ pub(super) enum Variable {
     Probe(u32),
     /// A polynomial in [`Sealed`].
     Sealed(u32),
+    /// The inverse of a polynomial in [`Reciprocals`](super::division::Reciprocals).
+    Reciprocal(u32),
 }
 
 impl Variable {
@@ -42,7 +44,21 @@ impl Variable {
     }
 
     pub fn is_witness(self) -> bool {
-        matches!(self, Self::OwnWitness(_) | Self::OtherWitness(_))
+        self.counter().is_some()
+    }
+
+    /// That of a witness.
+    pub fn counter(self) -> Option<u32> {
+        if let Self::OwnWitness(counter) | Self::OtherWitness(counter) = self { Some(counter) } else { None }
+    }
+
+    /// What it is when the two elements of a pair change places.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::OwnWitness(counter) => Self::OtherWitness(counter),
+            Self::OtherWitness(counter) => Self::OwnWitness(counter),
+            _ => self,
+        }
     }
 }
 
@@ -129,6 +145,15 @@ impl Polynomial {
         Self { terms, denominator }
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    pub fn negated(mut self) -> Self {
+        self.terms.iter_mut().for_each(|term| term.1 = -&term.1);
+        self
+    }
+
     pub fn terms(&self) -> &[(Monomial, BigInt)] {
         &self.terms
     }
@@ -180,6 +205,20 @@ impl Polynomial {
     pub fn keeping(&self, keep: impl Fn(Variable) -> bool) -> Self {
         let kept = |term: &(Monomial, BigInt)| (term.0.iter().copied().filter(|p| keep(p.0)).collect(), term.1.clone());
         Self::gather(self.terms.iter().map(kept).collect(), self.denominator.clone())
+    }
+
+    /// The terms with the chosen monomials.
+    pub fn filtered(&self, is_chosen: impl Fn(&Monomial) -> bool) -> Self {
+        Self::gather(self.terms.iter().filter(|term| is_chosen(&term.0)).cloned().collect(), self.denominator.clone())
+    }
+
+    /// The polynomial with 0 for each chosen variable.
+    pub fn without(&self, is_chosen: impl Fn(Variable) -> bool) -> Self {
+        self.filtered(|monomial| !monomial.iter().any(|power| is_chosen(power.0)))
+    }
+
+    pub fn renamed(&self, rename: impl Fn(Variable) -> Variable) -> Result<Self> {
+        self.map_monomials(|monomial| monomial.iter().map(|&(variable, power)| (rename(variable), power)).collect())
     }
 
     /// The coefficient of each monomial in the chosen variables.

@@ -106,6 +106,8 @@ pub(crate) struct Request {
     pub patience: f64,
     /// The names of solvers that the planner must do without. Tests hold each against the others.
     pub switched_off: Vec<&'static str>,
+    /// That of one which it must take wherever it can.
+    pub preferred: Option<&'static str>,
 }
 
 impl Request {

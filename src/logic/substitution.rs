@@ -1,6 +1,6 @@
 //! Replacing parts of a formula, and folding the truth values that this leaves.
 
-use super::{Formula, Term, Variable};
+use super::{ElementId, Formula, Term, Variable};
 
 impl Formula {
     /// Replaces each outermost subformula for which `replace` has something.
@@ -24,6 +24,17 @@ impl Formula {
             Self::Equal(left, right) => Some(Self::Equal(new(left), new(right))),
             _ => (matches!(part, Self::Cardinality(_)) || part.binder() == Some(variable)).then(|| part.clone()),
         })
+    }
+
+    /// With a variable for each use of an element, outside cardinalities.
+    pub fn generalized(&self, element: ElementId, variable: Variable) -> Self {
+        let new = |old: &Term| if *old == Term::Element(element) { Term::Variable(variable) } else { *old };
+        match self {
+            Self::Atom(predicate, terms) => Self::Atom(*predicate, terms.iter().map(new).collect()),
+            Self::Equal(left, right) => Self::Equal(new(left), new(right)),
+            Self::Cardinality(_) => self.clone(),
+            _ => self.map_parts(&mut |part| part.generalized(element, variable)),
+        }
     }
 
     /// The same formula in which all these variables are free, so that it has a grounding for each of their values.

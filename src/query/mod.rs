@@ -13,6 +13,7 @@ mod outlook;
 mod polytope;
 mod probability;
 mod probes;
+mod restriction;
 mod route;
 mod rows;
 mod shards;

@@ -218,6 +218,7 @@ impl Options {
             lanes: LaneKind::fastest(),
             patience: Request::PATIENCE_SECONDS,
             switched_off,
+            preferred: None,
         })
     }
 }

@@ -8,12 +8,13 @@ use crate::common::error::{Error, Lack, Result};
 use crate::common::text::harmless;
 use crate::compile::{Extras, compile};
 use crate::eval::{Arithmetic, has_no_models};
-use crate::logic::{Formula, Rule, Theory};
+use crate::logic::{Formula, Theory};
 use crate::number::{Cyclotomic, Value};
-use crate::syntax::parse_formula;
+use crate::syntax::parse_query;
 
 impl Circuit {
-    /// The probability of a sentence in the theory's dialect. It may name elements.
+    /// The probability of a sentence in the theory's dialect. It may name elements, and if the theory has no axiom
+    /// and no order, it may be a graph axiom.
     ///
     /// ```
     /// use cellsum::{Circuit, Options, Theory};
@@ -25,22 +26,19 @@ impl Circuit {
     /// ```
     pub fn prob(&self, sentence: &str, options: &Options) -> Result<Value> {
         let mut theory = self.theory_at(options)?;
-        let formula = parse_formula(&mut theory, sentence)?;
+        let (formula, axiom) = parse_query(&mut theory, sentence)?;
         if !formula.free_variables().is_empty() {
             return Err(Error::input(format!("the query `{}` has a free variable", harmless(sentence)))
                 .mend("quantify it; only a lone atom may keep its variables, for the probability of each grounding"));
         }
         self.announce_recompiling("the query", &options.control);
+        theory.axiom = axiom.or(theory.axiom);
         Ok(self.one_by_one(&theory, vec![formula], options)?.swap_remove(0))
     }
 
-    /// The probability of each sentence, from a circuit of its own.
+    /// The probability of each sentence beside the theory's axiom, from a circuit of its own.
     pub(super) fn one_by_one(&self, theory: &Theory, sentences: Vec<Formula>, options: &Options) -> Result<Vec<Value>> {
-        let restrict = |formula| {
-            let mut theory = theory.clone();
-            theory.rules.push(Rule { formula, span: Default::default() });
-            self.recompile(&theory, Extras::default(), options)
-        };
+        let restrict = |sentence| self.restricted(theory, sentence, options);
         let (restricted, whole): (Vec<_>, _) =
             (sentences.into_iter().map(restrict).collect::<Result<_>>()?, self.serving(options)?);
         self.probabilities(options, |options| {

@@ -1,6 +1,6 @@
 //! Grounding a theory that has a lifted route, where that is cheaper at the sizes at hand.
 
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Structure};
 use crate::common::error::{ErrorKind, Result};
 use crate::common::source::Grounding;
 use crate::eval::{Request, counted_seconds, rough_seconds};
@@ -46,7 +46,10 @@ impl Workload<'_> {
                 .map(|groups| groups.iter().filter(|own| own.size == Some(1)).count())
                 .max()
         };
-        let may_win = has_few_atoms || lifted.has_links() || lifted.sums().nth(16).is_some() || singletons() > Some(3);
+        // An axiom joins all atoms of its predicate, whatever the evidence.
+        let is_network = lifted.sums().all(|sum| matches!(sum.structure, Structure::Free | Structure::Linked(_)));
+        let is_thinned = || lifted.has_links() || lifted.sums().nth(16).is_some() || singletons() > Some(3);
+        let may_win = has_few_atoms || is_network && is_thinned();
         if !may_win || lifted.source.grounding != Grounding::Auto || lifted.sums().next().is_none() {
             return Ok(None);
         }

@@ -46,7 +46,7 @@ pub(crate) trait Ring: Sized + Sync {
     /// The same ring, for use inside [`Ring::vectorized`].
     type Inlined: Ring<Element = Self::Element>;
 
-    /// Whether the arithmetic is that of residues. Only there does a transform multiply polynomials without loss.
+    /// Whether the arithmetic is that of residues.
     const MODULAR: bool = false;
     /// Whether a result only bounds the true one's absolute value. A coefficient is then bounded by one value.
     const BOUNDS: bool = false;
@@ -66,6 +66,11 @@ pub(crate) trait Ring: Sized + Sync {
 
     /// The image of e^(2πi/order), if the ring has one. The root of order `a·b` to the power `a` is that of order `b`.
     fn root_of_unity(&self, order: u64) -> Option<Self::Element>;
+
+    /// Whether a Fourier transform multiplies polynomials without loss.
+    fn has_fast_transforms(&self) -> bool {
+        Self::MODULAR
+    }
 
     fn zero(&self) -> Self::Element {
         self.integer(0)

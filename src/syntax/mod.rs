@@ -27,7 +27,7 @@ pub(crate) use examples::{Example, parse_examples};
 pub(crate) use files::read::{
     ReadOptions, file_from_text, read_file, read_source, source_from_stream, source_from_text,
 };
-pub(crate) use query::{parse_atoms, parse_formula};
+pub(crate) use query::{parse_atoms, parse_formula, parse_query};
 pub(crate) use rewrite::rewrite_weights;
 pub(crate) use scan::fault::suggest;
 pub(crate) use table::{Header, WeightRow, WeightTable, read_distribution};

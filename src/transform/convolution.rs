@@ -42,7 +42,7 @@ pub(crate) fn convolve<R: Ring>(
 ) -> Result<Vec<R::Element>> {
     let (a, b) = (left.len() as f64, right.len() as f64);
     let direct = direct_cost(a, b, degrees.end as f64).min(degrees.len() as f64 * a.min(b));
-    if R::MODULAR && transform_cost(a, b) < direct {
+    if ring.has_fast_transforms() && transform_cost(a, b) < direct {
         // A cyclic product that is too short has its top added to its bottom, which may not be wanted. Otherwise a
         // short top can be taken off: it is the bottom of a smaller product, of the reversed factors.
         let whole = left.len() + right.len() - 1;

@@ -8,7 +8,7 @@ mod online;
 mod remainders;
 
 pub(crate) use convolution::{convolution_cost, convolve};
-use fourier::Fourier;
+pub(crate) use fourier::Fourier;
 pub(crate) use interpolation::Interpolation;
 use lagrange::Lagrange;
 pub(crate) use online::{online_cost, solve_online};

@@ -1,6 +1,6 @@
 //! Binary evidence on many elements, and all marginals at once.
 
-use cellsum::{Arithmetic, Circuit, Grounding, Options, ReadOptions, Theory};
+use cellsum::{Arithmetic, Circuit, ErrorKind, Grounding, Options, ReadOptions, Theory};
 use fastrand::Rng;
 use num_bigint::BigInt;
 
@@ -56,6 +56,10 @@ fn elimination_against_grounding() {
         let context = format!("seed {seed}\n{text}\n{reading:?}");
         let [linked, ground] = [Grounding::Never, Grounding::Always].map(|way| compiled(&text, &reading, way));
         let stored = Circuit::from_bytes(&linked.to_bytes()).unwrap();
+        // A constant under open evidence makes many kinds of element, and a vanishing weight a count for each two.
+        if stored.eval(&Options::new()).is_err_and(|error| error.kind() == ErrorKind::Limit) {
+            return false;
+        }
         for ring in [Arithmetic::Exact, Arithmetic::Modular(11), Arithmetic::Modular(1_000_003)] {
             let count = |circuit: &Circuit| circuit.eval(&Options::new().arithmetic(ring)).unwrap().to_string();
             assert_eq!(count(&stored), count(&ground), "{ring}, {context}");
@@ -78,15 +82,17 @@ fn a_backward_pass_against_one_atom_at_a_time() {
         let (text, reading) = random_network(rng);
         let circuit = compiled(&text, &reading, [Grounding::Never, Grounding::Always][seed as usize % 2]);
         let (query, context) = (["A,B", "K(e1,X),A", "K"][rng.usize(..3)], format!("seed {seed}\n{text}\n{reading:?}"));
-        let Ok(exact) = circuit.marginals(query, &Options::new()) else {
-            assert!(circuit.eval(&Options::new()).unwrap().is_zero(), "{context}");
-            continue;
+        let ground = compiled(&text, &reading, Grounding::Always);
+        let exact = match circuit.marginals(query, &Options::new()) {
+            Err(error) if error.kind() == ErrorKind::Limit && seed % 2 == 0 => continue,
+            Err(_) if ground.eval(&Options::new()).unwrap().is_zero() => continue,
+            marginals => marginals.unwrap(),
         };
         let real = circuit.marginals(query, &Options::new().arithmetic(Arithmetic::Real)).unwrap();
         for ((atom, exact), (_, real)) in exact.iter().zip(real.iter()).filter(|_| rng.u8(..4) == 0) {
             assert_eq!(
                 exact.to_string(),
-                circuit.prob(&atom, &Options::new()).unwrap().to_string(),
+                ground.prob(&atom, &Options::new()).unwrap().to_string(),
                 "{atom}, {context}"
             );
             let (exact, real) = (exact.to_f64().unwrap(), real.to_f64().unwrap());

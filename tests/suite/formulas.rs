@@ -6,38 +6,38 @@ use num_traits::{One, Zero};
 
 use crate::command::in_repository;
 
-const GRAPH: &str = r"\forall X: (~E(X,X)) & \forall X: (\forall Y: (E(X,Y) -> E(Y,X)))";
+pub const GRAPH: &str = r"\forall X: (~E(X,X)) & \forall X: (\forall Y: (E(X,Y) -> E(Y,X)))";
 
-fn circuit(text: &str) -> Circuit {
+pub fn circuit(text: &str) -> Circuit {
     Circuit::compile(&Theory::parse(text).unwrap()).unwrap()
 }
 
-fn count(text: &str, n: u32) -> BigInt {
+pub fn count(text: &str, n: u32) -> BigInt {
     circuit(text).eval(&Options::new().size(n.into())).unwrap().to_integer().unwrap()
 }
 
-fn power(base: impl Into<BigInt>, exponent: u32) -> BigInt {
+pub fn power(base: impl Into<BigInt>, exponent: u32) -> BigInt {
     base.into().pow(exponent)
 }
 
-fn factorial(n: u32) -> BigInt {
+pub fn factorial(n: u32) -> BigInt {
     (1..=n).map(BigInt::from).product()
 }
 
-fn binomial(n: u32, k: u32) -> BigInt {
+pub fn binomial(n: u32, k: u32) -> BigInt {
     if k > n { BigInt::zero() } else { num_integer::binomial(n.into(), k.into()) }
 }
 
-fn pairs(n: u32) -> u32 {
+pub fn pairs(n: u32) -> u32 {
     n * n.saturating_sub(1) / 2
 }
 
-fn sign(k: u32) -> BigInt {
+pub fn sign(k: u32) -> BigInt {
     power(-1, k)
 }
 
 /// The terms 0 to n of a sequence in which each follows from those before.
-fn sequence(n: u32, next: impl Fn(u32, &[BigInt]) -> BigInt) -> BigInt {
+pub fn sequence(n: u32, next: impl Fn(u32, &[BigInt]) -> BigInt) -> BigInt {
     let mut terms = Vec::new();
     (0..=n).for_each(|index| terms.push(next(index, &terms)));
     terms.swap_remove(n as usize)
@@ -152,7 +152,6 @@ fn ordered_trees_are_counted_by_catalan_numbers() {
         .eval(&Options::new().size(11).control(quiet.max_memory(16 << 30)))
         .unwrap();
     assert_eq!(all_apart.to_integer(), Some(count(binary, 11)));
-    // One more binary predicate takes the axiom by its other route.
     let beside_another = |axiom: &str| format!(r"{axiom} & \forall X: (\forall Y: (F(X,Y)))");
     assert_eq!(count(&beside_another(binary), 11), count(binary, 11));
     assert_eq!(count(&beside_another(ternary), 7), count(ternary, 7));

@@ -16,6 +16,7 @@ mod ground;
 mod help;
 mod learning;
 mod memory;
+mod mixes;
 mod old_circuits;
 mod plots;
 mod polytopes;

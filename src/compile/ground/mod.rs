@@ -31,6 +31,8 @@ use crate::ring::tape::{Recorder, Wire};
 
 /// Work is counted in steps, never by the clock, so that a circuit does not depend on the machine.
 const STEP_SECONDS: f64 = 1.5e-8;
+/// What the search for an order of elimination takes for each proposition.
+const ORDERING_STEPS: f64 = 400.0;
 /// What an entry of a bag takes, from its gates to their evaluation.
 const ENTRY_STEPS: f64 = 15.0;
 const ENTRY_BYTES: f64 = 100.0;
@@ -70,7 +72,10 @@ pub(super) fn compile_ground(
     control: &Control,
 ) -> Result<NodeId> {
     let ground = theory.ground(false, budget.0, control)?;
-    budget.0 -= ground.propositions.bytes;
+    budget.0 -= ground.propositions.bytes + ORDERING_STEPS * ground.propositions.list.len() as f64;
+    if budget.0 < 0.0 {
+        return Err(Error::limit("the grounding would take too long"));
+    }
     let (families, mut gates) = Gates::new(&ground, builder);
     let mut propagator = Propagator::new(&ground.propositions);
     if !propagator.assume(&ground.required) {

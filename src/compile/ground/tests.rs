@@ -54,7 +54,10 @@ fn the_engines_agree() {
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
         let chosen = rng.choose_multiple(rules, 1 + seed as usize % 4).join("\n");
-        let text = format!("P(X) | R(X,Y) | X != Y.\n{chosen}\n3 -1/2 R\n2 5 P\nV = {{a, b, c{}}}", ["", ", d"][seed as usize % 2]);
+        let text = format!(
+            "P(X) | R(X,Y) | X != Y.\n{chosen}\n3 -1/2 R\n2 5 P\nV = {{a, b, c{}}}",
+            ["", ", d"][seed as usize % 2]
+        );
         let expected = count(&text, Engines::Elimination);
         for way in (0..5).map(|length| length + 5 * rng.usize(..3)) {
             assert_eq!(count(&text, Engines::Search(way)), expected, "way {way}\n{text}");

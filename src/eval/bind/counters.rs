@@ -4,18 +4,22 @@
 //! combination Σ c·f(point) gives them, the choice of point can become part of the cell.
 
 use hashbrown::HashMap;
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::BoundSum;
+use super::{BoundCell, BoundSum};
 use crate::circuit::Demand;
 use crate::common::error::{Error, Result};
-use crate::eval::polynomial::{Polynomial, Variable};
+use crate::eval::polynomial::{Polynomial, Variable, Weight, ZERO, exponent};
 
 /// With more, the table of pairs alone takes too long to write.
 const MOST_CELLS: u64 = 1024;
 /// The pair weights are polynomials in the points, and their combinations are quadratic in the number of points.
 pub(in crate::eval) const MOST_POINTS: u64 = 128;
+
+/// With more counters, their pairs are not compared.
+const MOST_COMPARED: usize = 12;
 
 impl BoundSum {
     /// Each counter that binds some cell, with its demand.
@@ -29,6 +33,8 @@ impl BoundSum {
     /// Settles residues, and the demands that n elements cannot meet or cannot miss. Those left have a limit.
     pub fn settle_counters(&mut self) -> Result<()> {
         let n = self.n();
+        self.merge_counters()?;
+        self.take_forced_witnesses()?;
         for (counter, demand) in self.counters() {
             let demand = match demand {
                 Demand::Residue { remainder, modulus } if u64::from(modulus) > n => Demand::Exactly(remainder.into()),
@@ -46,6 +52,93 @@ impl BoundSum {
                 }
             };
             self.split_cells(counter, &points)?;
+        }
+        Ok(())
+    }
+
+    /// Two exact counters that occur only as x + y are one, since [x^a·y^b] f(x + y) = C(a + b, a)·[z^(a+b)] f(z).
+    fn merge_counters(&mut self) -> Result<()> {
+        let counters = Some(self.counters()).filter(|all| all.len() <= MOST_COMPARED).unwrap_or_default();
+        for (kept, merged) in counters.iter().flat_map(|a| counters.iter().map(|b| (a.0, b.0))).filter(|(a, b)| a < b) {
+            let demand =
+                |cell: &BoundCell, counter: u32| cell.demands.iter().find(|own| own.0 == counter).map(|own| own.1);
+            let mut demands = self
+                .cells
+                .iter()
+                .map(|cell| [kept, merged].map(|own| demand(cell, own)))
+                .filter(|own| *own != [None; 2]);
+            let Some(first @ [Some(Demand::Exactly(a @ ..MOST_POINTS)), Some(Demand::Exactly(b @ ..MOST_POINTS))]) =
+                demands.next()
+            else {
+                continue;
+            };
+            let without = |weight: &Polynomial| weight.without(|own| own.counter() == Some(merged));
+            let has_only_their_sum = |weight: &Polynomial| {
+                let spread =
+                    [Variable::OwnWitness, Variable::OtherWitness].iter().try_fold(without(weight), |own, side| {
+                        own.substitute(
+                            side(kept),
+                            &Polynomial::sum(&[kept, merged].map(|id| Polynomial::variable(side(id)))),
+                        )
+                    });
+                spread.is_ok_and(|spread| spread == *weight)
+            };
+            if !demands.all(|own| own == first) || !self.weights.iter().all(has_only_their_sum) {
+                continue;
+            }
+            let ways = Polynomial::term(&num_integer::binomial(BigInt::from(a + b), a.into()).into(), Vec::new())?;
+            for cell in self.cells.iter_mut().filter(|cell| demand(cell, kept).is_some()) {
+                cell.demands.retain(|own| own.0 != merged);
+                cell.demands.iter_mut().filter(|own| own.0 == kept).for_each(|own| own.1 = Demand::Exactly(a + b));
+                for weight in &mut cell.weights {
+                    *weight = self.weights.add(self.weights[*weight].times(&ways)?);
+                }
+            }
+            self.rewrite(|_, weight| Ok(without(weight)))?;
+        }
+        Ok(())
+    }
+
+    /// Witnesses that two named elements always give each other are theirs from the start. Their pair then has a term
+    /// without witnesses, which most solvers need.
+    fn take_forced_witnesses(&mut self) -> Result<()> {
+        let has = |cell: &BoundCell, group: usize| cell.weights[group] != ZERO;
+        let own_cells = |group: usize| {
+            let cells = Vec::from_iter((0..self.cells.len()).filter(|&cell| has(&self.cells[cell], group)));
+            let is_own = |&cell: &usize| self.cells[cell].weights.iter().filter(|&&weight| weight != ZERO).count() == 1;
+            (self.group_sizes[group] == 1 && cells.iter().all(is_own)).then_some((group, cells))
+        };
+        let named = Vec::from_iter((0..self.group_sizes.len()).filter(|_| self.has_counters()).filter_map(own_cells));
+        let count = self.cells.len();
+        for ((group, cells), (_, others)) in
+            named.iter().flat_map(|a| named.iter().map(move |b| (a, b))).filter(|(a, b)| a != b)
+        {
+            let sides = |(&i, &j)| {
+                [(i * count + j, Variable::OwnWitness as fn(u32) -> _), (j * count + i, Variable::OtherWitness)]
+            };
+            let entries = Vec::from_iter(cells.iter().flat_map(|i| others.iter().map(move |j| (i, j))).flat_map(sides));
+            for (counter, _) in self.counters() {
+                let weights = self
+                    .tables
+                    .iter()
+                    .flat_map(|table| entries.iter().map(|&(entry, side)| (table[entry], side(counter))));
+                let counts = weights.flat_map(|(weight, witness)| {
+                    self.weights[weight].monomials().map(move |own| exponent(own, witness))
+                });
+                let Some(least @ 1..) = counts.min() else { continue };
+                let mut shift = |weight: &mut Weight, witness: Variable, count: i64| -> Result<()> {
+                    *weight = self
+                        .weights
+                        .add(self.weights[*weight].map_monomials(|own| [&own[..], &[(witness, count)]].concat())?);
+                    Ok(())
+                };
+                for table in &mut self.tables {
+                    entries.iter().try_for_each(|&(entry, side)| shift(&mut table[entry], side(counter), -least))?;
+                }
+                cells.iter().try_for_each(|&cell| {
+                    shift(&mut self.cells[cell].weights[*group], Variable::OwnWitness(counter), least)
+                })?;
+            }
         }
         Ok(())
     }

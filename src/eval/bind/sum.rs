@@ -139,7 +139,7 @@ impl BoundSum {
     }
 
     /// Whether each table but the first serves at most n pairs, or only links.
-    fn is_sparse(&self) -> bool {
+    pub fn is_sparse(&self) -> bool {
         !matches!(self.structure, Structure::Connected | Structure::Dag)
     }
 

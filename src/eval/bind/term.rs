@@ -47,11 +47,17 @@ impl Term {
         self.readings.iter_mut().for_each(|reading| reading.tests.push(test.clone()));
     }
 
-    /// A new marker, of which only the constant term is wanted.
+    /// Undoes each requirement of a least degree.
+    pub fn forget_least(&mut self, marker: u32) {
+        let is_least = |test: &DegreeTest| matches!(test.condition, Condition::Compare(Comparator::AtLeast, _));
+        self.readings
+            .iter_mut()
+            .for_each(|own| own.tests.retain(|test| test.marker != Some(marker) || !is_least(test)));
+    }
+
     pub fn new_marker(&mut self) -> u32 {
         let marker = self.markers.last().map_or(0, |last| last + 1);
         self.markers.push(marker);
-        self.require(marker, Comparator::Equal, 0);
         marker
     }
 }

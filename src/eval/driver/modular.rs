@@ -83,7 +83,12 @@ pub(super) fn plan(bound: Bound, request: &Request, prime: u64) -> Result<JobPla
 
 pub(super) fn work(cost: Cost) -> Work {
     let seconds = cost.products * RingKind::Modular.product_seconds();
-    Work { primes: None, setup: cost.setup, seconds, bytes: cost.bytes + 8.0 * cost.elements }
+    Work {
+        primes: None,
+        setup: cost.setup,
+        seconds,
+        bytes: cost.bytes + RingKind::Modular.element_bytes() * cost.elements,
+    }
 }
 
 /// `None` if the prime lacks the roots of unity that its weights hold.

@@ -47,7 +47,7 @@ impl Precision {
     /// What one run takes.
     pub fn work(self, cost: Cost) -> Work {
         let (product, element) = match self.is_short() {
-            true => (RingKind::Balls.product_seconds(), 48.0),
+            true => (RingKind::Balls.product_seconds(), RingKind::Balls.element_bytes()),
             false => (2.3e-7 + 3e-9 * (self.bits as f64 / 64.0).powf(1.7), 96.0 + self.bits as f64 / 8.0),
         };
         let (products, parts) = if self.complex { (5.0, 2.0) } else { (1.0, 1.0) };

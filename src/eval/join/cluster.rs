@@ -1,6 +1,6 @@
 //! Clusters of slots, their classes, and the estimated size and cost of their tables.
 
-use super::{JoinProblem, compositions};
+use super::{JoinProblem, Pool, compositions};
 use crate::common::collections::IndexSet;
 use crate::eval::polynomial::ZERO;
 use crate::transform::convolution_cost;
@@ -53,6 +53,8 @@ pub(super) struct Clusters {
     pub list: Vec<Cluster>,
     slots_in_cell: Vec<usize>,
     pub slots_in_group: Vec<usize>,
+    /// That of each label.
+    pools: Vec<Option<Pool>>,
 }
 
 impl Clusters {
@@ -71,7 +73,11 @@ impl Clusters {
             let cost = 4.0 * size + 20.0;
             Cluster { slots, classes, parts: None, closed_size: 1.0, size, cost, entries: size, listed_runs: 0.0 }
         };
-        Self { list: problem.slots.iter().enumerate().map(leaf).collect(), problem, slots_in_cell, slots_in_group }
+        let (list, pools) = (
+            problem.slots.iter().enumerate().map(leaf).collect(),
+            (0..problem.labels).map(|own| problem.pool(own)).collect(),
+        );
+        Self { list, pools, problem, slots_in_cell, slots_in_group }
     }
 
     pub fn add(&mut self, cluster: Cluster) -> usize {
@@ -103,14 +109,14 @@ impl Clusters {
             let row: Vec<_> = outside.iter().map(|&cell| problem.pair(slot.cell(), cell)).collect();
             let index = signatures.insert_full((slot.label, open_group, fold, row)).0;
             classes.resize(signatures.len(), Class { slot: class.slot, open_group, cap: 0 });
-            let most =
-                open_group.map_or(u64::MAX, |group| problem.group_sizes[group]).min(problem.label_cap(slot.label));
+            let most = open_group.map_or(u64::MAX, |group| problem.group_sizes[group]);
+            let most = self.pools[slot.label].map_or(most, |pool| most.min(pool.cap));
             classes[index].cap = (classes[index].cap + class.cap).min(most);
             index
         };
         let maps = [left, right].map(|part| part.classes.iter().map(&mut place).collect::<Vec<_>>());
 
-        let part = |class: &Class| (class.cap, problem.pool(problem.slots[class.slot].label));
+        let part = |class: &Class| (class.cap, self.pools[problem.slots[class.slot].label]);
         let both = || left.classes.iter().zip(&maps[0]).chain(right.classes.iter().zip(&maps[1]));
         let mut groups: Vec<usize> = both().filter_map(|(class, _)| class.open_group).collect();
         groups.sort_unstable();
@@ -121,7 +127,9 @@ impl Clusters {
             let (total, closes) = (problem.group_sizes[group], group_outside[group] == 0);
             let members = || both().filter(|(class, _)| class.open_group == Some(group));
             pairs *= compositions(total, members().map(|(class, _)| part(class)), closes);
-            let targets = (0..classes.len()).filter(|&index| members().any(|(_, &target)| target == index));
+            let mut is_target = vec![false; classes.len()];
+            members().for_each(|(_, &target)| is_target[target] = true);
+            let targets = (0..classes.len()).filter(|&index| is_target[index]);
             *(if closes { &mut closed_size } else { &mut open_size }) *=
                 compositions(total, targets.map(|index| part(&classes[index])), closes);
         }

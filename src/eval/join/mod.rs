@@ -105,7 +105,7 @@ impl JoinProblem {
 }
 
 /// A limit, and how many elements it allows with the labels that share it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Pool {
     cap: u64,
     index: usize,

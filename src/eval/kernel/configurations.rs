@@ -37,8 +37,8 @@ pub(in crate::eval) struct Enumeration {
 
 /// What the join keeps apart.
 struct Labels {
-    /// A class and degrees.
-    list: Vec<(usize, Vec<i64>)>,
+    /// A class, degrees and valuations.
+    list: Vec<(usize, Vec<i64>, Vec<u64>)>,
     classes: usize,
     /// For a rooted tree, 1 for each label of a root and 0 for the others.
     roots: Option<Vec<u64>>,
@@ -85,6 +85,9 @@ impl Labels {
                 limits.push(Limit { prices: shortfalls, most: highest.saturating_mul(n).saturating_sub(least as u64) });
             }
         }
+        for (index, &(_, most)) in cardinalities.cutoffs.iter().enumerate() {
+            limits.push(Limit { prices: self.list.iter().map(|label| label.2[index]).collect(), most });
+        }
         limits.extend(self.roots.clone().map(|prices| Limit { prices, most: 1 }));
         limits
     }
@@ -100,8 +103,8 @@ impl Enumeration {
         settings: &Settings,
     ) -> Self {
         let (mut list, mut roots) = (IndexSet::default(), Vec::new());
-        let slot = |Subcell { cell, group, degrees, weight, class, is_ordered }| {
-            let label = list.insert_full((class, degrees)).0;
+        let slot = |Subcell { cell, group, degrees, valuations, weight, class, is_ordered }| {
+            let label = list.insert_full((class, degrees, valuations)).0;
             roots.resize(list.len(), u64::from(sum.cells[cell].special));
             Slot { members: vec![(cell, sum.weights.add(weight))], group, label, is_ordered }
         };
@@ -123,6 +126,11 @@ impl Enumeration {
 
     pub fn cardinalities(&self) -> &Cardinalities {
         &self.cardinalities
+    }
+
+    /// An estimate of the number of configurations.
+    pub fn count(&self) -> f64 {
+        self.join.result_size().max(1.0)
     }
 
     /// With a factor that takes so many products.
@@ -212,7 +220,7 @@ impl Configurations {
         for (key, entry) in joins.keys.iter().zip(0..) {
             counts.fill(0);
             degrees.fill(0);
-            for ((class, prices), &count) in labels.list.iter().zip(key) {
+            for ((class, prices, _), &count) in labels.list.iter().zip(key) {
                 counts[*class] += count;
                 degrees.iter_mut().zip(prices).for_each(|(degree, price)| *degree += price * i64::from(count));
             }

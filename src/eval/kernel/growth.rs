@@ -79,7 +79,10 @@ pub(in crate::eval) fn extrapolate(
             }
             None if earlier.is_some() => break,
             None => {
-                let least = 3.0 * allowed / one_state.setup;
+                // The time allowed is only a lower bound, and may be less than the last sample took.
+                let grown =
+                    latest.map_or(0.0, |(before, cost)| cost.setup * log_growth(before, size, degree.min(4.0)).exp());
+                let least = grown.max(3.0 * allowed) / one_state.setup;
                 let [setup, bytes, products] =
                     [one_state.setup, one_state.bytes, one_state.products].map(|part| part * least);
                 (earlier, latest) = (latest, Some((size, Cost { setup, bytes, products, ..one_state })));

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::common::threads::join;
+use crate::common::threads::both;
 use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::Weight;
 use crate::eval::problem::Cost;
@@ -238,9 +238,9 @@ impl Layer {
             );
         }
         let (low, high) = next.split_at_mut(next.len() / 2);
-        let (middle, half) =
-            (first + low.len(), |first, next| self.apply_in_parallel(ring, products, values, first, next));
-        join(true, || half(first, low), || half(middle, high));
+        let middle = first + low.len();
+        let half = |first, next: &mut [R::Element]| self.apply_in_parallel(ring, products, values, first, next);
+        both(&mut || half(first, low), &mut || half(middle, high));
     }
 }
 

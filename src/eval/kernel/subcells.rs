@@ -10,6 +10,8 @@ pub(in crate::eval) struct Cardinalities {
     pub axes: Vec<(u32, (i64, i64))>,
     /// The number of all the problem's axes.
     pub width: usize,
+    /// Sets of truncated axes: each alone, and all together. With each, the total degree past which no term matters.
+    pub cutoffs: Vec<(Vec<u32>, u64)>,
 }
 
 /// The part of a cell, within one group, that has given degrees.
@@ -19,6 +21,8 @@ pub(in crate::eval) struct Subcell {
     pub group: usize,
     /// On each axis of the cardinalities.
     pub degrees: Vec<i64>,
+    /// For each cutoff, the least degree of its weight.
+    pub valuations: Vec<u64>,
     pub weight: Polynomial,
     /// What a configuration counts its elements under.
     pub class: usize,
@@ -30,7 +34,12 @@ impl Cardinalities {
     /// The open axes, which must be unary, but for one that the solver treats itself.
     pub fn of(problem: &Problem, except: Option<u32>) -> Self {
         let axes = problem.open_axes().filter(|&(index, _)| Some(index) != except);
-        Self { axes: axes.map(|(index, axis)| (index, axis.wanted)).collect(), width: problem.axes.len() }
+        let truncated = (0..).zip(&problem.axes).filter(|(_, axis)| axis.is_truncated);
+        let mut cutoffs = Vec::from_iter(truncated.map(|(index, axis)| (vec![index], axis.wanted.1 as u64)));
+        if cutoffs.len() > 1 {
+            cutoffs.push((cutoffs.iter().map(|own| own.0[0]).collect(), cutoffs.iter().map(|own| own.1).sum()));
+        }
+        Self { axes: axes.map(|(index, axis)| (index, axis.wanted)).collect(), width: problem.axes.len(), cutoffs }
     }
 
     /// The subcells of a sum, each with its cell as its class.
@@ -42,12 +51,39 @@ impl Cardinalities {
                 for (monomial, weight) in sum.weights[weight].split(|variable| markers.contains(&variable)) {
                     let degrees: Vec<i64> = markers.iter().map(|&marker| exponent(&monomial, marker)).collect();
                     if self.axes.iter().zip(&degrees).all(|((_, wanted), degree)| *degree <= wanted.1) {
-                        subcells.push(Subcell { cell, group, degrees, weight, class: cell, is_ordered: false });
+                        let valuations = self.valuations(&weight);
+                        subcells.push(Subcell {
+                            cell,
+                            group,
+                            degrees,
+                            valuations,
+                            weight,
+                            class: cell,
+                            is_ordered: false,
+                        });
                     }
                 }
             }
         }
         subcells
+    }
+
+    fn valuations(&self, weight: &Polynomial) -> Vec<u64> {
+        let least = |axes: &[u32]| {
+            let degree = |monomial| axes.iter().map(|&axis| exponent(monomial, Variable::Marker(axis)) as u64).sum();
+            weight.monomials().map(degree).min().unwrap_or(0)
+        };
+        self.cutoffs.iter().map(|cutoff| least(&cutoff.0)).collect()
+    }
+
+    /// The most elements that a subcell can have in a term that matters.
+    pub fn cap(&self, subcell: &Subcell, group_sizes: &[u64]) -> u64 {
+        let axes =
+            self.axes.iter().zip(&subcell.degrees).map(|((_, wanted), &degree)| (wanted.1 as u64, degree as u64));
+        let cutoffs = self.cutoffs.iter().zip(&subcell.valuations).map(|(cutoff, &degree)| (cutoff.1, degree));
+        axes.chain(cutoffs)
+            .filter_map(|(most, degree)| most.checked_div(degree))
+            .fold(group_sizes[subcell.group], u64::min)
     }
 
     pub fn wants(&self, degrees: &[i64]) -> bool {

@@ -13,7 +13,6 @@ pub(in crate::eval) struct WitnessBox {
     /// For each place, those that can be added to it without leaving the box.
     pub addends: Vec<Vec<usize>>,
     pub meets_demands: Vec<bool>,
-    pub most_witnesses: usize,
 }
 
 impl WitnessBox {
@@ -31,7 +30,6 @@ impl WitnessBox {
             demands: demands.to_vec(),
             addends: (0..size).map(|a| (0..size - a).filter(|&b| fits(a, b)).map(|b| b as usize).collect()).collect(),
             meets_demands: (0..size).map(meets).collect(),
-            most_witnesses: limits.iter().sum::<u64>() as usize,
         })
     }
 
@@ -43,11 +41,32 @@ impl WitnessBox {
         })
     }
 
+    pub fn one<R: Ring>(&self, ring: &R) -> Vec<R::Element> {
+        let mut one = vec![ring.zero(); self.addends.len()];
+        one[0] = ring.one();
+        one
+    }
+
     pub fn times<R: Ring>(&self, ring: &R, a: &[R::Element], b: &[R::Element]) -> Vec<R::Element> {
         let mut product = vec![ring.zero(); a.len()];
-        for (place, addends) in self.addends.iter().enumerate() {
-            addends.iter().for_each(|&k| product[place + k] = ring.mul_add(&a[place], &b[k], &product[place + k]));
-        }
+        ring.vectorized(
+            #[inline(always)]
+            |ring| {
+                for (place, addends) in self.addends.iter().enumerate() {
+                    for &other in addends {
+                        product[place + other] = ring.mul_add(&a[place], &b[other], &product[place + other]);
+                    }
+                }
+            },
+        );
         product
+    }
+
+    /// For a positive exponent.
+    pub fn power<R: Ring>(&self, ring: &R, base: &[R::Element], exponent: u32) -> Vec<R::Element> {
+        (0..exponent.ilog2()).rev().fold(base.to_vec(), |power, bit| {
+            let square = self.times(ring, &power, &power);
+            if exponent >> bit & 1 == 1 { self.times(ring, &square, base) } else { square }
+        })
     }
 }

@@ -13,6 +13,8 @@ pub(super) struct Environment<'a, R: Ring> {
     probes: &'a [R::Element],
     roots: Vec<(Variable, R::Element)>,
     sealed: Vec<R::Element>,
+    /// A divisor that vanishes has none, which matters only to a plan that uses it.
+    reciprocals: Vec<Option<R::Element>>,
 }
 
 impl<'a, R: Ring> Environment<'a, R> {
@@ -23,6 +25,7 @@ impl<'a, R: Ring> Environment<'a, R> {
         roots: &[Variable],
         conjugate: u64,
         sealed: &IndexSet<Polynomial>,
+        divisors: &[Polynomial],
     ) -> Outcome<Self> {
         let root = |&variable: &Variable| match variable {
             Variable::Root { order, users } => {
@@ -31,10 +34,14 @@ impl<'a, R: Ring> Environment<'a, R> {
             _ => None,
         };
         let roots = roots.iter().map(root).collect::<Option<_>>().ok_or(Halt::Lacking)?;
-        let mut environment = Self { ring, inputs, probes, roots, sealed: Vec::new() };
+        let mut environment = Self { ring, inputs, probes, roots, sealed: Vec::new(), reciprocals: Vec::new() };
         for polynomial in sealed {
             let value = environment.scalar(polynomial)?;
             environment.sealed.push(value);
+        }
+        for divisor in divisors {
+            let inverse = environment.scalar(divisor).ok().and_then(|value| ring.invert(&value));
+            environment.reciprocals.push(inverse);
         }
         Ok(environment)
     }
@@ -48,6 +55,11 @@ impl<'a, R: Ring> Environment<'a, R> {
     /// The value of each term, with every formal variable at 1.
     fn terms(&self, polynomial: &Polynomial) -> Outcome<impl Iterator<Item = R::Element>> {
         let (ring, denominator) = (self.ring, polynomial.denominator());
+        let lacks =
+            |variable| matches!(variable, Variable::Reciprocal(index) if self.reciprocals[index as usize].is_none());
+        if !self.reciprocals.is_empty() && polynomial.variables().any(lacks) {
+            return Err(Halt::Lacking);
+        }
         let scale = if denominator.is_one() {
             None
         } else {
@@ -59,6 +71,7 @@ impl<'a, R: Ring> Environment<'a, R> {
                     Variable::Input(index) => &self.inputs[index as usize],
                     Variable::Probe(index) => &self.probes[index as usize],
                     Variable::Sealed(index) => &self.sealed[index as usize],
+                    Variable::Reciprocal(index) => self.reciprocals[index as usize].as_ref()?,
                     _ => &self.roots.iter().find(|root| root.0 == variable)?.1,
                 };
                 Some(ring.pow(value, exponent as u64))
@@ -84,6 +97,11 @@ impl<E: Clone> PreparedWeights<E> {
         };
         let prepare = |weight| Ok(environment.terms(weight)?.zip(weight.monomials().map(on_axes)).collect());
         Ok(Self(weights.iter().map(prepare).collect::<Outcome<_>>()?))
+    }
+
+    /// Weights that have these values at every point.
+    pub fn constant(values: impl Iterator<Item = E>) -> Self {
+        Self(values.map(|value| vec![(value, Vec::new())]).collect())
     }
 
     /// An axis past the end of the point has the value 1.

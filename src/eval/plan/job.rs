@@ -30,12 +30,13 @@ struct Terms {
     schedules: Vec<(Schedule, Vec<Option<usize>>)>,
     /// The roots of unity that occur in their weights.
     roots: Vec<Variable>,
+    divisors: Vec<Polynomial>,
     /// The record of a run, once derivatives are asked for.
     replay: OnceLock<Outcome<Replay>>,
 }
 
 impl Terms {
-    fn new(schedules: Vec<Schedule>, bound: &Bound, rows: &[Vec<u64>]) -> Self {
+    fn new(schedules: Vec<Schedule>, bound: &Bound, rows: &[Vec<u64>], settings: &Settings) -> Self {
         let weights = schedules.iter().flat_map(Schedule::weights).chain(bound.sealed.polynomials());
         let mut roots: Vec<Variable> = weights.flat_map(Polynomial::variables).collect();
         roots.retain(|variable| matches!(variable, Variable::Root { .. }));
@@ -46,7 +47,8 @@ impl Terms {
             let places = schedule.table().rows.iter().map(place).collect();
             (schedule, places)
         };
-        Self { schedules: schedules.into_iter().map(placed).collect(), roots, replay: OnceLock::new() }
+        let divisors = settings.reciprocals.divisors().iter().cloned().collect();
+        Self { schedules: schedules.into_iter().map(placed).collect(), roots, divisors, replay: OnceLock::new() }
     }
 }
 
@@ -60,7 +62,7 @@ impl Job {
         rows.sort_unstable();
         rows.dedup();
         let cost = total_cost(&bound, schedules.iter().map(|schedule| schedule.table().cost));
-        let (terms, cost) = (Terms::new(schedules, &bound, &rows), cost.with_derivatives(bound.probes));
+        let (terms, cost) = (Terms::new(schedules, &bound, &rows, &settings), cost.with_derivatives(bound.probes));
         if bound.probes > 0 {
             settings.admit(cost)?;
             rows = (0..=bound.probes as u64).map(|row| vec![row]).collect();
@@ -146,7 +148,8 @@ impl Job {
         conjugate: u64,
         run: &Run<'_>,
     ) -> Outcome<Vec<R::Element>> {
-        let environment = Environment::new(ring, variables, &terms.roots, conjugate, self.bound.sealed.polynomials())?;
+        let sealed = self.bound.sealed.polynomials();
+        let environment = Environment::new(ring, variables, &terms.roots, conjugate, sealed, &terms.divisors)?;
         let mut rows = vec![ring.zero(); self.rows.len()];
         for (schedule, places) in &terms.schedules {
             for (value, place) in schedule.run(&environment, run)?.iter().zip(places) {
@@ -165,6 +168,6 @@ impl Job {
     fn plan_cautiously(&self) -> Result<Terms> {
         let plan = JobPlan::new(self.bound.clone(), Settings { is_cautious: true, ..self.settings.clone() })?;
         let rows = if self.bound.probes > 0 { &[Vec::new()] } else { &self.rows[..] };
-        Ok(Terms::new(plan.schedule()?.0, &self.bound, rows))
+        Ok(Terms::new(plan.schedule()?.0, &self.bound, rows, &self.settings))
     }
 }

@@ -1,7 +1,7 @@
 //! Asks each solver for a plan, and keeps the cheapest.
 //!
-//! Planning may take a share of the time of the best plan so far. It lists nothing and reads no clock, so neither
-//! threads nor memory change how long it goes on.
+//! Planning may take a share of the time of the best plan so far, and no solver may use that up for those after it.
+//! It lists nothing and reads no clock, so neither threads nor memory change how long it goes on.
 
 use super::schedule::Schedule;
 use crate::common::error::{Error, ErrorKind, Result};
@@ -9,6 +9,9 @@ use crate::eval::problem::{Cost, Planning, Problem, Settings, Subplan};
 use crate::eval::solvers::{AnyPlan, Listing, SOLVERS};
 
 const SHARE_FOR_PLANNING: f64 = 0.125;
+/// One solver's proposal may take the settings' patience within these bounds, and one inside it this share of that.
+const ALLOWANCE_SECONDS: (f64, f64) = (0.1, 0.4);
+const NESTED_SHARE: f64 = 0.4;
 /// The time for a simple solver's proposal, and what each pair of cells adds to it.
 const PROPOSAL_SECONDS: (f64, f64) = (2e-5, 1e-6);
 /// A plan that is estimated not to fit in memory counts as so many times slower. It is tried if nothing else is near.
@@ -28,6 +31,9 @@ struct Planner<'a> {
     plans: Vec<Option<Plan>>,
     ceiling: f64,
     spent: f64,
+    /// What may have been spent at the end of the present proposal, and what one within it may take.
+    deadline: f64,
+    allowance: f64,
     /// Why the first solver that met a limit gave up.
     refusal: Option<Error>,
 }
@@ -61,15 +67,21 @@ impl Planner<'_> {
     fn cheapest(&mut self, problem: &Problem) -> Result<Option<Plan>> {
         let (settings, mut best) = (self.settings, None::<(f64, Plan)>);
         let proposal_seconds = PROPOSAL_SECONDS.0 + PROPOSAL_SECONDS.1 * (problem.sum.cells.len() as f64).powi(2);
-        for solver in SOLVERS.iter().filter(|solver| settings.allows(solver.name) && (solver.takes)(problem, settings))
-        {
+        let is_preferred = |solver: &Listing| settings.preferred == Some(solver.name);
+        let solvers =
+            [true, false].into_iter().flat_map(|first| SOLVERS.iter().filter(move |own| is_preferred(own) == first));
+        for solver in solvers.filter(|solver| settings.allows(solver.name) && (solver.takes)(problem, settings)) {
             settings.control.check()?;
             let spent = self.spent + solver.effort * proposal_seconds;
-            if self.ceiling.is_finite() && spent > SHARE_FOR_PLANNING * self.ceiling {
+            if self.ceiling.is_finite() && spent > self.deadline.min(SHARE_FOR_PLANNING * self.ceiling) {
                 continue;
             }
-            self.spent = spent;
-            let proposal = match (solver.propose)(problem, self) {
+            let (deadline, allowance) = (self.deadline, self.allowance);
+            (self.spent, self.deadline) = (spent, deadline.min(spent + allowance));
+            self.allowance *= NESTED_SHARE;
+            let proposal = (solver.propose)(problem, self);
+            (self.deadline, self.allowance) = (deadline, allowance);
+            let proposal = match proposal {
                 Err(error) if error.kind() == ErrorKind::Limit && settings.control.check().is_ok() => {
                     self.refusal.get_or_insert(error);
                     continue;
@@ -79,6 +91,9 @@ impl Planner<'_> {
             let Some(proposal) = proposal else { continue };
             let subplans = proposal.subplans.iter().filter_map(|subplan| self.plans[subplan.index].take()).collect();
             let plan = Plan { solver, own: proposal.plan, problem: problem.clone(), subplans };
+            if is_preferred(solver) {
+                return Ok(Some(plan));
+            }
             let cost = plan.cost();
             let penalty = if settings.bytes(cost) > settings.control.memory_limit() { PENALTY_FOR_SIZE } else { 1.0 };
             let seconds = penalty * settings.seconds(cost, problem.runs);
@@ -92,7 +107,15 @@ impl Planner<'_> {
 
 impl Plan {
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        let mut planner = Planner { settings, plans: Vec::new(), ceiling: f64::INFINITY, spent: 0.0, refusal: None };
+        let mut planner = Planner {
+            settings,
+            plans: Vec::new(),
+            ceiling: f64::INFINITY,
+            spent: 0.0,
+            deadline: f64::INFINITY,
+            allowance: settings.patience.clamp(ALLOWANCE_SECONDS.0, ALLOWANCE_SECONDS.1),
+            refusal: None,
+        };
         let refusal =
             |planner: Planner<'_>| planner.refusal.unwrap_or_else(|| Error::limit("no solver takes this sum"));
         let mut plan = planner.cheapest(problem)?.ok_or_else(|| refusal(planner))?;
@@ -127,8 +150,9 @@ impl Plan {
             .collect()
     }
 
-    pub fn schedule(self, settings: &Settings) -> Result<Schedule> {
-        let below = self.subplans.into_iter().map(|subplan| subplan.schedule(settings)).collect::<Result<_>>()?;
+    pub fn schedule(mut self, settings: &Settings) -> Result<Schedule> {
+        let below: Vec<_> = self.subplans.into_iter().map(|own| own.schedule(settings)).collect::<Result<_>>()?;
+        below.iter().try_for_each(|subproblem| self.own.record(subproblem, settings))?;
         Schedule::new(below, |tables| self.own.schedule(&self.problem, tables, settings), settings)
     }
 }

@@ -7,8 +7,9 @@ use crate::common::control::{Control, Event};
 use crate::common::error::Result;
 use crate::eval::context::{Context, Halt, Outcome, PARALLEL_WORK};
 use crate::eval::polynomial::Polynomial;
-use crate::eval::problem::{Kernel, Scheduled, Settings, Table};
+use crate::eval::problem::{Cost, Kernel, Recordable, Scheduled, Settings, Table};
 use crate::eval::solvers::AnyKernel;
+use crate::ring::tape::{Recorder, Wire};
 use crate::ring::{Factorials, Ring};
 
 /// A factorial and its inverse take two products, each of which waits for the one before.
@@ -25,6 +26,8 @@ struct Prepared<E> {
     factorials: Factorials<E>,
     below: Vec<Prepared<E>>,
 }
+
+type Weigh<'a, E> = dyn FnMut(&[Polynomial]) -> Outcome<PreparedWeights<E>> + 'a;
 
 /// What the runs of one evaluation share.
 pub(in crate::eval) struct Run<'a> {
@@ -85,17 +88,18 @@ impl Schedule {
 
     /// The value of each row of its table.
     pub fn run<R: Ring>(&self, environment: &Environment<'_, R>, run: &Run<'_>) -> Outcome<Vec<R::Element>> {
-        self.run_at(environment.ring, &self.prepare(environment)?, &[], run.parallel, run)
+        let prepared = self.prepare(environment.ring, &mut |weights| PreparedWeights::new(environment, weights))?;
+        self.run_at(environment.ring, &prepared, &[], run.parallel, run)
     }
 
-    fn prepare<R: Ring>(&self, environment: &Environment<'_, R>) -> Outcome<Prepared<R::Element>> {
+    fn prepare<R: Ring>(&self, ring: &R, weigh: &mut Weigh<'_, R::Element>) -> Outcome<Prepared<R::Element>> {
         let mut prepared = Prepared {
-            weights: PreparedWeights::new(environment, &self.own.weights)?,
-            factorials: Factorials::new(environment.ring, self.own.last_factorial).ok_or(Halt::Lacking)?,
+            weights: weigh(&self.own.weights)?,
+            factorials: Factorials::new(ring, self.own.last_factorial).ok_or(Halt::Lacking)?,
             below: Vec::new(),
         };
         for schedule in &self.below {
-            prepared.below.push(schedule.prepare(environment)?);
+            prepared.below.push(schedule.prepare(ring, weigh)?);
         }
         Ok(prepared)
     }
@@ -120,5 +124,22 @@ impl Schedule {
             run.advance(products);
         }
         values
+    }
+}
+
+impl Recordable for Schedule {
+    fn cost(&self) -> Cost {
+        self.table().cost
+    }
+
+    fn record(
+        &self,
+        recorder: &Recorder,
+        wire: &mut dyn FnMut(&Polynomial) -> Wire,
+        control: &Control,
+    ) -> Outcome<Vec<Wire>> {
+        let prepared =
+            self.prepare(recorder, &mut |weights| Ok(PreparedWeights::constant(weights.iter().map(&mut *wire))))?;
+        self.run_at(recorder, &prepared, &[], false, &Run::new(control, false, 0.0))
     }
 }

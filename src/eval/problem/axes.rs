@@ -174,13 +174,7 @@ impl Axes {
             let ((low, high), top, in_pairs) = orient(direction);
             let top =
                 i64::try_from(top).map_err(|_| Error::limit("a cardinality ranges over more than 2^63 values"))?;
-            axes.list.push(Axis {
-                top,
-                wanted: (low as i64, high as i64),
-                in_pairs,
-                must_be_evaluated: false,
-                is_evaluated: false,
-            });
+            axes.list.push(Axis::open(top, (low as i64, high as i64), in_pairs));
             scales.push(members[0][direction].clone());
         }
         if axes.list.iter().any(|axis| axis.wanted.0 > axis.wanted.1) {

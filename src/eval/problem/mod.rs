@@ -12,5 +12,5 @@ pub(super) use cost::Cost;
 pub(super) use question::{Axis, Degrees, Problem};
 pub(super) use readout::{Extraction, Readout};
 pub(super) use settings::{RingKind, Settings};
-pub(super) use solver::{Kernel, Planning, Proposal, Scheduled, Solver, Subplan, Table};
+pub(super) use solver::{Kernel, Planning, Proposal, Recordable, Scheduled, Solver, Subplan, Table};
 pub(super) use tilt::{radius, rough_log2, tilts};

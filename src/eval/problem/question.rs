@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::circuit::{DegreeTest, Structure};
 use crate::common::condition::{Comparator, Condition};
 use crate::eval::bind::{BoundSum, Reading, Term};
-use crate::eval::polynomial::{Polynomial, ZERO};
+use crate::eval::polynomial::{Polynomial, Variable, ZERO};
 
 /// The sum is a polynomial in one marker for each axis. The answer is a table of its wanted coefficients.
 #[derive(Clone, Debug)]
@@ -25,11 +25,17 @@ pub(in crate::eval) struct Axis {
     pub in_pairs: bool,
     /// Whether the user asked for a transform.
     pub must_be_evaluated: bool,
-    /// Whether a transform gives the marker a value, so that no coefficient is asked for. Otherwise it is *open*.
+    /// Whether a solver above gives the marker a value, so that no coefficient is asked for. Otherwise it is *open*.
     pub is_evaluated: bool,
+    /// Whether that value is the variable of a series, which has no inverse.
+    pub is_truncated: bool,
 }
 
 impl Axis {
+    pub fn open(top: i64, wanted: (i64, i64), in_pairs: bool) -> Self {
+        Self { top, wanted, in_pairs, must_be_evaluated: false, is_evaluated: false, is_truncated: false }
+    }
+
     /// Whether a configuration shows the degree, once each cell is split by its own.
     pub fn is_unary(&self) -> bool {
         !self.in_pairs && !self.must_be_evaluated
@@ -51,6 +57,12 @@ impl Problem {
 
     pub fn has_only_unary_axes(&self) -> bool {
         self.open_axes().all(|(_, axis)| axis.is_unary())
+    }
+
+    /// Whether a weight may have an inverse: in a series, it needs a constant term.
+    pub fn may_divide_by(&self, weight: &Polynomial) -> bool {
+        let is_truncated = |power: &(Variable, i64)| matches!(power.0, Variable::Marker(axis) if self.axes[axis as usize].is_truncated);
+        weight.monomials().any(|monomial| !monomial.iter().any(is_truncated))
     }
 
     /// Whether nothing rules a configuration out.

@@ -128,10 +128,22 @@ impl Readout {
 
 impl Kernel for Extraction {
     fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
-        let Context { ring, weights, .. } = *context;
+        self.read(context, context.weights, 0)
+    }
+}
+
+impl Extraction {
+    /// Its table, from its own weights and the subproblem with this index.
+    pub fn read<R: Ring>(
+        &self,
+        context: &Context<'_, R>,
+        weights: &[R::Element],
+        index: usize,
+    ) -> Outcome<Vec<R::Element>> {
+        let ring = context.ring;
         let mut rows = vec![ring.zero(); self.rows];
         let Some((factor, readings)) = weights.split_last().filter(|_| self.rows > 0) else { return Ok(rows) };
-        let (values, scale) = (context.subproblem(0)?, ring.pow(factor, self.pairs));
+        let (values, scale) = (context.subproblem(index)?, ring.pow(factor, self.pairs));
         let factors: Vec<R::Element> = readings.iter().map(|reading| ring.mul(reading, &scale)).collect();
         for &Summand { coefficient, reading, row } in &self.summands {
             let row = &mut rows[row as usize];

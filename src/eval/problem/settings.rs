@@ -3,6 +3,8 @@
 use super::Cost;
 use crate::common::control::Control;
 use crate::common::error::Result;
+use crate::eval::division::Reciprocals;
+use crate::eval::polynomial::{Polynomial, Variable};
 use crate::eval::request::{Method, Request};
 
 /// A transform on balls needs complex numbers and more precision.
@@ -28,7 +30,9 @@ pub(in crate::eval) struct Settings {
     /// The most seconds to look for a better plan.
     pub patience: f64,
     pub switched_off: Vec<&'static str>,
+    pub preferred: Option<&'static str>,
     pub control: Control,
+    pub reciprocals: Reciprocals,
 }
 
 impl RingKind {
@@ -40,7 +44,7 @@ impl RingKind {
         }
     }
 
-    fn element_bytes(self) -> f64 {
+    pub fn element_bytes(self) -> f64 {
         match self {
             Self::Exact => 128.0,
             Self::Modular => 8.0,
@@ -59,13 +63,29 @@ impl Settings {
             is_cautious: false,
             patience: request.patience,
             switched_off: request.switched_off.clone(),
+            preferred: request.preferred,
             control: request.control.clone(),
+            reciprocals: Reciprocals::default(),
         }
     }
 
     /// Whether convolutions are cheap.
     pub fn is_modular(&self) -> bool {
         self.ring != RingKind::Balls
+    }
+
+    /// A weight over one without witnesses. Where that leaves a remainder it takes a reciprocal, but not for an exact
+    /// result, whose bound would then not hold.
+    pub fn divide(&self, weight: &Polynomial, divisor: &Polynomial) -> Option<Polynomial> {
+        let is_scalar = divisor.variables().all(|own| !own.is_formal() && !matches!(own, Variable::Root { .. }));
+        let may_invert = is_scalar && !divisor.is_zero() && self.ring != RingKind::Exact && !self.is_cautious;
+        let divided = |(witnesses, part): (_, Polynomial)| {
+            let by_reciprocal = || part.times(&may_invert.then(|| self.reciprocals.of(divisor))?).ok();
+            let quotient = part.quotient(divisor).or_else(by_reciprocal)?;
+            quotient.map_monomials(|monomial| [&witnesses, monomial].map(Vec::as_slice).concat()).ok()
+        };
+        let parts = weight.split(Variable::is_witness).into_iter().map(divided);
+        Some(Polynomial::sum(&parts.collect::<Option<Vec<_>>>()?))
     }
 
     pub fn allows(&self, name: &str) -> bool {

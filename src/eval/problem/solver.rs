@@ -1,10 +1,12 @@
 //! The terms on which a solver and the planner meet.
 
 use super::{Cost, Degrees, Problem, Settings};
+use crate::common::control::Control;
 use crate::common::error::Result;
 use crate::eval::context::{Context, Outcome};
 use crate::eval::polynomial::Polynomial;
 use crate::ring::Ring;
+use crate::ring::tape::{Recorder, Wire};
 
 /// A method. A value of the type is its plan for one problem, apart from the plans for any that it hands back.
 pub(in crate::eval) trait Solver: Sized {
@@ -37,6 +39,11 @@ pub(in crate::eval) trait Solver: Sized {
     /// What `info` prints after the name.
     fn describe(&self) -> String;
 
+    /// Before it is scheduled, it may write down the run of a subproblem.
+    fn record(&mut self, _subproblem: &dyn Recordable, _settings: &Settings) -> Result<()> {
+        Ok(())
+    }
+
     /// Works out every index. The subproblems have been scheduled already.
     fn schedule(
         self,
@@ -50,6 +57,19 @@ pub(in crate::eval) trait Solver: Sized {
 pub(in crate::eval) trait Kernel {
     /// The value of each row of its table.
     fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>>;
+}
+
+/// The schedule of a subproblem.
+pub(in crate::eval) trait Recordable {
+    fn cost(&self) -> Cost;
+
+    /// The wire of each row of its table, from that of each weight.
+    fn record(
+        &self,
+        recorder: &Recorder,
+        wire: &mut dyn FnMut(&Polynomial) -> Wire,
+        control: &Control,
+    ) -> Outcome<Vec<Wire>>;
 }
 
 /// The planner, as a solver sees it.

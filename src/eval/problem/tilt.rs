@@ -98,10 +98,11 @@ impl Outline {
             return Self(kinds);
         } else if sum.tables.len() == 2 && !sum.is_tree() {
             // A pair may have an edge or not, and in a forest few do.
-            let spread = if sum.rare_pairs() < sum.pair_count() { log_n } else { 0.0 };
+            let (spread, witness_spread) = if sum.is_sparse() { (log_n, 0.0) } else { (0.0, log_n) };
             let either = |(&without, &with): (&usize, &usize)| {
-                let edge = terms(&sum.weights[with], 0.0).into_iter().map(|(size, axes)| (size - spread, axes));
-                terms(&sum.weights[without], 0.0).into_iter().chain(edge).collect()
+                let edge =
+                    terms(&sum.weights[with], witness_spread).into_iter().map(|(size, axes)| (size - spread, axes));
+                terms(&sum.weights[without], log_n).into_iter().chain(edge).collect()
             };
             if let Some(pairs) = kinds.last_mut().filter(|_| sum.pair_count() > 0) {
                 pairs.1 = sum.tables[0].iter().zip(&sum.tables[1]).map(either).collect();

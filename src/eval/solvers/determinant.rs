@@ -38,7 +38,7 @@ impl Solver for Determinant {
 
     fn takes(problem: &Problem, settings: &Settings) -> bool {
         let sum = &problem.sum;
-        sum.is_tree() && !sum.has_counters() && problem.has_only_unary_axes() && has_safe_divisors(sum, settings)
+        sum.is_tree() && !sum.has_counters() && problem.has_only_unary_axes() && has_safe_divisors(problem, settings)
     }
 
     fn propose(problem: &Problem, planner: &mut dyn Planning) -> Result<Option<Proposal<Self>>> {

@@ -8,6 +8,7 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use crate::circuit::Demand;
+use crate::common::condition::Comparator;
 use crate::common::error::Result;
 use crate::common::text::counted;
 use crate::eval::bind::{MOST_POINTS, too_many_kinds};
@@ -34,6 +35,7 @@ impl Solver for EvaluationPoints {
     fn propose(problem: &Problem, planner: &mut dyn Planning) -> Result<Option<Proposal<Self>>> {
         let (mut term, counters) = (problem.as_term(), problem.sum.counters());
         let marker = term.new_marker();
+        term.require(marker, Comparator::Equal, 0);
         for &(counter, demand) in &counters {
             let count = demand.limit().filter(|&count| count < MOST_POINTS).ok_or_else(too_many_kinds)?;
             term.sum.split_cells(counter, &small_points(count, demand == Demand::AtMost(count), marker)?)?;

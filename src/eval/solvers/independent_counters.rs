@@ -1,53 +1,143 @@
 //! Counters that do not interact: whether y is a witness for x says nothing of whether x is one for y.
 //!
-//! Each pair weight then factors as c·(1 + q_ij)·(1 + q_ji), with q_ij a polynomial in the witnesses of the first
-//! element. Given the configuration, an element of cell i sees Π (1 + q_ij)^(others in cell j) whatever the rest do, and
-//! its weight is the part of that which meets its demands.
+//! Each pair weight then factors as c·a_ij·a_ji, where the arc a_ij is a polynomial in the witnesses of the first element.
+//! Given the configuration, each element then chooses its witnesses whatever the rest do.
+//!
+//! An arc also takes what its own element's cell adds to c. Cells that differ only in that way need no count of their own,
+//! which helps a sum without counters too.
 
+use hashbrown::HashMap;
 use num_traits::Signed;
 
 use crate::circuit::Structure;
 use crate::common::error::Result;
 use crate::eval::bind::BoundSum;
 use crate::eval::context::{Context, Outcome};
-use crate::eval::kernel::{Cardinalities, Configurations, Enumeration, Subcell, WitnessBox};
-use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, Weights, ZERO};
+use crate::eval::kernel::{Arcs, Cardinalities, Configurations, Enumeration};
+use crate::eval::polynomial::{Polynomial, Variable, Weight, ZERO};
 use crate::eval::problem::{Cost, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table};
-use crate::ring::{Ring, add_scaled, multiply};
+use crate::ring::{Ring, multiply};
+
+/// The products for one class's power.
+const POWER_PRODUCTS: f64 = 20.0;
+/// Finding the cells that are seen alike is cubic.
+const MOST_COMPARED_CELLS: usize = 128;
 
 pub(in crate::eval) struct IndependentCounters {
     enumeration: Enumeration,
-    separable: Separable,
+    arcs: Arcs,
+    classes: usize,
 }
 
 #[derive(Debug)]
 pub(in crate::eval) struct SeparableSum {
     configurations: Configurations,
-    separable: Separable,
+    arcs: Arcs,
+    /// The products for one configuration.
+    cost: f64,
+}
+
+/// Dividing by a constant keeps the size bound valid only if it has one term, or if the weights are positive.
+fn is_positive(weight: &Polynomial) -> bool {
+    weight.terms().iter().all(|term| term.1.is_positive())
+        && !weight.variables().any(|variable| matches!(variable, Variable::Root { .. }))
+}
+
+/// c·a_ij and c, if the weight factors. The least term of an arc has the coefficient 1.
+fn factors(weight: &Polynomial) -> Option<[Polynomial; 2]> {
+    let least =
+        |weight: &Polynomial, is_chosen: fn(Variable) -> bool| Some(weight.split(is_chosen).into_iter().next()?.1);
+    let own = least(weight, |variable| matches!(variable, Variable::OtherWitness(_)))?;
+    let other = least(weight, |variable| matches!(variable, Variable::OwnWitness(_)))?;
+    let constant = least(&own, Variable::is_witness)?;
+    let is_product = weight.times(&constant).ok()? == own.times(&other).ok()?;
+    (is_product && (is_positive(weight) || constant.terms().len() == 1)).then_some([own, constant])
+}
+
+/// For each cell, the first that the others see alike. With r and s for those of i and j, the weight of i and j is then
+/// (c·a)_is·(c·a)_jr/c_rs. `factors` has c·a and c for each pair.
+fn representatives(sum: &mut BoundSum, factors: &[(Weight, Weight)]) -> Vec<usize> {
+    let (cells, mut known) = (sum.cells.len(), HashMap::new());
+    let mut representatives = Vec::from_iter(0..cells);
+    let may_divide = sum.tables[0].iter().all(|&weight| is_positive(&sum.weights[weight]))
+        || factors.iter().all(|own| sum.weights[own.1].terms().len() <= 1);
+    let mut product = |a: Weight, b: Weight| {
+        let product = || Some(sum.weights.add(sum.weights[a].times(&sum.weights[b]).ok()?));
+        *known.entry((a.min(b), a.max(b))).or_insert_with(product)
+    };
+    let mut are_proportional = |[a, b]: [Weight; 2], [c, d]: [Weight; 2]| {
+        [a, b] == [c, d] || product(a, d).is_some_and(|own| product(b, c) == Some(own))
+    };
+    let (arc, constant) = (
+        |i: usize, j: usize| <[Weight; 2]>::from(factors[i * cells + j]),
+        |i: usize, j: usize| factors[i * cells + j].1,
+    );
+    for cell in (0..cells).filter(|_| may_divide && cells <= MOST_COMPARED_CELLS) {
+        let is_like = |&first: &usize| {
+            let fits = |other: usize| {
+                let its = if other == cell { first } else { representatives[other] };
+                (constant(other, cell) == ZERO) == (constant(other, first) == ZERO)
+                    && are_proportional(arc(other, cell), arc(other, first))
+                    && are_proportional(
+                        [cell, first].map(|own| constant(own, other)),
+                        [cell, first].map(|own| constant(own, its)),
+                    )
+            };
+            representatives[first] == first && (0..cells).all(fits)
+        };
+        representatives[cell] = (0..cell).find(is_like).unwrap_or(cell);
+    }
+    representatives
+}
+
+impl IndependentCounters {
+    fn configuration_cost(&self) -> f64 {
+        self.arcs.cost(self.enumeration.count()) + POWER_PRODUCTS * self.classes as f64
+    }
 }
 
 impl Solver for IndependentCounters {
     const NAME: &'static str = "independent counters";
+    const EFFORT: f64 = 5.0;
     const DIVIDES: bool = true;
 
     type Kernel = SeparableSum;
 
     fn takes(problem: &Problem, settings: &Settings) -> bool {
         let sum = &problem.sum;
-        sum.structure == Structure::Free && sum.has_counters() && problem.has_only_unary_axes() && !settings.is_cautious
+        sum.structure == Structure::Free && problem.has_only_unary_axes() && !settings.is_cautious
     }
 
     fn propose(problem: &Problem, planner: &mut dyn Planning) -> Result<Option<Proposal<Self>>> {
         let (mut sum, cardinalities) = (BoundSum::clone(&problem.sum), Cardinalities::of(problem, None));
-        let mut subcells = cardinalities.subcells(&sum);
-        let Some(separable) = Separable::new(&mut sum, &mut subcells) else { return Ok(None) };
-        let (subcells, pairs) = ((subcells, separable.classes.len()), separable.constants.clone());
-        let enumeration = Enumeration::new(sum, subcells, pairs, cardinalities, planner.settings());
-        Ok(Some(Proposal::finished(Self { enumeration, separable })))
+        let (subcells, mut known, mut arcs) =
+            (cardinalities.subcells(&sum), HashMap::<_, _>::from([(ZERO, (ZERO, ZERO))]), Vec::new());
+        for &weight in &problem.sum.tables[0] {
+            if !known.contains_key(&weight) {
+                let Some(factors) = factors(&sum.weights[weight]) else { return Ok(None) };
+                known.insert(weight, factors.map(|factor| sum.weights.add(factor)).into());
+            }
+            arcs.push(known[&weight]);
+        }
+        let (alike, cells) = (representatives(&mut sum, &arcs), sum.cells.len());
+        if !sum.has_counters() && alike.iter().copied().eq(0..cells) {
+            return Ok(None);
+        }
+        let entries = (0..cells).flat_map(|i| alike.iter().map(move |&j| (i, j)));
+        let arcs = Vec::from_iter(entries.map(|(i, j)| (arcs[i * cells + j].0, arcs[alike[i] * cells + j].1)));
+        let pairs = Vec::from_iter(arcs.iter().map(|arc| arc.1));
+        let Some((arcs, classes)) = Arcs::new(&mut sum, subcells, &arcs, &pairs) else { return Ok(None) };
+        if !arcs.divisors().all(|weight| problem.may_divide_by(&sum.weights[weight])) {
+            return Ok(None);
+        }
+        let count = classes.len();
+        let enumeration = Enumeration::new(sum, (classes, count), pairs, cardinalities, planner.settings());
+        Ok(Some(Proposal::finished(Self { enumeration, arcs, classes: count })))
     }
 
     fn cost(&self, _: &[Cost]) -> Cost {
-        self.enumeration.cost(self.separable.cost())
+        let tables = Cost { elements: self.arcs.elements(self.enumeration.count()), ..Cost::default() };
+        self.enumeration.cost(self.configuration_cost()) + tables
     }
 
     fn refine(&mut self, problem: &Problem, settings: &Settings) {
@@ -59,143 +149,24 @@ impl Solver for IndependentCounters {
     }
 
     fn schedule(self, _: &Problem, _: &[&Table], settings: &Settings) -> Result<Scheduled<SeparableSum>> {
-        let Self { enumeration, separable } = self;
-        let mut scheduled = enumeration.schedule(separable.cost(), &|_| true, &settings.control)?;
-        scheduled.last_factorial = scheduled.last_factorial.max(separable.most_witnesses());
-        Ok(scheduled.map(|configurations| SeparableSum { configurations, separable }))
+        let cost = self.configuration_cost();
+        let mut scheduled = self.enumeration.schedule(cost, &|_| true, &settings.control)?;
+        scheduled.table.cost.elements += self.arcs.elements(scheduled.kernel.counts.len() as f64);
+        Ok(scheduled.map(|configurations| SeparableSum { configurations, arcs: self.arcs, cost }))
     }
 }
 
 impl Kernel for SeparableSum {
     fn run<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<Vec<R::Element>> {
-        let (Self { configurations, separable }, powers) = (self, self.separable.ratio_powers(context)?);
-        configurations
-            .sum(context, 1, separable.cost(), &|_, counts, out| out.push(separable.weight(context, &powers, counts)))
-    }
-}
-
-#[derive(Debug)]
-struct Separable {
-    boxes: Vec<WitnessBox>,
-    /// The c of each pair of cells.
-    constants: Vec<Weight>,
-    /// The terms of each c·q_ij, with their places in the box of cell i.
-    witnesses: Vec<Vec<(usize, Weight)>>,
-    /// The cell of each class, and the terms of its weight.
-    classes: Vec<(usize, Vec<(usize, Weight)>)>,
-}
-
-/// The powers of each q_ij, from the first.
-type RatioPowers<E> = Vec<Vec<Vec<E>>>;
-
-/// The constant term and the terms in the first element's witnesses alone, if the weight factors.
-fn factors(weight: &Polynomial) -> Option<(Polynomial, Vec<(Monomial, Polynomial)>)> {
-    let is_own = |variable| matches!(variable, Variable::OwnWitness(_));
-    let by_other = weight.split(|variable| matches!(variable, Variable::OtherWitness(_)));
-    let own = by_other.first().filter(|(others, _)| others.is_empty())?.1.clone();
-    let mut terms = own.split(is_own);
-    let constant = terms.first().is_some_and(|(witnesses, _)| witnesses.is_empty()).then(|| terms.remove(0).1)?;
-    let other = weight.split(is_own).swap_remove(0).1;
-    // Dividing by the constant keeps the size bound valid only if taking absolute values commutes with the division.
-    let is_positive = weight.terms().iter().all(|term| term.1.is_positive())
-        && !weight.variables().any(|variable| matches!(variable, Variable::Root { .. }));
-    let is_product = weight.times(&constant).ok()? == own.times(&other).ok()?;
-    (is_product && (is_positive || constant.terms().len() == 1)).then_some((constant, terms))
-}
-
-impl Separable {
-    /// Makes each subcell a class of weight 1, and takes over its weight. `None` unless every pair weight factors.
-    fn new(sum: &mut BoundSum, subcells: &mut [Subcell]) -> Option<Self> {
-        let boxes: Vec<WitnessBox> =
-            sum.cells.iter().map(|cell| WitnessBox::new(&cell.demands)).collect::<Option<_>>()?;
-        let placed = |weights: &mut Weights, cell: usize, terms: Vec<(Monomial, Polynomial)>| -> Vec<_> {
-            terms
-                .into_iter()
-                .filter_map(|(key, weight)| Some((boxes[cell].place(&key, Variable::OwnWitness)?, weights.add(weight))))
-                .collect()
-        };
-        let (mut constants, mut witnesses, mut classes) = (Vec::new(), Vec::new(), Vec::new());
-        for (entry, &weight) in sum.tables[0].iter().enumerate() {
-            let (constant, terms) =
-                if weight == ZERO { (Polynomial::integer(0), Vec::new()) } else { factors(&sum.weights[weight])? };
-            constants.push(sum.weights.add(constant));
-            witnesses.push(placed(&mut sum.weights, entry / boxes.len(), terms));
-        }
-        for (class, subcell) in subcells.iter_mut().enumerate() {
-            subcell.class = class;
-            let terms = std::mem::replace(&mut subcell.weight, Polynomial::integer(1)).split(Variable::is_witness);
-            classes.push((subcell.cell, placed(&mut sum.weights, subcell.cell, terms)));
-        }
-        Some(Self { boxes, constants, witnesses, classes })
-    }
-
-    fn most_witnesses(&self) -> usize {
-        self.boxes.iter().map(|shape| shape.most_witnesses).max().unwrap_or(0)
-    }
-
-    /// The estimated products for one configuration.
-    fn cost(&self) -> f64 {
-        let per_pair = |shape: &WitnessBox| shape.addends.len() * (shape.addends.len() + shape.most_witnesses) + 20;
-        (self.boxes.iter().map(per_pair).sum::<usize>() * self.boxes.len() + 20 * self.classes.len() + 1) as f64
-    }
-
-    fn ratio_powers<R: Ring>(&self, context: &Context<'_, R>) -> Outcome<RatioPowers<R::Element>> {
-        let ring = context.ring;
-        let powers = |(entry, terms): (usize, &Vec<(usize, Weight)>)| {
-            let shape = &self.boxes[entry / self.boxes.len()];
-            if terms.is_empty() {
-                return Ok(Vec::new());
+        let (Self { configurations, arcs, cost }, ring) = (self, context.ring);
+        let powers = arcs.powers(context, configurations.counts.len())?;
+        configurations.sum(context, 1, *cost, &|_, counts, out| {
+            let mut product = None;
+            for (class, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
+                let weight = arcs.weight(context, &powers, class, &|other| counts[other] - u32::from(other == class));
+                multiply(ring, &ring.pow(&weight, count.into()), &mut product);
             }
-            let (scale, mut ratio) = (context.inverse(self.constants[entry])?, vec![ring.zero(); shape.addends.len()]);
-            terms.iter().for_each(|&(place, weight)| ratio[place] = ring.mul(&context.weights[weight], &scale));
-            let powers = std::iter::successors(Some(ratio.clone()), |power| Some(shape.times(ring, &ratio, power)));
-            Ok(powers.take(shape.most_witnesses).collect())
-        };
-        self.witnesses.iter().enumerate().map(powers).collect()
-    }
-
-    /// The product of all elements' weights in a configuration, apart from the constants.
-    fn weight<R: Ring>(
-        &self,
-        context: &Context<'_, R>,
-        powers: &RatioPowers<R::Element>,
-        counts: &[u32],
-    ) -> R::Element {
-        let (ring, cells) = (context.ring, self.boxes.len());
-        let mut by_cell = vec![0; cells];
-        self.classes.iter().zip(counts).for_each(|(class, &count)| by_cell[class.0] += i64::from(count));
-        let mut product = None;
-        for (cell, shape) in self.boxes.iter().enumerate().filter(|&(cell, _)| by_cell[cell] > 0) {
-            let mut unit = vec![ring.zero(); shape.addends.len()];
-            unit[0] = ring.one();
-            let mut seen: Option<Vec<R::Element>> = None;
-            for (other, powers) in powers[cell * cells..][..cells].iter().enumerate().filter(|(_, q)| !q.is_empty()) {
-                let (others, mut series, mut falling) =
-                    (by_cell[other] - i64::from(other == cell), unit.clone(), ring.one());
-                for (power, taken) in powers.iter().zip(1..=others) {
-                    falling = ring.mul(&falling, &ring.integer(others + 1 - taken));
-                    add_scaled(
-                        ring,
-                        &mut series,
-                        power,
-                        &ring.mul(&falling, &context.factorials.inverses[taken as usize]),
-                    );
-                }
-                seen = Some(seen.map_or_else(|| series.clone(), |seen| shape.times(ring, &seen, &series)));
-            }
-            let seen = seen.unwrap_or(unit);
-            for ((_, terms), &count) in
-                self.classes.iter().zip(counts).filter(|(class, count)| class.0 == cell && **count > 0)
-            {
-                let mut element = ring.zero();
-                for &(place, weight) in terms {
-                    for &rest in shape.addends[place].iter().filter(|&&rest| shape.meets_demands[place + rest]) {
-                        element = ring.mul_add(&context.weights[weight], &seen[rest], &element);
-                    }
-                }
-                multiply(ring, &ring.pow(&element, count.into()), &mut product);
-            }
-        }
-        product.unwrap_or_else(|| ring.one())
+            out.push(product.unwrap_or_else(|| ring.one()));
+        })
     }
 }

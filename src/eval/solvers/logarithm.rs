@@ -7,7 +7,7 @@ use crate::circuit::Structure;
 use crate::common::error::Result;
 use crate::eval::bind::{BoundCell, BoundSum};
 use crate::eval::context::{Context, Outcome};
-use crate::eval::polynomial::{ONE, Polynomial, Variable, Weight, ZERO};
+use crate::eval::polynomial::{ONE, Polynomial, Variable, Weight};
 use crate::eval::problem::{
     Axis, Cost, Degrees, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table,
 };
@@ -37,7 +37,7 @@ impl Solver for Logarithm {
     /// A logarithm is not linear, so no axis may be open.
     fn takes(problem: &Problem, settings: &Settings) -> bool {
         problem.sum.structure == Structure::Connected
-            && problem.sum.uniform_non_edge().is_some_and(|weight| weight != ZERO)
+            && problem.sum.uniform_non_edge().is_some_and(|weight| problem.may_divide_by(&problem.sum.weights[weight]))
             && problem.open_axes().next().is_none()
             && !settings.is_cautious
     }
@@ -52,7 +52,7 @@ impl Solver for Logarithm {
         sum.cells.push(BoundCell { weights, demands: Vec::new(), special: false });
         (sum.structure, sum.tables) = (Structure::Free, vec![table]);
         let top = n as i64;
-        axes.push(Axis { top, wanted: (0, top), in_pairs: false, must_be_evaluated: false, is_evaluated: false });
+        axes.push(Axis::open(top, (0, top), false));
 
         let products = online_cost(n as f64, planner.settings().is_modular());
         let plan =

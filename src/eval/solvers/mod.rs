@@ -5,20 +5,28 @@ mod determinant;
 mod evaluation_points;
 mod graph_recurrence;
 mod ground_circuit;
+mod group_markers;
 mod independent_counters;
 mod join_tree;
+mod layers;
 mod linked_elements;
 mod logarithm;
 mod order_recurrence;
+mod peeling;
 mod perturbation;
 mod power_series;
+mod power_sums;
+mod rows_and_columns;
 mod stretches;
 mod subtree_series;
 mod transform;
+mod truncated_series;
 
 use super::combination::Program;
 use super::context::{Context, Outcome};
-use super::problem::{Cost, Extraction, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table};
+use super::problem::{
+    Cost, Extraction, Kernel, Planning, Problem, Proposal, Recordable, Scheduled, Settings, Solver, Table,
+};
 use crate::common::error::Result;
 use crate::ring::Ring;
 
@@ -58,15 +66,21 @@ solvers! {
     linked_elements::LinkedElements,
     subtree_series::SubtreeSeries,
     logarithm::Logarithm,
+    join_tree::Joins,
     independent_counters::IndependentCounters,
     counter_recurrence::CounterRecurrence,
+    power_sums::PowerSums,
+    rows_and_columns::RowsAndColumns,
     stretches::Stretches,
-    join_tree::Joins,
     determinant::Determinant,
     graph_recurrence::GraphRecurrence,
+    peeling::Peeling,
     order_recurrence::OrderRecurrence,
     power_series::PowerSeries,
+    truncated_series::TruncatedSeries,
     transform::Transform,
+    group_markers::GroupMarkers,
+    layers::Layers,
     perturbation::Perturbation,
     evaluation_points::EvaluationPoints,
 }
@@ -101,6 +115,7 @@ pub(super) trait AnyPlan {
     fn refine(&mut self, problem: &Problem, settings: &Settings);
     fn root_order(&self) -> u64;
     fn describe(&self) -> String;
+    fn record(&mut self, subproblem: &dyn Recordable, settings: &Settings) -> Result<()>;
     fn schedule(
         self: Box<Self>,
         problem: &Problem,
@@ -124,6 +139,10 @@ impl<S: Listed> AnyPlan for S {
 
     fn describe(&self) -> String {
         Solver::describe(self)
+    }
+
+    fn record(&mut self, subproblem: &dyn Recordable, settings: &Settings) -> Result<()> {
+        Solver::record(self, subproblem, settings)
     }
 
     fn schedule(

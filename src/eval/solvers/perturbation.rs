@@ -4,8 +4,8 @@
 //! marker is added to it.
 
 use crate::circuit::Structure;
+use crate::common::condition::Comparator;
 use crate::common::error::Result;
-use crate::eval::bind::BoundSum;
 use crate::eval::polynomial::{ONE, Polynomial, Variable, ZERO};
 use crate::eval::problem::{
     Cost, Extraction, Planning, Problem, Proposal, Readout, Scheduled, Settings, Solver, Table,
@@ -14,19 +14,21 @@ use crate::eval::problem::{
 pub(in crate::eval) struct Perturbation(Readout);
 
 /// The entries of the first table that are divisors and are zero, or for a cautious plan, that might be.
-fn vanishing_divisors(sum: &BoundSum, settings: &Settings) -> impl Iterator<Item = usize> {
-    let divides = (sum.is_tree() || sum.structure == Structure::Forest) && sum.forced.is_empty();
-    let (cells, is_cautious) = (if divides { sum.cells.len() } else { 0 }, settings.is_cautious);
+fn vanishing_divisors(problem: &Problem, settings: &Settings) -> impl Iterator<Item = usize> {
+    let sum = &problem.sum;
+    let divides = sum.is_tree() || sum.structure == Structure::Forest;
+    let (cells, is_cautious) =
+        (if divides { sum.cells.len() } else { 0 }, settings.is_cautious && sum.forced.is_empty());
     (0..cells * cells).filter(move |entry| {
         let (i, j) = (entry / cells, entry % cells);
         let (no_edge, may_have_edge) = (sum.pair(0, i, j), sum.pair(1, i, j) != ZERO || sum.pair(1, j, i) != ZERO);
-        may_have_edge && (no_edge == ZERO || is_cautious && no_edge != ONE)
+        may_have_edge && (!problem.may_divide_by(&sum.weights[no_edge]) || is_cautious && no_edge != ONE)
     })
 }
 
 /// Whether the matrix-tree formula may be used as it stands.
-pub(super) fn has_safe_divisors(sum: &BoundSum, settings: &Settings) -> bool {
-    vanishing_divisors(sum, settings).next().is_none()
+pub(super) fn has_safe_divisors(problem: &Problem, settings: &Settings) -> bool {
+    vanishing_divisors(problem, settings).next().is_none()
 }
 
 impl Solver for Perturbation {
@@ -36,15 +38,19 @@ impl Solver for Perturbation {
     type Kernel = Extraction;
 
     fn takes(problem: &Problem, settings: &Settings) -> bool {
-        !problem.sum.has_counters() && !problem.is_at_a_point() && !has_safe_divisors(&problem.sum, settings)
+        problem.sum.forced.is_empty()
+            && !problem.sum.has_counters()
+            && !problem.is_at_a_point()
+            && !has_safe_divisors(problem, settings)
     }
 
     fn propose(problem: &Problem, planner: &mut dyn Planning) -> Result<Option<Proposal<Self>>> {
         let (mut term, settings) = (problem.as_term(), planner.settings());
-        let (marker, sum) = (term.new_marker(), &mut term.sum);
-        let epsilon = Polynomial::variable(Variable::Marker(marker));
+        let marker = term.new_marker();
+        term.require(marker, Comparator::Equal, 0);
+        let (sum, epsilon) = (&mut term.sum, Polynomial::variable(Variable::Marker(marker)));
         sum.forced = vec![false; sum.cells.len().pow(2)];
-        for entry in vanishing_divisors(&problem.sum, settings) {
+        for entry in vanishing_divisors(problem, settings) {
             let no_edge = sum.tables[0][entry];
             sum.forced[entry] = no_edge == ZERO;
             sum.tables[0][entry] = sum.weights.add(Polynomial::sum([&sum.weights[no_edge], &epsilon]));

@@ -2,7 +2,10 @@
 //!
 //! The weight is F = Π f_j^e_j for a few short polynomials f_j. With D = Π f_j and N = Σ e_j·f_j′·D/f_j it satisfies
 //! D·F′ = N·F, and comparing coefficients gives each from the deg D before it, however large the exponents.
+//!
+//! All that has no marker stays in the join, so configurations with the same exponents share one series.
 
+use hashbrown::HashMap;
 use num_rational::BigRational;
 
 use crate::circuit::Structure;
@@ -10,8 +13,8 @@ use crate::common::collections::IndexSet;
 use crate::common::error::Result;
 use crate::eval::bind::BoundSum;
 use crate::eval::context::{Context, Halt, Outcome};
-use crate::eval::kernel::{Cardinalities, Configurations, Enumeration, Subcell, pair_counts, possible_pairs};
-use crate::eval::polynomial::{ONE, Polynomial, Variable, Weight, ZERO, exponent};
+use crate::eval::kernel::{Cardinalities, Configurations, Enumeration, Subcell, pair_counts};
+use crate::eval::polynomial::{ONE, Polynomial, Variable, Weight, Weights, ZERO, exponent};
 use crate::eval::problem::{
     Cost, Degrees, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table, radius, tilts,
 };
@@ -36,8 +39,11 @@ impl PowerSeries {
     fn on_axis(problem: &Problem, axis: u32, settings: &Settings) -> Option<Self> {
         let (mut sum, cardinalities) = (BoundSum::clone(&problem.sum), Cardinalities::of(problem, Some(axis)));
         let mut subcells = cardinalities.subcells(&sum);
-        let series = Series::new(&mut sum, &mut subcells, axis, problem.axes[axis as usize].wanted)?;
-        let (subcells, pairs) = ((subcells, series.classes.len()), possible_pairs(&sum));
+        let (series, pairs) = Series::new(&mut sum, &mut subcells, axis, problem.axes[axis as usize].wanted)?;
+        let mut divisors =
+            series.factors.iter().filter(|own| own.coefficients.len() > 1).map(|own| own.coefficients[0]);
+        divisors.all(|weight| problem.may_divide_by(&sum.weights[weight])).then_some(())?;
+        let subcells = (subcells, series.classes.len());
         Some(Self { enumeration: Enumeration::new(sum, subcells, pairs, cardinalities, settings), series })
     }
 
@@ -144,10 +150,10 @@ struct Series {
     /// The least and the greatest degree wanted.
     wanted: (i64, i64),
     factors: Vec<SeriesFactor>,
-    /// The cell of each class, and the factor that is its weight.
+    /// Cells with the same factors in their pairs are one here. The cell of each class, and the factor in its weight.
     classes: Vec<(usize, usize)>,
     cells: usize,
-    /// The factor that is each pair weight.
+    /// The factor in each pair weight.
     pairs: Vec<usize>,
 }
 
@@ -168,18 +174,36 @@ struct Equation<E> {
 }
 
 impl Series {
-    /// Makes each subcell a class of weight 1, and takes over its weight. `None` if the recurrence would be too long.
-    fn new(sum: &mut BoundSum, subcells: &mut [Subcell], axis: u32, wanted: (i64, i64)) -> Option<Self> {
-        let (marker, mut distinct) = (Variable::Marker(axis), IndexSet::default());
-        let take = |(class, subcell): (usize, &mut Subcell)| {
-            subcell.class = class;
-            (
-                subcell.cell,
-                distinct.insert_full(sum.weights.add(std::mem::replace(&mut subcell.weight, Polynomial::integer(1)))).0,
-            )
+    /// Takes the factors out of the subcells, and gives the pair weights that are left. `None` if the recurrence would be
+    /// too long.
+    fn new(sum: &mut BoundSum, subcells: &mut [Subcell], axis: u32, wanted: (i64, i64)) -> Option<(Self, Vec<Weight>)> {
+        let (marker, mut distinct, mut known) = (Variable::Marker(axis), IndexSet::default(), HashMap::new());
+        let mut split = |weights: &mut Weights, weight: Weight| {
+            *known.entry(weight).or_insert_with(|| {
+                let (whole, one) = (weights[weight].clone(), Polynomial::integer(1));
+                let least = whole.split(|variable| variable == marker).into_iter().next().map(|part| part.1);
+                let (rest, factor) = match least.and_then(|least| Some((whole.quotient(&least)?, least))) {
+                    _ if weight == ZERO => (whole, one),
+                    Some((factor, least)) => (least, factor),
+                    None => (one, whole),
+                };
+                (weights.add(rest), distinct.insert_full(weights.add(factor)).0)
+            })
         };
-        let classes = subcells.iter_mut().enumerate().map(take).collect();
-        let pairs = sum.tables[0].iter().map(|&weight| distinct.insert_full(weight).0).collect();
+        let (rests, factors): (Vec<Weight>, Vec<usize>) =
+            sum.tables[0].iter().map(|&own| split(&mut sum.weights, own)).unzip();
+        let (mut rows, mut kept, mut classes, count) =
+            (IndexSet::default(), Vec::new(), IndexSet::default(), sum.cells.len());
+        for subcell in subcells {
+            let (row, weight) = (
+                rows.insert_full(&factors[subcell.cell * count..][..count]).0,
+                sum.weights.add(subcell.weight.clone()),
+            );
+            let (rest, factor) = split(&mut sum.weights, weight);
+            kept.resize(rows.len(), subcell.cell);
+            (subcell.class, subcell.weight) = (classes.insert_full((row, factor)).0, sum.weights[rest].clone());
+        }
+        let pairs = kept.iter().flat_map(|first| kept.iter().map(|second| factors[*first * count + second])).collect();
         let (mut factors, mut length) = (Vec::new(), 0);
         for &whole in distinct.iter() {
             let parts = sum.weights[whole].split(|variable| variable == marker);
@@ -195,7 +219,7 @@ impl Series {
             }
             factors.push(SeriesFactor { whole, valuation: low as u64, coefficients });
         }
-        Some(Self { axis, wanted, factors, classes, cells: sum.cells.len(), pairs })
+        Some((Self { axis, wanted, factors, classes: Vec::from_iter(classes), cells: kept.len(), pairs }, rests))
     }
 
     fn last_degree(&self) -> usize {

@@ -10,6 +10,7 @@ mod parts;
 mod separator;
 mod short_sorts;
 mod simplify;
+mod tight;
 mod tree;
 mod tuples;
 
@@ -68,6 +69,7 @@ pub(crate) fn decompose<'a>(original: &Subtheory<'a>, markers: &[String], contro
         *formula = formula.standardized(&mut next_id);
     }
     let (is_simpler, must_ground) = (theory.simplify(), original.whole.source.grounding == Grounding::Always);
+    let is_simpler = !must_ground && theory.tighten() || is_simpler;
     for sort in by_size(&theory) {
         control.check()?;
         if !must_ground && written_out.len() + 1 < theory.whole.sorts.len() && theory.is_cheaper_written_out(sort) {

@@ -48,7 +48,6 @@ impl Rewriter<'_> {
 
     /// Each node but the root takes one of the k places below its parent, and an inner node has one child in each.
     fn ordered_tree(&mut self, root: PredicateId, children: &[PredicateId], leaf: PredicateId) {
-        let uses_counters = self.pairs_differ_only_by(children);
         let parent = self.relation("parent".into(), 2);
         self.lay(Structure::RootedTree, parent, false);
         self.form.special = Some(root);
@@ -60,39 +59,15 @@ impl Rewriter<'_> {
             self.require(Atom(child, Xy).iff(Atom(parent, Yx).and(Atom(place, Y))));
         }
         self.require(Matrix::ExactlyOne([root].iter().chain(&places).map(|&role| Atom(role, X)).collect()));
-        let condition = if uses_counters { Condition::Compare(Comparator::Equal, 1) } else { Condition::SOME };
         for &child in children {
-            let is_filled = self.count_witnesses(&condition, 1, Atom(child, Xy), X);
+            let is_filled = self.count_witnesses(&Condition::Compare(Comparator::Equal, 1), 1, Atom(child, Xy), X);
             self.require(Atom(child, Xy).implies(!Atom(leaf, X)));
             self.require((!Atom(leaf, X)).implies(is_filled));
         }
-        if !uses_counters {
-            self.as_many_as_inner_nodes(&places, leaf);
-        } else if let Ok(modulus @ 2..) = u32::try_from(children.len()) {
+        if let Ok(modulus @ 2..) = u32::try_from(children.len()) {
             // This follows from the rest, and shows at once which sizes have no tree.
             let fits = self.linear_test(Vec::new(), 1, &Condition::Residue { remainder: 1, modulus });
             self.form.ground.push(fits);
         }
-    }
-
-    /// If there are as many nodes in each place as inner nodes, then to have at least one child there is to have one.
-    fn as_many_as_inner_nodes(&mut self, places: &[PredicateId], leaf: PredicateId) {
-        let k = places.len() as i64;
-        for &place in places {
-            let share = self.linear_test(vec![(k, place)], -1, &Condition::Compare(Comparator::Equal, -1));
-            self.form.ground.push(share);
-        }
-        let leaves = self.linear_test(vec![(k, leaf)], 1 - k, &Condition::Compare(Comparator::Equal, 1));
-        self.form.ground.push(leaves);
-    }
-
-    /// Whether the elements are one group, and all pairs weigh the same unless they have one of these edges. Only then
-    /// are counters cheap beside a tree. Either way the count is the same.
-    fn pairs_differ_only_by(&self, edges: &[PredicateId]) -> bool {
-        let (theory, form) = (self.theory, &self.form);
-        let is_one_group = self.sorts.len() <= 1 && theory.named_elements().is_empty();
-        is_one_group
-            && form.relations.iter().zip(0..).all(|(relation, id)| relation.arity < 2 || edges.contains(&id))
-            && form.universal.iter().all(Matrix::treats_unrelated_pairs_alike)
     }
 }

@@ -17,8 +17,11 @@ pub(in crate::logic) fn push_term(label: &mut String, coefficient: i128, name: &
 impl Rewriter<'_> {
     pub(super) fn cardinality(&mut self, constraint: &Cardinality) -> Matrix {
         let Cardinality { coefficients, counted, per_element, condition } = constraint;
-        let terms =
-            coefficients.iter().copied().zip(counted.iter().map(|formula| self.name_groundings(formula))).collect();
+        let terms = coefficients
+            .iter()
+            .copied()
+            .zip(counted.iter().map(|formula| self.name_groundings(formula, true)))
+            .collect();
         self.linear_test(terms, *per_element, condition)
     }
 
@@ -48,12 +51,15 @@ impl Rewriter<'_> {
     }
 
     /// A predicate with one true atom for each true grounding of a formula.
-    pub(super) fn name_groundings(&mut self, formula: &Formula) -> PredicateId {
+    pub(super) fn name_groundings(&mut self, formula: &Formula, is_counted: bool) -> PredicateId {
         if let Formula::Atom(predicate, terms) = formula
             && terms.is_empty()
         {
             return *predicate;
         }
+        let general =
+            self.with_stand_in(formula, &formula.free_variables(), is_counted).map(|own| Formula::And(own.1.into()));
+        let formula = general.as_ref().unwrap_or(formula);
         let binding = formula.free_variables();
         let meaning = self.well_sorted(&binding).and(self.lower(formula, &binding));
         self.define(binding.len(), meaning)

@@ -97,36 +97,6 @@ impl Matrix {
         }
     }
 
-    /// Whether, as a constraint, it treats all pairs alike that have no binary atom between them.
-    pub fn treats_unrelated_pairs_alike(&self) -> bool {
-        match self.for_unrelated_pair() {
-            Ok(_) | Err([false, false]) => true,
-            Err([x, y]) => x != y && !self.relates_the_pair(),
-        }
-    }
-
-    fn relates_the_pair(&self) -> bool {
-        matches!(self, Self::Same | Self::Atom(_, Arguments::Xy | Arguments::Yx))
-            || self.parts().iter().any(Self::relates_the_pair)
-    }
-
-    /// Its truth for two distinct elements with no binary atom between them, where that settles it. Otherwise whether
-    /// it may still depend on x, and on y.
-    fn for_unrelated_pair(&self) -> Result<bool, [bool; 2]> {
-        let parts: Vec<_> = self.parts().iter().map(Self::for_unrelated_pair).collect();
-        let open = parts.iter().filter_map(|part| part.err()).reduce(|a, b| [a[0] || b[0], a[1] || b[1]]);
-        match self {
-            Self::Truth(truth) => Ok(*truth),
-            Self::Same | Self::Atom(_, Arguments::Xy | Arguments::Yx) => Ok(false),
-            Self::Atom(_, arguments) => Err([*arguments == Arguments::X, *arguments == Arguments::Y]),
-            Self::Not(_) => parts[0].map(|truth| !truth),
-            Self::And(_) if parts.contains(&Ok(false)) => Ok(false),
-            Self::Or(_) if parts.contains(&Ok(true)) => Ok(true),
-            Self::And(_) | Self::Or(_) => open.map_or(Ok(matches!(self, Self::And(_))), Err),
-            Self::Iff(_) | Self::ExactlyOne(_) => Err(open.unwrap_or_default()),
-        }
-    }
-
     /// The formula for a label, cut short if it is long.
     pub fn text(&self, relations: &[Relation]) -> String {
         const LONGEST: usize = 48;

@@ -5,6 +5,7 @@
 
 mod axioms;
 mod cardinality;
+mod constants;
 mod elements;
 mod links;
 mod matrix;
@@ -89,6 +90,7 @@ struct Rewriter<'a> {
     theory: &'a Subtheory<'a>,
     sorts: &'a [SortId],
     form: NormalForm,
+    has_counters_or_axiom: bool,
     /// The unary predicate of each sort, if there are several.
     sort_predicates: BTreeMap<SortId, PredicateId>,
     /// The unary predicate of each element that a formula names.
@@ -129,7 +131,9 @@ pub(crate) fn normalize(
     };
     let (sort_predicates, singletons) = (BTreeMap::new(), BTreeMap::new());
     let (definitions, linear_forms) = (HashMap::new(), HashMap::new());
-    let mut rewriter = Rewriter { theory, sorts, form, sort_predicates, singletons, definitions, linear_forms };
+    let has_counters_or_axiom = constants::has_counters_or_axiom(theory);
+    let mut rewriter =
+        Rewriter { theory, sorts, form, has_counters_or_axiom, sort_predicates, singletons, definitions, linear_forms };
     for predicate in &theory.predicates {
         rewriter.relation(predicate.name.clone(), predicate.arguments.len());
     }

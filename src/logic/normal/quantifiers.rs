@@ -25,6 +25,9 @@ impl Rewriter<'_> {
                 self.require_under(body, &[binding, &[*variable]].concat());
             }
             _ => {
+                if let Some((variable, [is_constant, general])) = self.with_stand_in(formula, binding, false) {
+                    return self.require_under(&is_constant.implies(general), &[binding, &[variable]].concat());
+                }
                 let matrix = self.lower(formula, binding);
                 match binding {
                     [] => self.form.ground.push(matrix),

@@ -1,6 +1,7 @@
 //! The weights of the predicates, and the factors of formulas.
 
 use super::{Arguments, Matrix, Rewriter};
+use crate::circuit::Symbol;
 use crate::logic::{Factor, LiteralWeight, PredicateId};
 
 impl Rewriter<'_> {
@@ -21,7 +22,7 @@ impl Rewriter<'_> {
             }
         }
         for Factor { formula, symbol, exponent, .. } in &theory.factors {
-            let groundings = self.name_groundings(formula);
+            let groundings = self.name_groundings(formula, matches!(symbol, Symbol::Marker(_)));
             self.multiply(groundings, true, *symbol, *exponent);
         }
     }

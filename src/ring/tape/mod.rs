@@ -60,11 +60,11 @@ impl Gate {
 }
 
 impl Tape {
-    /// Drops the gates that the output does not depend on, which leaves it last.
-    fn prune(&mut self) {
+    /// Drops the gates that none of the `outputs` depends on, and renumbers those. The latest must be its own.
+    fn prune(&mut self, outputs: &mut [Wire]) {
         self.gates.truncate(self.output as usize + 1);
         let mut is_needed = vec![false; self.gates.len()];
-        is_needed[self.output as usize] = true;
+        outputs.iter().chain([&self.output]).for_each(|&wire| is_needed[wire as usize] = true);
         for (wire, gate) in self.gates.iter().enumerate().rev() {
             if let Some([a, b]) = gate.operands().filter(|_| is_needed[wire]) {
                 (is_needed[a as usize], is_needed[b as usize]) = (true, true);
@@ -78,6 +78,7 @@ impl Tape {
         self.gates.truncate(kept);
         self.gates.shrink_to_fit();
         self.output = kept as Wire - 1;
+        outputs.iter_mut().for_each(|wire| *wire = new_wires[*wire as usize]);
     }
 
     /// For each gate, whether it depends on one of these inputs.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Gate, Tape};
+use super::{Gate, Tape, Wire};
 use crate::common::control::Control;
 use crate::common::error::Result;
 use crate::ring::Ring;
@@ -64,11 +64,18 @@ impl Tape {
     ) -> Option<R::Element> {
         match gate {
             Gate::Input(input) => inputs.get(input as usize).cloned(),
-            Gate::Number(index) => Some(ring.big_integer(&self.numbers[index as usize])),
             Gate::Difference(a, b) => Some(ring.sub(&values[a as usize], &values[b as usize])),
             Gate::Inverse(a) => ring.invert(&values[a as usize]),
+            _ => self.constant(gate, ring),
+        }
+    }
+
+    /// The value of a number, or of a root that the ring has.
+    pub fn constant<R: Ring>(&self, gate: Gate, ring: &R) -> Option<R::Element> {
+        match gate {
+            Gate::Number(index) => Some(ring.big_integer(&self.numbers[index as usize])),
             Gate::Root(order) => ring.root_of_unity(order.into()),
-            Gate::Sum(..) | Gate::Product(..) => None,
+            _ => None,
         }
     }
 
@@ -82,9 +89,20 @@ impl Tape {
 impl Replay {
     /// The tape must be one that a recorder has finished.
     pub fn new(tape: Tape) -> Self {
+        Self::keeping(tape, &mut [])
+    }
+
+    /// One that also leaves the values of these wires, which become their registers.
+    pub fn keeping(tape: Tape, outputs: &mut [Wire]) -> Self {
         const NONE: u32 = u32::MAX;
         let (mut registers, mut spare, mut register_count) = (vec![NONE; tape.gates.len()], Vec::new(), 1);
         registers[tape.output as usize] = 0;
+        for output in outputs {
+            if registers[*output as usize] == NONE {
+                (registers[*output as usize], register_count) = (register_count as u32, register_count + 1);
+            }
+            *output = registers[*output as usize];
+        }
         for (wire, gate) in tape.gates.iter().enumerate().rev() {
             spare.push(registers[wire]);
             for operand in gate.operands().into_iter().flatten() {
@@ -97,6 +115,22 @@ impl Replay {
             }
         }
         Self { tape, registers, register_count }
+    }
+
+    /// The wires, in stretches that are short enough to go without a check of the limits.
+    pub fn stretches(&self) -> impl Iterator<Item = Range<usize>> {
+        let length = self.tape.gates.len();
+        (0..length).step_by(GATES_PER_CHECK).map(move |first| first..length.min(first + GATES_PER_CHECK))
+    }
+
+    /// A gate with registers for its operands, and the register of its value.
+    #[inline(always)]
+    pub fn step(&self, wire: usize) -> (Gate, usize) {
+        (self.tape.gates[wire].rewired(&self.registers), self.registers[wire] as usize)
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = (Gate, usize)> {
+        (0..self.tape.gates.len()).map(|wire| self.step(wire))
     }
 
     /// `None` if the ring lacks an inverse or a root.

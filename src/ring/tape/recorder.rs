@@ -17,6 +17,9 @@ struct Record {
     numbers: Vec<BigInt>,
     gates: Vec<Gate>,
     wires_of_numbers: HashMap<BigInt, Wire>,
+    /// The wires that are known to have no inverse, ascending.
+    non_units: Vec<Wire>,
+    has_fast_transforms: bool,
 }
 
 impl Recorder {
@@ -27,7 +30,13 @@ impl Recorder {
         let recorder = Self(Mutex::default());
         recorder.big_integer(&0.into());
         recorder.big_integer(&1.into());
+        recorder.record().non_units.push(Self::ZERO);
         recorder
+    }
+
+    /// For a tape that only rings with [fast transforms](Ring::has_fast_transforms) will replay.
+    pub fn allow_transforms(&self) {
+        self.record().has_fast_transforms = true;
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {
@@ -45,18 +54,30 @@ impl Recorder {
         self.push(Gate::Input(index as u32))
     }
 
+    /// An input that has no inverse.
+    pub fn non_unit_input(&self, index: usize) -> Wire {
+        let wire = self.input(index);
+        self.record().non_units.push(wire);
+        wire
+    }
+
     pub fn gate_count(&self) -> usize {
         self.record().gates.len()
     }
 
     /// The gates that lead to `output`.
     pub fn finish(self, output: Wire) -> Result<Tape> {
+        self.finish_all(&mut [output])
+    }
+
+    /// The gates that lead to any of the `outputs`, which get their new numbers.
+    pub fn finish_all(self, outputs: &mut [Wire]) -> Result<Tape> {
         let Record { numbers, gates, .. } = std::mem::take(&mut *self.record());
         if Wire::try_from(gates.len()).is_err() {
             return Err(Error::limit("the circuit has more than four billion gates"));
         }
-        let mut tape = Tape { numbers, gates, output };
-        tape.prune();
+        let mut tape = Tape { numbers, gates, output: outputs.iter().copied().max().unwrap_or(Self::ZERO) };
+        tape.prune(outputs);
         Ok(tape)
     }
 }
@@ -64,6 +85,10 @@ impl Recorder {
 impl Ring for Recorder {
     type Element = Wire;
     not_vectorized!();
+
+    fn has_fast_transforms(&self) -> bool {
+        self.record().has_fast_transforms
+    }
 
     fn zero(&self) -> Wire {
         Self::ZERO
@@ -79,7 +104,7 @@ impl Ring for Recorder {
     }
 
     fn big_integer(&self, value: &BigInt) -> Wire {
-        let Record { numbers, gates, wires_of_numbers } = &mut *self.record();
+        let Record { numbers, gates, wires_of_numbers, .. } = &mut *self.record();
         *wires_of_numbers.entry(value.clone()).or_insert_with(|| {
             gates.push(Gate::Number(numbers.len() as u32));
             numbers.push(value.clone());
@@ -109,9 +134,10 @@ impl Ring for Recorder {
         }
     }
 
-    /// Whether there is one shows when the tape is replayed.
+    /// Unless it is known to have none, that shows when the tape is replayed.
     fn invert(&self, a: &Wire) -> Option<Wire> {
-        Some(if *a == Self::ONE { *a } else { self.push(Gate::Inverse(*a)) })
+        let may_have_one = self.record().non_units.binary_search(a).is_err();
+        may_have_one.then(|| if *a == Self::ONE { *a } else { self.push(Gate::Inverse(*a)) })
     }
 
     fn root_of_unity(&self, order: u64) -> Option<Wire> {

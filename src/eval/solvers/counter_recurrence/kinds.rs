@@ -3,34 +3,36 @@
 use num_rational::BigRational;
 
 use crate::circuit::{Demand, Structure};
-use crate::eval::bind::BoundSum;
+use crate::eval::bind::{BoundCell, BoundSum};
 use crate::eval::kernel::{Cardinalities, Subcell};
-use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, exponent};
+use crate::eval::polynomial::{Monomial, ONE, Polynomial, Variable, Weight, exponent};
 
 const MOST_KINDS: u64 = 512;
 
 #[derive(Debug)]
-pub(super) struct Counters {
+pub(in crate::eval::solvers) struct Counters {
     pub kinds: Vec<Kind>,
+    /// For each class of a configuration, the kinds that each of its elements stands for.
+    pub starts: Vec<Vec<usize>>,
     /// For each cell and each kind, the ways that an element of the cell can pair with one of the kind.
     pub bonds: Vec<Vec<Vec<Bond>>>,
     /// For each cell, the ways that an element can be its own witness as it is removed: its gains, and their weight.
     pub loops: Vec<Vec<(Vec<u32>, Weight)>>,
     /// For each cell, whether each demand is exact.
     pub exact: Vec<Vec<bool>>,
-    /// The kinds, in the order in which they are removed.
+    /// The kinds that are removed, in that order. Any others must have met their demands once those have gone.
     pub priority: Vec<usize>,
     pub is_ordered: bool,
 }
 
 #[derive(Debug)]
-pub(super) struct Kind {
+pub(in crate::eval::solvers) struct Kind {
     pub cell: usize,
     pub lacks: Vec<u32>,
 }
 
 #[derive(Debug)]
-pub(super) struct Bond {
+pub(in crate::eval::solvers) struct Bond {
     /// The witnesses that the removed element gains.
     pub gains: Vec<u32>,
     /// What the other element becomes.
@@ -65,10 +67,47 @@ fn take_loops(subcells: Vec<&mut Subcell>) -> Polynomial {
     common
 }
 
+/// The witnesses of one side in a monomial, for each demand of a cell.
+fn gains(cell: &BoundCell, witnesses: &Monomial, side: fn(u32) -> Variable) -> Vec<u32> {
+    cell.demands.iter().map(|demand| exponent(witnesses, side(demand.0)) as u32).collect()
+}
+
+/// What a kind becomes with more witnesses, unless they are too many.
+fn after(kinds: &[Kind], kind: &Kind, gains: &[u32]) -> Option<usize> {
+    let lacks: Vec<u32> =
+        kind.lacks.iter().zip(gains).map(|(lack, gain)| lack.checked_sub(*gain)).collect::<Option<_>>()?;
+    kinds.iter().position(|other| other.cell == kind.cell && other.lacks == lacks)
+}
+
 impl Counters {
-    /// Also gives the subcells, with kinds as classes. `None` if there would be too many kinds.
-    pub fn new(sum: &mut BoundSum, cardinalities: &Cardinalities) -> Option<(Self, Vec<Subcell>)> {
-        let (mut kinds, mut full) = (Vec::new(), Vec::new());
+    /// The kind of an element that has these witnesses of its own and no others.
+    pub fn kind_with(&self, sum: &BoundSum, cell: usize, witnesses: &Monomial) -> Option<usize> {
+        let full = self.kinds.iter().rfind(|kind| kind.cell == cell)?;
+        after(&self.kinds, full, &gains(&sum.cells[cell], witnesses, Variable::OwnWitness))
+    }
+
+    /// The subcells, with kinds as classes.
+    pub fn subcells(&mut self, sum: &mut BoundSum, cardinalities: &Cardinalities) -> Vec<Subcell> {
+        let (mut unsplit, mut subcells) = (cardinalities.subcells(sum), Vec::new());
+        for (cell, loops) in self.loops.iter_mut().enumerate() {
+            let common = take_loops(unsplit.iter_mut().filter(|subcell| subcell.cell == cell).collect());
+            let way = |(witnesses, weight)| {
+                (gains(&sum.cells[cell], &witnesses, Variable::OwnWitness), sum.weights.add(weight))
+            };
+            *loops = common.split(Variable::is_witness).into_iter().map(way).collect();
+        }
+        for subcell in unsplit {
+            for (witnesses, weight) in subcell.weight.split(Variable::is_witness) {
+                let kind = self.kind_with(sum, subcell.cell, &witnesses);
+                subcells.extend(kind.map(|class| Subcell { class, weight, ..subcell.clone() }));
+            }
+        }
+        subcells
+    }
+
+    /// With no loops, and a class for each kind. `None` if there would be too many kinds.
+    pub fn new(sum: &mut BoundSum) -> Option<Self> {
+        let mut kinds = Vec::new();
         for (cell, demands) in sum.cells.iter().map(|cell| &cell.demands).enumerate() {
             let mut all_lacks = vec![Vec::new()];
             for (_, demand) in demands {
@@ -77,40 +116,17 @@ impl Counters {
                     all_lacks.iter().flat_map(|lacks| (0..=limit).map(|lack| [&lacks[..], &[lack]].concat())).collect();
             }
             kinds.extend(all_lacks.into_iter().map(|lacks| Kind { cell, lacks }));
-            full.push(kinds.len() - 1);
         }
         if kinds.len() as u64 > MOST_KINDS {
             return None;
         }
         let cells = sum.cells.clone();
-        let gains = |cell: usize, witnesses: &Monomial, side: fn(u32) -> Variable| -> Vec<u32> {
-            cells[cell].demands.iter().map(|demand| exponent(witnesses, side(demand.0)) as u32).collect()
-        };
-        let after = |kind: &Kind, gains: &[u32]| {
-            let lacks: Vec<u32> =
-                kind.lacks.iter().zip(gains).map(|(lack, gain)| lack.checked_sub(*gain)).collect::<Option<_>>()?;
-            kinds.iter().position(|other| other.cell == kind.cell && other.lacks == lacks)
-        };
-
-        let (mut unsplit, mut subcells, mut loops) = (cardinalities.subcells(sum), Vec::new(), Vec::new());
-        for cell in 0..cells.len() {
-            let terms = take_loops(unsplit.iter_mut().filter(|subcell| subcell.cell == cell).collect())
-                .split(Variable::is_witness);
-            let way = |(witnesses, weight)| (gains(cell, &witnesses, Variable::OwnWitness), sum.weights.add(weight));
-            loops.push(terms.into_iter().map(way).collect());
-        }
-        for subcell in unsplit {
-            for (witnesses, weight) in subcell.weight.split(Variable::is_witness) {
-                let kind = after(&kinds[full[subcell.cell]], &gains(subcell.cell, &witnesses, Variable::OwnWitness));
-                subcells.extend(kind.map(|class| Subcell { class, weight, ..subcell.clone() }));
-            }
-        }
         let mut bonds_with = |cell: usize, kind: &Kind| {
             let terms = sum.weights[sum.pair(0, cell, kind.cell)].split(Variable::is_witness).into_iter();
             let bonds = terms.filter_map(|(witnesses, weight)| {
-                let kind = after(kind, &gains(kind.cell, &witnesses, Variable::OtherWitness))?;
+                let kind = after(&kinds, kind, &gains(&cells[kind.cell], &witnesses, Variable::OtherWitness))?;
                 Some(Bond {
-                    gains: gains(cell, &witnesses, Variable::OwnWitness),
+                    gains: gains(&cells[cell], &witnesses, Variable::OwnWitness),
                     kind,
                     weight: sum.weights.add(weight),
                 })
@@ -133,6 +149,8 @@ impl Counters {
         });
         let exact =
             cells.iter().map(|cell| cell.demands.iter().map(|d| matches!(d.1, Demand::Exactly(_))).collect()).collect();
-        Some((Self { kinds, bonds, loops, exact, priority, is_ordered: sum.structure != Structure::Free }, subcells))
+        let loops = cells.iter().map(|cell| vec![(vec![0; cell.demands.len()], ONE)]).collect();
+        let starts = (0..kinds.len()).map(|kind| vec![kind]).collect();
+        Some(Self { kinds, starts, bonds, loops, exact, priority, is_ordered: sum.structure != Structure::Free })
     }
 }

@@ -8,15 +8,16 @@
 mod kinds;
 mod search;
 
-use self::kinds::Counters;
+pub(super) use self::kinds::Counters;
 use crate::circuit::Structure;
 use crate::common::error::Result;
 use crate::common::text::{about, counted};
 use crate::eval::bind::BoundSum;
 use crate::eval::context::{Context, Outcome};
 use crate::eval::kernel::{
-    Cardinalities, Configurations, Enumeration, Recurrence, Sample, extrapolate, possible_pairs,
+    Cardinalities, Configurations, Enumeration, Recurrence, Sample, Subcell, extrapolate, possible_pairs,
 };
+use crate::eval::polynomial::Weight;
 use crate::eval::problem::{Cost, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table};
 use crate::ring::Ring;
 
@@ -33,6 +34,32 @@ pub(in crate::eval) struct CounterSum {
     recurrence: Recurrence,
 }
 
+impl CounterRecurrence {
+    /// The plan that starts from the configurations of these subcells, under these pair weights, unless they are too many.
+    pub(super) fn new(
+        problem: &Problem,
+        (sum, subcells, pairs): (BoundSum, Vec<Subcell>, Vec<Weight>),
+        counters: Counters,
+        planner: &mut dyn Planning,
+    ) -> Result<Option<Self>> {
+        let (subcells, settings) = ((subcells, counters.starts.len()), planner.settings().clone());
+        let enumeration = Enumeration::new(sum, subcells, pairs, Cardinalities::of(problem, None), &settings);
+        if settings.seconds(enumeration.cost(1.0), problem.runs) > planner.ceiling() {
+            return Ok(None);
+        }
+        let mut sample = |Sample { group_sizes, cardinalities, seconds }: &Sample| {
+            let Some(states) = enumeration.sample(group_sizes, cardinalities, *seconds, &settings.control)? else {
+                return Ok(None);
+            };
+            let found = counters.recurrence(&states, group_sizes.iter().sum(), *seconds, &settings.control)?;
+            Ok(found.as_ref().map(Recurrence::cost_as_found))
+        };
+        let estimate =
+            extrapolate(problem, enumeration.cardinalities(), counters.kinds.len() as f64, planner, &mut sample)?;
+        Ok(Some(Self { enumeration, counters, estimate }))
+    }
+}
+
 impl Solver for CounterRecurrence {
     const NAME: &'static str = "counter recurrence";
     const EFFORT: f64 = 3.0;
@@ -46,21 +73,9 @@ impl Solver for CounterRecurrence {
 
     fn propose(problem: &Problem, planner: &mut dyn Planning) -> Result<Option<Proposal<Self>>> {
         let (mut sum, cardinalities) = (BoundSum::clone(&problem.sum), Cardinalities::of(problem, None));
-        let Some((counters, subcells)) = Counters::new(&mut sum, &cardinalities) else { return Ok(None) };
-        let (kinds, pairs, settings) = (counters.kinds.len(), possible_pairs(&sum), planner.settings().clone());
-        let enumeration = Enumeration::new(sum, (subcells, kinds), pairs, cardinalities, &settings);
-        if settings.seconds(enumeration.cost(1.0), problem.runs) > planner.ceiling() {
-            return Ok(None);
-        }
-        let mut sample = |Sample { group_sizes, cardinalities, seconds }: &Sample| {
-            let Some(states) = enumeration.sample(group_sizes, cardinalities, *seconds, &settings.control)? else {
-                return Ok(None);
-            };
-            let found = counters.recurrence(&states, group_sizes.iter().sum(), *seconds, &settings.control)?;
-            Ok(found.as_ref().map(Recurrence::cost_as_found))
-        };
-        let estimate = extrapolate(problem, enumeration.cardinalities(), kinds as f64, planner, &mut sample)?;
-        Ok(Some(Proposal::finished(Self { enumeration, counters, estimate })))
+        let Some(mut counters) = Counters::new(&mut sum) else { return Ok(None) };
+        let (subcells, pairs) = (counters.subcells(&mut sum, &cardinalities), possible_pairs(&sum));
+        Ok(Self::new(problem, (sum, subcells, pairs), counters, planner)?.map(Proposal::finished))
     }
 
     fn cost(&self, _: &[Cost]) -> Cost {

@@ -19,10 +19,42 @@ const KINDS_PER_STEP: usize = 8;
 const TRANSITIONS_PER_THREAD: usize = 600;
 
 impl Counters {
-    /// The recurrence that ends in the given states of n elements. `None` if finding it takes longer than `seconds`.
-    pub fn recurrence(&self, states: &Keys, n: u64, seconds: f64, control: &Control) -> Result<Option<Recurrence>> {
+    fn states(&self, configurations: &Keys) -> Keys {
+        let (mut states, mut state) = (Keys::new(self.kinds.len()), vec![0; self.kinds.len()]);
+        for counts in configurations.iter() {
+            state.fill(0);
+            self.starts
+                .iter()
+                .zip(counts)
+                .for_each(|(kinds, count)| kinds.iter().for_each(|&kind| state[kind] += count));
+            states.push(&state);
+        }
+        states
+    }
+
+    /// The layer in which the elements that are never removed have met their demands, or not.
+    fn last_layer(&self, states: &Keys) -> Layer {
+        let is_met =
+            |kind: &Kind| kind.lacks.iter().zip(&self.exact[kind.cell]).all(|(&lack, &exact)| lack == 0 || !exact);
+        let (is_met, mut layer) = (Vec::from_iter(self.kinds.iter().map(is_met)), Layer::default());
+        for state in states.iter() {
+            let is_done = state.iter().zip(&is_met).all(|(&count, &is_met)| count == 0 || is_met);
+            layer.transitions.extend(is_done.then_some(Transition { source: 0, product: 0, multiple: 1 }));
+            layer.ends.push(layer.transitions.len() as u32);
+        }
+        layer
+    }
+
+    /// The recurrence that ends in these configurations of n elements. `None` if finding it takes longer than `seconds`.
+    pub fn recurrence(
+        &self,
+        configurations: &Keys,
+        n: u64,
+        seconds: f64,
+        control: &Control,
+    ) -> Result<Option<Recurrence>> {
         control.reserve(n as f64 * 128.0, SUBJECT)?;
-        let (mut current, mut layers, mut total, mut steps) = (states.clone(), Vec::<Layer>::new(), 0, 0);
+        let (mut current, mut layers, mut total, mut steps) = (self.states(configurations), Vec::<Layer>::new(), 0, 0);
         // The first search also gathers what the others find.
         let mut searches = vec![Search::new(self)];
         while (layers.len() as u64) < n && current.len() > 0 {
@@ -34,18 +66,19 @@ impl Counters {
                 let transitions = total + search.layer.transitions.len();
                 control.check()?;
                 control.reserve(
-                    search.products.bytes(transitions) + (8 * states.width() * search.next.keys.len()) as f64,
+                    search.products.bytes(transitions) + (8 * self.kinds.len() * search.next.keys.len()) as f64,
                     SUBJECT,
                 )
             };
             threads::try_for_each(&mut searches[..pieces], &|index, search| {
                 search.restart(steps_left);
                 for (state, done) in (current.len() * index / pieces..current.len() * (index + 1) / pieces).zip(1..) {
+                    let listed = search.layer.transitions.len();
                     search.list_transitions(current.get(state));
                     if search.steps_left < 0 {
                         break;
                     }
-                    if done % 1024 == 0 {
+                    if done % 1024 == 0 || listed >> 16 != search.layer.transitions.len() >> 16 {
                         admit(search)?;
                     }
                 }
@@ -68,6 +101,7 @@ impl Counters {
             layers.push(std::mem::replace(&mut whole.layer, room));
             std::mem::swap(&mut current, &mut whole.next.keys);
         }
+        layers.push(self.last_layer(&current));
         layers.reverse();
         Ok(Some(Recurrence::new(layers, searches.swap_remove(0).products, steps as f64 * STEP_SECONDS)))
     }

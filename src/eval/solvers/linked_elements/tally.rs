@@ -59,7 +59,9 @@ impl Tally {
         let undivided = entries.filter(|&(first, second)| {
             let usual = sum.pair(0, first, second);
             let may_be_linked = || (1..sum.tables.len()).any(|table| sum.pair(table, first, second) != ZERO);
-            rows.len() > 1 && (usual == ZERO || is_cautious && usual != ONE) && may_be_linked()
+            rows.len() > 1
+                && (!problem.may_divide_by(&sum.weights[usual]) || is_cautious && usual != ONE)
+                && may_be_linked()
         });
         let undivided = BTreeSet::from_iter(undivided.map(|(first, second)| ordered(classes[first], classes[second])));
         let link_count = links.pairs.len() as u64;
