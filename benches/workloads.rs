@@ -1,6 +1,7 @@
 //! Times the `cellsum` command as a whole process, and prints Markdown tables.
 //!
-//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse] [evidence] [estimates]` runs only the named tables.
+//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse] [rows] [cells] [evidence] [estimates]` runs only the
+//! named tables.
 
 use std::fmt::Write;
 use std::fs;
@@ -31,6 +32,23 @@ const DECOMPOSED: [(&str, &str); 4] = [
     ("separate-habits.mln", "-n 300000"),
     ("shared-film.mln", "-n film=200 -n person=100"),
     ("teaching.mln", "-n course=30000 -n person=1000 -n year=50 --ring real"),
+];
+/// Theories for tables of weights, each with its columns and its number of rows.
+const TABLES: [(&str, &str, usize); 4] = [
+    ("smokers.wfomcs", "infl,sm,~sm", 20_000),
+    ("sparse-smokers.wfomcs", "infl,sm,~sm", 1000),
+    ("trees-smokers.mln", "w1,w2", 20_000),
+    ("rooted-trees-3-leaves.wfomcs", "E,Leaf", 20_000),
+];
+/// Jobs in which few terms or few counts matter.
+const PRUNED: [&str; 7] = [
+    "eval THEORIES/four-habits.mln -n 1000",
+    "eval THEORIES/mixed-habits-4.mln -n 1000",
+    "eval THEORIES/six-habits.mln -n 300",
+    "prob THEORIES/mixed-habits-4.mln -n 1000 --query p3",
+    "dist THEORIES/four-habits.mln -n 1000 --of a",
+    "dist THEORIES/smokers.mln -n 1000 --of sm",
+    "polytope THEORIES/smokers-uniform.mln -n 40 --of sm --of sm(X)&fr(X,Y)->sm(Y) --of fr --of fr(X,Y)&fr(Y,X)",
 ];
 /// The estimate of a shorter run says little beside the start of the process.
 const LEAST_ESTIMATED_SECONDS: f64 = 0.1;
@@ -150,6 +168,40 @@ impl Bench {
         }
     }
 
+    /// Rows a second at n = 50, on one thread. The weight of a soft rule is a logarithm.
+    fn rows(&self) {
+        println!(
+            "| theory | modular | real | complex | real, times as long | complex, times as long |\n|---|--:|--:|--:|--:|--:|"
+        );
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (theory, header, count) in TABLES {
+            let [modular, real, complex] = ["mod:1125899906842597", "real", "complex"].map(|ring| {
+                let mut cell = |column: &str| match (ring, 0.5 + 1.5 * rng.f64()) {
+                    ("complex", size) => format!("{size:.6}+{:.6}i", rng.f64()),
+                    (_, size) if ring != "real" && column.starts_with('w') => format!("ln({size:.6})"),
+                    (_, size) => format!("{size:.6}"),
+                };
+                let rows = (0..count).map(|_| Vec::from_iter(header.split(',').map(&mut cell)).join(",") + "\n");
+                self.write("rows.csv", &format!("{header}\n{}", rows.collect::<String>()));
+                count as f64
+                    / self
+                        .seconds(&format!("eval THEORIES/{theory} -n 50 --weights rows.csv --ring {ring} --threads 1"))
+            });
+            println!(
+                "| {theory} | {modular:.0} | {real:.0} | {complex:.0} | {:.1} | {:.1} |",
+                modular / real,
+                modular / complex
+            );
+        }
+    }
+
+    fn cells(&self) {
+        println!("| command | seconds |\n|---|--:|");
+        for arguments in PRUNED {
+            println!("| `{}` | {:.2} |", arguments.replace("THEORIES/", ""), self.seconds(arguments));
+        }
+    }
+
     fn reuse(&self) {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut rows = String::from("infl,sm,~sm\n");
@@ -198,7 +250,7 @@ fn main() {
     let workloads: Vec<Workload> = include_str!("workloads.csv").lines().skip(1).map(workload).collect();
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let bench = Bench { folder: tempfile::tempdir().expect("there is a scratch folder") };
-    for table in ["small", "large", "threads", "reuse", "evidence", "estimates"]
+    for table in ["small", "large", "threads", "reuse", "rows", "cells", "evidence", "estimates"]
         .into_iter()
         .filter(|table| chosen.is_empty() || chosen.iter().any(|name| name == table))
     {
@@ -207,6 +259,8 @@ fn main() {
             "large" => bench.large(&workloads),
             "threads" => bench.threads(),
             "reuse" => bench.reuse(),
+            "rows" => bench.rows(),
+            "cells" => bench.cells(),
             "evidence" => bench.evidence(),
             _ => bench.estimates(&workloads),
         }

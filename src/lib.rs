@@ -32,6 +32,7 @@ mod circuit;
 pub mod cli;
 mod common;
 mod compile;
+mod dominant;
 mod elimination;
 mod eval;
 mod geometry;

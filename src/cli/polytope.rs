@@ -38,6 +38,7 @@ impl Hull {
         let polytope = circuit.polytope(&self.formulas, &options)?;
         let polytope = if self.scaled { polytope.scaled() } else { polytope };
         if let Some(path) = &self.plot {
+            polytope.listed(control)?;
             write_whole(path, polytope.to_svg()?.as_bytes())?;
         }
         output.flush()?;

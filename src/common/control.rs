@@ -186,6 +186,11 @@ impl Control {
         Self { listener: None, has_warned: Arc::default(), max_memory, owns_process: false, ..self.clone() }
     }
 
+    /// Only the limit on memory, for work that may be asked for long after its job has ended.
+    pub(crate) fn for_later(&self) -> Self {
+        Self { max_memory: self.max_memory, ..Self::default() }
+    }
+
     /// Whether a trial has run out of time, or would have.
     pub(crate) fn is_overdue(&self) -> bool {
         self.deadline.is_some_and(|(deadline, _)| Instant::now() > deadline)

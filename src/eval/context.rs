@@ -34,6 +34,8 @@ pub(super) struct Context<'a, R: Ring> {
     pub control: &'a Control,
     /// Whether other threads may be idle.
     pub parallel: bool,
+    /// A sum may leave out terms that are so many bits below it.
+    pub accuracy: u64,
     /// The value of each axis that a transform evaluates. Any other has 1, or lies past the end.
     pub point: &'a [R::Element],
     pub subproblems: &'a Subproblems<'a, R::Element>,

@@ -20,8 +20,8 @@ mod solvers;
 mod tests;
 
 pub(crate) use driver::{
-    Batch, ExactJob, FixedPoint, Forecast, MOST_MOMENT_BITS, MomentsJob, Slice, Table, counted_seconds, evaluate,
-    forecast, has_no_models, rough_seconds, weight_value,
+    Batch, ExactJob, FixedPoint, Forecast, MOST_MOMENT_BITS, MomentsJob, Slice, SupportFunction, Table,
+    counted_seconds, evaluate, forecast, has_no_models, rough_seconds, weight_value,
 };
 pub use request::{Arithmetic, Method};
 pub(crate) use request::{Column, Request};

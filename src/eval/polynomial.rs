@@ -4,6 +4,8 @@
 //! shortcut that the planner takes rests on such an exact identity.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::num::Wrapping;
 
 use dashu_int::ops::Gcd;
 use num_bigint::BigInt;
@@ -175,6 +177,24 @@ impl Polynomial {
         let [(monomial, numerator)] = &self.terms[..] else { return None };
         let is_small = monomial.is_empty() && numerator.bits().max(self.denominator.bits()) <= 40;
         is_small.then(|| BigRational::new_raw(numerator.clone(), self.denominator.clone()))
+    }
+
+    /// Its numerator and denominator modulo 2⁶⁴ at one arbitrary point. They tell most products apart, far sooner than
+    /// multiplying out would. Roots of unity and negative exponents have none.
+    pub fn fingerprint(&self) -> Option<[Wrapping<u64>; 2]> {
+        let residue = |number: &BigInt| {
+            let low = Wrapping(number.iter_u64_digits().next().unwrap_or(0));
+            if number.is_negative() { -low } else { low }
+        };
+        let power = |&(variable, exponent): &(Variable, i64)| {
+            let value = BuildHasherDefault::<DefaultHasher>::new().hash_one(variable) | 1;
+            let exponent = u32::try_from(exponent).ok().filter(|_| !matches!(variable, Variable::Root { .. }))?;
+            Some(Wrapping(value.wrapping_pow(exponent)))
+        };
+        let term = |(monomial, numerator): &(Monomial, BigInt)| {
+            Some(residue(numerator) * monomial.iter().map(power).product::<Option<Wrapping<u64>>>()?)
+        };
+        Some([self.terms.iter().map(term).sum::<Option<_>>()?, residue(&self.denominator)])
     }
 
     pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self, IntoIter: Clone>) -> Self {

@@ -7,6 +7,7 @@ use crate::common::control::Control;
 use crate::common::error::Error;
 use crate::number::Expression;
 use crate::ring::LaneKind;
+use crate::ring::ball::bits_for_digits;
 
 /// The ring that a result is computed in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,6 +105,8 @@ pub(crate) struct Request {
     pub lanes: LaneKind,
     /// The most seconds to look for a better plan, where the job is long enough to repay them.
     pub patience: f64,
+    /// Whether a plan on balls may leave out the terms that do not reach the digits.
+    pub may_prune: bool,
     /// The names of solvers that the planner must do without. Tests hold each against the others.
     pub switched_off: Vec<&'static str>,
     /// That of one which it must take wherever it can.
@@ -112,6 +115,15 @@ pub(crate) struct Request {
 
 impl Request {
     pub const PATIENCE_SECONDS: f64 = 5.0;
+
+    /// The bits of a sum that its dominant terms are to reach at first.
+    pub fn accuracy(&self) -> u64 {
+        bits_for_digits(self.digits) + 4
+    }
+
+    pub fn without_pruning(&self) -> Self {
+        Self { may_prune: false, ..self.clone() }
+    }
 
     pub fn is_real(&self) -> bool {
         self.weights.iter().flatten().all(Expression::is_real)

@@ -8,6 +8,7 @@ mod support;
 #[cfg(test)]
 mod tests;
 
+use hashbrown::HashSet;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -18,6 +19,7 @@ pub(crate) use support::{support, unweighted};
 use self::linear::{Echelon, difference};
 use crate::common::control::Control;
 use crate::common::error::Result;
+use crate::common::threads::map_indices;
 
 pub(crate) type Point = Vec<u64>;
 
@@ -79,6 +81,31 @@ impl Hull {
         facets.sort();
         let vertices = vertices.into_iter().map(|index| points[index].clone()).collect();
         Ok(Self { vertices, constraints: Constraints { facets, equalities } })
+    }
+}
+
+impl Hull {
+    /// From the point that is farthest in each direction. Each side of the hull so far either has a point beyond it, or
+    /// is a side of the whole.
+    pub fn of_farthest(
+        width: usize,
+        farthest: &(dyn Fn(&[BigInt]) -> Result<Point> + Sync),
+        control: &Control,
+    ) -> Result<Self> {
+        let (mut points, mut asked) = (vec![farthest(&vec![BigInt::zero(); width])?], HashSet::new());
+        loop {
+            let hull = Self::new(&points, control)?;
+            let Constraints { facets, equalities } = &hull.constraints;
+            let opposites = equalities.iter().map(|plane| plane.normal.iter().map(|entry| -entry).collect());
+            let normals = facets.iter().chain(equalities).map(|plane| plane.normal.clone()).chain(opposites);
+            let directions: Vec<Vec<BigInt>> = normals.filter(|normal| asked.insert(normal.clone())).collect();
+            if directions.is_empty() {
+                return Ok(hull);
+            }
+            let ask = |index: usize| control.check().and_then(|()| farthest(&directions[index]));
+            points = map_indices(directions.len(), true, ask).into_iter().collect::<Result<_>>()?;
+            points.extend(hull.vertices);
+        }
     }
 }
 

@@ -9,6 +9,7 @@ mod substitution;
 mod subtheory;
 mod symmetry;
 mod theory;
+mod witnesses;
 
 pub(crate) use formula::*;
 pub(crate) use subtheory::*;

@@ -42,6 +42,18 @@ impl Expression {
         }
     }
 
+    /// Whether its value takes the sum of a series.
+    pub fn has_series(&self) -> bool {
+        let mut pending = vec![self];
+        while let Some(part) = pending.pop() {
+            if matches!(part, Self::Root(_) | Self::Exp(_) | Self::Ln(_)) {
+                return true;
+            }
+            pending.extend(part.operands());
+        }
+        false
+    }
+
     pub(super) fn is_too_deep(&self) -> bool {
         is_too_deep(self, Self::operands)
     }

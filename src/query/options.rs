@@ -217,6 +217,7 @@ impl Options {
             control,
             lanes: LaneKind::fastest(),
             patience: Request::PATIENCE_SECONDS,
+            may_prune: true,
             switched_off,
             preferred: None,
         })

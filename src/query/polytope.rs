@@ -1,29 +1,45 @@
 //! Relational marginal polytopes: the expected counts that some distribution over the models has.
 
-use std::sync::Arc;
+use std::panic::AssertUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::{Circuit, Options, Theory};
-use crate::common::control::Event;
+use crate::common::control::{Control, Event};
 use crate::common::error::{Error, Result};
 use crate::common::text::harmless;
+use crate::compile::{Extras, compile};
+use crate::eval::{Column, Request, SupportFunction, rough_seconds};
 use crate::geometry::{self, Constraints, Hull, Hyperplane, Point};
+use crate::logic::{self, Formula};
 use crate::number::Value;
 use crate::plot;
 use crate::syntax::{parse_formula, parse_weight};
+
+/// A table of all counts that takes longer is worth avoiding.
+const QUICK_TABLE_SECONDS: f64 = 0.05;
 
 /// The convex hull of the vectors of numbers of true groundings that the models have. All of it is exact.
 #[derive(Clone, Debug)]
 pub struct Polytope {
     formulas: Vec<String>,
-    support: Arc<[Point]>,
+    support: Arc<Support>,
     vertices: Vec<Point>,
     constraints: Constraints,
     facet_complexity: BigInt,
     groundings: Vec<u64>,
     is_scaled: bool,
+}
+
+/// The points that some model has, and what it takes to list them.
+#[derive(Debug)]
+struct Support {
+    circuit: Arc<crate::circuit::Circuit>,
+    /// Its control has no listener, so a panic cannot leave it in a broken state.
+    request: AssertUnwindSafe<Request>,
+    points: OnceLock<Vec<Point>>,
 }
 
 impl Circuit {
@@ -53,21 +69,49 @@ impl Circuit {
         };
         let all_weights: Vec<usize> = (0..counted.circuit.weights.len()).collect();
         let request = geometry::unweighted(options.request(&counted.circuit, &all_weights)?, counted.columns);
-        let support = geometry::support(&counted.circuit, &request)?;
-        let mut groundings = Vec::new();
-        for text in formulas {
-            groundings.push(parse_formula(&mut theory, text.as_ref())?.groundings(&request.sizes));
-        }
+        let parsed: Vec<Formula> =
+            formulas.iter().map(|text| parse_formula(&mut theory, text.as_ref())).collect::<Result<_>>()?;
+        let groundings = Vec::from_iter(parsed.iter().map(|formula| formula.groundings(&request.sizes)));
 
-        let hull = Hull::new(&support, control)?;
+        let is_quick =
+            rough_seconds(&counted.circuit, &request, &[]).is_ok_and(|seconds| seconds <= QUICK_TABLE_SECONDS);
+        let function = || {
+            let direct = SupportFunction::new(&counted.circuit, &request, &groundings)?;
+            direct.map_or_else(|| without_signs(&theory, &parsed, &request, &groundings), |function| Ok(Some(function)))
+        };
+        let (hull, points) = match if is_quick { None } else { function()? } {
+            Some(function) => {
+                (Hull::of_farthest(parsed.len(), &|direction| function.farthest(direction), control)?, OnceLock::new())
+            }
+            None => {
+                let points = geometry::support(&counted.circuit, &request)?;
+                (Hull::new(&points, control)?, points.into())
+            }
+        };
         let (facet_complexity, is_least) = hull.facet_complexity();
         if !is_least {
             control.report(Event::Note("the facet complexity is an upper bound: the search for it was cut short"));
         }
         let formulas = formulas.iter().map(|text| text.as_ref().to_owned()).collect();
-        let (Hull { vertices, constraints }, support) = (hull, support.into());
+        let request = AssertUnwindSafe(Request { control: control.for_later(), ..request });
+        let (Hull { vertices, constraints }, support) =
+            (hull, Support { circuit: counted.circuit, request, points }.into());
         Ok(Polytope { formulas, support, vertices, constraints, facet_complexity, groundings, is_scaled: false })
     }
+}
+
+/// The support function of a theory with existentials, from one that chooses their witnesses.
+fn without_signs(
+    theory: &logic::Theory,
+    formulas: &[Formula],
+    request: &Request,
+    groundings: &[u64],
+) -> Result<Option<SupportFunction>> {
+    let extras = Extras { columns: formulas, ..Extras::default() };
+    let chosen = theory.with_chosen_witnesses(&request.sizes).filter(|chosen| !chosen.formulas().any(Formula::is_wide));
+    let Some(Ok(circuit)) = chosen.map(|chosen| compile(&chosen, extras, &request.control)) else { return Ok(None) };
+    let columns = (0..formulas.len() as u32).map(Column::Marker).collect();
+    SupportFunction::new(&circuit, &Request { columns, ..request.clone() }, groundings)
 }
 
 impl Polytope {
@@ -82,8 +126,11 @@ impl Polytope {
     }
 
     /// The points that some model has, ascending.
+    ///
+    /// A large polytope is found without them, and the first call lists them. There are none only if that passes the
+    /// memory limit.
     pub fn support(&self) -> impl ExactSizeIterator<Item = Vec<BigRational>> {
-        self.support.iter().map(|point| self.place(point))
+        self.listed(&self.support.request.control).unwrap_or_default().iter().map(|point| self.place(point))
     }
 
     /// The inequalities `normal·x ≤ bound`, none of them redundant.
@@ -134,13 +181,24 @@ impl Polytope {
     /// A picture of the polytope and its support as SVG. It is an error unless there are two formulas.
     pub fn to_svg(&self) -> Result<String> {
         plot::admit_polytope(self.formulas.len())?;
+        let support = self.listed(&self.support.request.control)?;
         let divisors: Vec<f64> = self.divisors().map(|divisor| divisor as f64).collect();
         let places = |points: &[Point]| -> Vec<_> {
             points.iter().map(|point| (point[0] as f64 / divisors[0], point[1] as f64 / divisors[1])).collect()
         };
         let quantity = if self.is_scaled { "share" } else { "count" };
         let titles = [0, 1].map(|axis| format!("{quantity} of {}", self.formulas[axis]));
-        plot::polytope(titles, [0, 1].map(|axis| 1.0 / divisors[axis]), &places(&self.vertices), &places(&self.support))
+        plot::polytope(titles, [0, 1].map(|axis| 1.0 / divisors[axis]), &places(&self.vertices), &places(support))
+    }
+
+    /// The support. If it is yet to be listed, that is done under this control.
+    pub(crate) fn listed(&self, control: &Control) -> Result<&[Point]> {
+        let Support { circuit, request, points } = &*self.support;
+        if let Some(points) = points.get() {
+            return Ok(points);
+        }
+        let listed = geometry::support(circuit, &Request { control: control.clone(), ..request.0.clone() })?;
+        Ok(points.get_or_init(|| listed))
     }
 
     fn divisors(&self) -> impl Iterator<Item = u64> {

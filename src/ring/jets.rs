@@ -4,8 +4,16 @@ use num_bigint::BigInt;
 
 use super::{Ring, not_vectorized};
 
+/// The norm of a jet is |f| + τ·|f′| + τ²·|f″|/2, and this is ln τ. A small τ keeps it near |f| in a high power.
+const LOG_STEP: f64 = -(Jets::<()>::NORM_BITS as f64) * std::f64::consts::LN_2;
+
 /// An element is `[f, f′, f″]`.
 pub(crate) struct Jets<'a, R>(pub &'a R);
+
+impl<R> Jets<'_, R> {
+    /// A bound on the norm says so many bits less of each further derivative.
+    pub const NORM_BITS: u64 = 24;
+}
 
 impl<R: Ring> Jets<'_, R> {
     pub fn constant(&self, value: &R::Element) -> [R::Element; 3] {
@@ -54,6 +62,18 @@ impl<R: Ring> Ring for Jets<'_, R> {
         let (u, v) = (ring.mul(&a[1], &inverse), ring.mul(&a[2], &inverse));
         let factors = [ring.one(), ring.sub(&ring.zero(), &u), ring.sub(&ring.mul(&u, &ring.add(&u, &u)), &v)];
         Some(factors.map(|factor| ring.mul(&factor, &inverse)))
+    }
+
+    fn log_norm(&self, [value, first, second]: &Self::Element) -> Option<f64> {
+        let logs =
+            [self.0.log_norm(value)?, self.0.log_norm(first)? + LOG_STEP, self.0.log_norm(second)? + 2.0 * LOG_STEP];
+        let top = logs.into_iter().fold(f64::MIN, f64::max);
+        Some(top + logs.iter().map(|log| (log - top).exp()).sum::<f64>().ln() + 1e-14 * (1.0 + top.abs()))
+    }
+
+    fn within_norm(&self, log_norm: f64) -> Option<Self::Element> {
+        let part = |order: f64| self.0.within_norm(log_norm + order * (1.0 - LOG_STEP));
+        Some([part(0.0)?, part(1.0)?, part(2.0)?])
     }
 
     fn root_of_unity(&self, order: u64) -> Option<Self::Element> {

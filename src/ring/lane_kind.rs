@@ -1,6 +1,8 @@
 //! The choice among the rings of residues.
 
-use super::lanes::{LANES, Lanes, WideLanes};
+use pulp::Simd;
+
+use super::lanes::{Common, Instructions, LANES, Lanes, Wide, WideLanes};
 use super::{Montgomery, Residues};
 
 /// How many primes are taken at a time, and with which instructions.
@@ -35,6 +37,16 @@ impl LaneKind {
 
     pub fn width(self) -> usize {
         if self == Self::Scalar { 1 } else { LANES }
+    }
+
+    /// Runs a loop that the compiler turns into vector code. `work` must be `#[inline(always)]`.
+    #[inline(always)]
+    pub fn vectorized(self, work: impl FnOnce()) {
+        match (self, Wide::detect(), Common::detect()) {
+            (Self::Wide, Some(simd), _) => Simd::vectorize(simd, work),
+            (_, _, Some(simd)) => Simd::vectorize(simd, work),
+            _ => work(),
+        }
     }
 
     /// The kind must be available.

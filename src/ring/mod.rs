@@ -33,6 +33,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::One;
 
+use self::ball::Enclosure;
+
 pub(crate) const SMALL_FACTOR_LIMIT: u64 = 1 << 50;
 
 /// A commutative ring. The value holds what its elements share: a modulus, or a precision.
@@ -70,6 +72,25 @@ pub(crate) trait Ring: Sized + Sync {
     /// Whether a Fourier transform multiplies polynomials without loss.
     fn has_fast_transforms(&self) -> bool {
         Self::MODULAR
+    }
+
+    /// For balls, a bound on the logarithm of a norm with ‖ab‖ ≤ ‖a‖·‖b‖.
+    fn log_norm(&self, _element: &Self::Element) -> Option<f64> {
+        None
+    }
+
+    /// A ball that covers every element whose [norm](Ring::log_norm) has at most this logarithm.
+    fn within_norm(&self, _log_norm: f64) -> Option<Self::Element> {
+        None
+    }
+
+    /// For complex balls that are little more precise than [`ball::BallLanes`], an element as their input.
+    fn lane_input(&self, _element: &Self::Element) -> Option<Enclosure> {
+        None
+    }
+
+    fn lane_output(&self, _ball: &Enclosure) -> Option<Self::Element> {
+        None
     }
 
     fn zero(&self) -> Self::Element {

@@ -15,6 +15,7 @@ mod formulas;
 mod ground;
 mod help;
 mod learning;
+mod many_cells;
 mod memory;
 mod mixes;
 mod old_circuits;

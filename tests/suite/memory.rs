@@ -15,14 +15,16 @@ fn a_job_runs_whatever_its_estimate() {
 #[test]
 fn a_job_that_outgrows_the_limit_stops() {
     let scratch = Scratch::new();
-    let habits: String = (0..4).map(|k| format!("0.{k}1 fr(X,Y) & P{k}(X) -> P{k}(Y)\n")).collect();
+    let habits: String = (0..4).map(|k| format!("ln(1.{k}1) fr(X,Y) & P{k}(X) -> P{k}(Y)\n")).collect();
     scratch.write("dense.mln", &habits).write("counted.mln", habits + "|P0| = 100\n|P1| = 100");
     scratch.write("regular.wfomcs", r"\forall X: (\forall Y: (E(X,Y) -> E(Y,X)) & \exists_{=5} Y: (E(X,Y)))");
+    // No term is negligible modulo a prime.
+    let ring = "--ring=mod:1000003";
     for theory in ["dense.mln", "counted.mln", "regular.wfomcs"] {
-        scratch.refuses(&["eval", theory, "-n", "200", "--max-memory", "30M"], 3, &["--max-memory"]);
+        scratch.refuses(&["eval", theory, ring, "-n", "200", "--max-memory", "30M"], 3, &["--max-memory"]);
     }
     // A lower bound shows this at once, under any limit.
-    scratch.refuses(&["eval", "dense.mln", "-n", "1000", "--max-memory", "1000T"], 3, &["or more"]);
+    scratch.refuses(&["eval", "dense.mln", ring, "-n", "1000", "--max-memory", "1000T"], 3, &["or more"]);
 }
 
 #[test]

@@ -106,6 +106,20 @@ fn tight_existentials_are_counting_quantifiers() {
 }
 
 #[test]
+fn counters_with_the_same_witnesses() {
+    for [first, second] in
+        [["=1", "<=2"], ["=2", "<=1"], ["<=1", "<=2"], ["=1", ">=1"], ["=2", "=2"], ["1 mod 2", "<=2"]]
+    {
+        for guard in ["", "P(X) -> "] {
+            let text = format!(
+                "{guard}\\exists_{{{first}}} Y: (E(X,Y)).\n\\exists_{{{second}}} Y: (E(X,Y)).\nE(X,Y) -> ~E(Y,X)."
+            );
+            assert_eq!(count(&text, 5), ground_count(&text, 5), "{text}");
+        }
+    }
+}
+
+#[test]
 fn queries_about_unnamed_elements() {
     let trees = circuit("Tree[fr].\n-0.5 sm(X)\n0.25 fr(X,Y) & sm(X) -> sm(Y)");
     assert_eq!(trees.prob("fr(ann,bob)", &Options::new().size(2000).digits(9)).unwrap().to_string(), "1.00000000e-3");
@@ -125,7 +139,7 @@ fn an_axiom_as_a_query() {
     assert!(graphs.prob("DAG[E] & E(a,b)", &options).unwrap().to_integer().unwrap().is_zero());
     let scratch = Scratch::new();
     scratch.write("a.mln", "Friends(person, person)\n0 Friends(x,y)").write("t.mln", "Forest[E].\nV = 3");
-    assert_eq!(scratch.output(&["prob", "a.mln", "-n", "2", "--query", "Tree[Friends]"]), "1/16\n");
+    assert_eq!(scratch.output(&["prob", "a.mln", "-n", "2", "--query", "Tree[Friends]"]), "1/16");
     scratch.refuses(&["prob", "a.mln", "-n", "2", "--query", "Tree[Fiends]"], 1, &["`Friends`"]);
     scratch.refuses(&["prob", "t.mln", "--query", "Tree[E]"], 1, &["another axiom"]);
 }

@@ -11,7 +11,7 @@ use num_traits::One;
 use super::{BoundCell, BoundSum};
 use crate::circuit::Demand;
 use crate::common::error::{Error, Result};
-use crate::eval::polynomial::{Polynomial, Variable, Weight, ZERO, exponent};
+use crate::eval::polynomial::{Monomial, Polynomial, Variable, Weight, ZERO, exponent};
 
 /// With more, the table of pairs alone takes too long to write.
 const MOST_CELLS: u64 = 1024;
@@ -33,6 +33,7 @@ impl BoundSum {
     /// Settles residues, and the demands that n elements cannot meet or cannot miss. Those left have a limit.
     pub fn settle_counters(&mut self) -> Result<()> {
         let n = self.n();
+        self.drop_implied_counters()?;
         self.merge_counters()?;
         self.take_forced_witnesses()?;
         for (counter, demand) in self.counters() {
@@ -56,16 +57,40 @@ impl BoundSum {
         Ok(())
     }
 
+    /// A counter is idle if another has the same witnesses, and a demand that implies its own wherever it has one.
+    fn drop_implied_counters(&mut self) -> Result<()> {
+        let counters = Some(self.counters()).filter(|all| all.len() <= MOST_COMPARED).unwrap_or_default();
+        for (kept, idle) in counters.iter().flat_map(|a| counters.iter().map(|b| (a.0, b.0))).filter(|(a, b)| a != b) {
+            let is_implied = |cell: &BoundCell| match [kept, idle].map(|own| cell.demand(own)) {
+                [Some(strong), Some(Demand::AtMost(most))] => strong.limit().is_some_and(|limit| limit <= most),
+                [strong, weak] => weak.is_none() || strong == weak,
+            };
+            let has_same_witnesses = |monomial: &Monomial| {
+                let sides = [Variable::OwnWitness, Variable::OtherWitness];
+                sides.iter().all(|side| exponent(monomial, side(kept)) == exponent(monomial, side(idle)))
+            };
+            if self.cells.iter().all(is_implied)
+                && self.weights.iter().flat_map(Polynomial::monomials).all(has_same_witnesses)
+            {
+                self.cells.iter_mut().for_each(|cell| cell.demands.retain(|own| own.0 != idle));
+                self.rewrite(|_, weight| {
+                    weight.map_monomials(|own| {
+                        own.iter().copied().filter(|power| power.0.counter() != Some(idle)).collect()
+                    })
+                })?;
+            }
+        }
+        Ok(())
+    }
+
     /// Two exact counters that occur only as x + y are one, since [x^a·y^b] f(x + y) = C(a + b, a)·[z^(a+b)] f(z).
     fn merge_counters(&mut self) -> Result<()> {
         let counters = Some(self.counters()).filter(|all| all.len() <= MOST_COMPARED).unwrap_or_default();
         for (kept, merged) in counters.iter().flat_map(|a| counters.iter().map(|b| (a.0, b.0))).filter(|(a, b)| a < b) {
-            let demand =
-                |cell: &BoundCell, counter: u32| cell.demands.iter().find(|own| own.0 == counter).map(|own| own.1);
             let mut demands = self
                 .cells
                 .iter()
-                .map(|cell| [kept, merged].map(|own| demand(cell, own)))
+                .map(|cell| [kept, merged].map(|own| cell.demand(own)))
                 .filter(|own| *own != [None; 2]);
             let Some(first @ [Some(Demand::Exactly(a @ ..MOST_POINTS)), Some(Demand::Exactly(b @ ..MOST_POINTS))]) =
                 demands.next()
@@ -87,7 +112,7 @@ impl BoundSum {
                 continue;
             }
             let ways = Polynomial::term(&num_integer::binomial(BigInt::from(a + b), a.into()).into(), Vec::new())?;
-            for cell in self.cells.iter_mut().filter(|cell| demand(cell, kept).is_some()) {
+            for cell in self.cells.iter_mut().filter(|cell| cell.demand(kept).is_some()) {
                 cell.demands.retain(|own| own.0 != merged);
                 cell.demands.iter_mut().filter(|own| own.0 == kept).for_each(|own| own.1 = Demand::Exactly(a + b));
                 for weight in &mut cell.weights {

@@ -38,6 +38,8 @@ pub(super) struct Bound {
     pub sealed: Sealed,
     /// What each input variable stands for. Those of the varying weights come first, and hold their defaults.
     pub inputs: Vec<Expression>,
+    /// Whether some of them vary.
+    pub varies: bool,
     /// The order of the root of unity that the exact weights are written in. It is even.
     pub root_order: u32,
 }
@@ -66,6 +68,7 @@ impl Bound {
             probes: request.probes,
             sealed: Sealed::default(),
             inputs,
+            varies: !varying.is_empty(),
             root_order,
         };
         let (columns, is_decomposed, mut trees) = (bound.columns.clone(), circuit.is_decomposed(), Vec::new());

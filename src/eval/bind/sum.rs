@@ -41,6 +41,12 @@ pub(in crate::eval) enum FactorKind {
     Pairs,
 }
 
+impl BoundCell {
+    pub fn demand(&self, counter: u32) -> Option<Demand> {
+        self.demands.iter().find(|own| own.0 == counter).map(|own| own.1)
+    }
+}
+
 impl BoundSum {
     pub fn n(&self) -> u64 {
         self.group_sizes.iter().sum()

@@ -6,13 +6,14 @@ use super::aim::{Aim, Balls, DETAIL_CAP_BITS, within_range};
 use super::arithmetic::unlucky;
 use super::exact::ExactJob;
 use super::forecast::{Forecast, Work};
-use super::precision::{Precision, Rows, next_bits};
+use super::precision::{Precision, Rows, bits_with_margin, next_bits};
 use super::through_counts::ThroughCounts;
-use super::{Table, zeros};
+use super::{Table, evaluate, rough_seconds, zeros};
 use crate::circuit::Circuit;
 use crate::common::error::Result;
 use crate::eval::plan::{Job, JobPlan, Run};
 use crate::eval::{Arithmetic, Method, Request};
+use crate::ring::Jets;
 use crate::ring::ball::{Enclosure, bits_for_digits};
 
 /// A shorter round is not worth planning an exact rival to.
@@ -25,6 +26,9 @@ const PROOF_SECONDS: f64 = 2.0;
 /// The details of a result are pursued while a round takes this long, or as long as so many first rounds.
 const DETAIL_SECONDS: f64 = 0.2;
 const DETAIL_ROUNDS: f64 = 30.0;
+/// Each further bit takes more dominant terms, so a round adds only so many to those that were missing.
+const ACCURACY_MARGIN: u64 = 6;
+const WHOLE_SUM_SECONDS: f64 = 30.0;
 const HIGHEST_CAP_BITS: f64 = (1u64 << 22) as f64;
 
 pub(super) struct CertifiedJob<'a> {
@@ -61,36 +65,55 @@ impl<'a> CertifiedJob<'a> {
     pub fn table(&self) -> Result<Table> {
         let value =
             |(counts, ball): (Vec<u64>, Enclosure)| Ok((counts, self.aim.finished(ball, &self.request.control)?));
-        self.balls()?.into_iter().map(value).collect()
+        match self.balls()? {
+            Some(balls) => balls.into_iter().map(value).collect(),
+            None => evaluate(self.circuit, &self.request.without_pruning()),
+        }
     }
 
-    fn balls(&self) -> Result<Balls> {
+    /// Whether the plan for all terms is soon done. Only that can tell a zero.
+    fn may_sum_all(&self) -> bool {
+        rough_seconds(self.circuit, &self.request.without_pruning(), &[])
+            .is_ok_and(|seconds| seconds <= WHOLE_SUM_SECONDS)
+    }
+
+    /// `None` if pruning gives up.
+    fn balls(&self) -> Result<Option<Balls>> {
         let (job, Request { control, digits, .. }) = (&self.job, self.request);
         let (mut precision, cap) = (self.first, precision_cap(self.request, job.bound.effective_size())?);
-        let mut likely_zero = None;
+        let first_accuracy = self.request.accuracy() + if job.bound.probes > 0 { Jets::<()>::NORM_BITS + 8 } else { 0 };
+        let (mut likely_zero, mut accuracy) = (None, first_accuracy);
         loop {
             let seconds = precision.seconds(job);
             let patience = if precision.bits == self.first.bits { 1.0 } else { 4.0 };
             if let Some((rival, exact)) = self.rival_to_round(seconds, patience) {
-                return rival.balls(exact, self.aim, cap);
+                return rival.balls(exact, self.aim, cap).map(Some);
             }
             precision.admit(job, 1.0, control)?;
-            let run = Run::new(control, true, job.cost.products);
+            let run = Run::new(control, true, job.cost.products).with_accuracy(accuracy);
             let Some(balls) = precision.run(&Rows { job, inputs: &job.bound.inputs, run })? else {
+                if job.prunes {
+                    return Ok(None);
+                }
                 precision = Some(precision.past_a_divisor()).filter(|next| next.bits <= cap).ok_or_else(unlucky)?;
                 continue;
             };
             balls.iter().try_for_each(within_range)?;
             let mut open: Vec<usize> = (0..balls.len()).filter(|&row| !balls[row].proves(*digits)).collect();
-            if open.iter().any(|&row| balls[row].contains_zero()) {
+            let has_doubts = open.iter().any(|&row| balls[row].contains_zero());
+            if has_doubts && job.prunes && accuracy > first_accuracy && self.may_sum_all() {
+                return Ok(None);
+            } else if has_doubts && !job.prunes {
                 let zero = likely_zero.take().map_or_else(|| zeros::likely(job, self.request), Ok)?;
                 open.retain(|&row| !(zero[row] && balls[row].contains_zero()));
                 likely_zero = Some(zero);
             }
-            let next = Precision {
-                bits: next_bits(precision.bits, open.iter().map(|&row| &balls[row]), *digits),
-                ..precision
-            };
+            let open_balls = open.iter().map(|&row| &balls[row]);
+            let mut next = Precision { bits: next_bits(precision.bits, open_balls.clone(), *digits), ..precision };
+            if job.prunes {
+                accuracy = bits_with_margin(accuracy, open_balls, *digits, ACCURACY_MARGIN);
+                next.bits = Precision::needed_bits(job.bound.effective_size(), accuracy).max(precision.bits);
+            }
             let is_cheap = next.bits <= CHEAP_CAP_BITS && next.seconds(job) < CHEAP_ROUND_SECONDS;
             if !open.is_empty() && (precision.bits < cap || is_cheap) {
                 precision = next;
@@ -99,14 +122,14 @@ impl<'a> CertifiedJob<'a> {
             if !balls.iter().all(|ball| self.aim.is_met_in_detail(ball)) {
                 let patience = DETAIL_SECONDS.max(DETAIL_ROUNDS * self.first.seconds(job));
                 if let Some((rival, exact)) = job.bound.inputs.is_empty().then(|| self.rival(patience)).flatten() {
-                    return rival.balls(exact, self.aim, cap);
+                    return rival.balls(exact, self.aim, cap).map(Some);
                 }
-                precision.bits *= 3;
+                (precision.bits, accuracy) = (3 * precision.bits, 3 * accuracy);
                 if precision.bits <= DETAIL_CAP_BITS + self.first.bits && precision.seconds(job) <= patience {
                     continue;
                 }
             }
-            return self.settle_zeros(balls, seconds, cap);
+            return self.settle_zeros(balls, seconds, cap).map(Some);
         }
     }
 

@@ -2,8 +2,10 @@
 
 mod aim;
 mod arithmetic;
+mod ball_rows;
 mod batch;
 mod certified;
+mod components;
 mod exact;
 mod forecast;
 mod modular;
@@ -12,10 +14,12 @@ mod part_moments;
 mod precision;
 mod recovery;
 mod slice;
+mod support_function;
 mod table;
 mod through_counts;
 mod zeros;
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 pub(crate) use batch::Batch;
@@ -24,6 +28,7 @@ pub(crate) use forecast::Forecast;
 pub(crate) use moments::MomentsJob;
 pub(crate) use part_moments::{FixedPoint, MOST_MOMENT_BITS};
 pub(crate) use slice::Slice;
+pub(crate) use support_function::SupportFunction;
 pub(crate) use table::Table;
 pub(crate) use zeros::has_no_models;
 
@@ -36,7 +41,7 @@ use self::table::without_zeros;
 use super::bind::Bound;
 use super::plan::{Job, JobPlan};
 use super::problem::{RingKind, Settings};
-use super::{Arithmetic, Request};
+use super::{Arithmetic, Method, Request};
 use crate::circuit::Circuit;
 use crate::common::control::Control;
 use crate::common::error::Result;
@@ -48,6 +53,10 @@ const FORECAST_PATIENCE_SECONDS: f64 = 0.15;
 const FORECAST_TRIAL: Duration = Duration::from_millis(350);
 
 const SMALL_SCHEDULE_BYTES: u64 = 32 << 20;
+
+const DFT_DELAY: Duration = Duration::from_secs(1);
+const SLOW_DFT: &str = "the DFT must work at the precision of the table's whole range, which is slow; the default \
+                        method gives the same table far sooner";
 
 /// A request with a plan for its ring.
 pub(super) struct Planned {
@@ -138,6 +147,12 @@ pub(crate) fn counted_seconds(circuit: &Circuit, request: &Request, varying: &[u
 }
 
 pub(crate) fn evaluate(circuit: &Circuit, request: &Request) -> Result<Table> {
+    if let Some(table) = components::from_one_table(circuit, request)? {
+        return Ok(table);
+    }
+    let warned =
+        || Request { control: request.control.clone().warning_after(DFT_DELAY, SLOW_DFT.into()), ..request.clone() };
+    let request = &if request.method == Method::Dft { Cow::Owned(warned()) } else { Cow::Borrowed(request) };
     let table = match Planned::new(circuit, request)?.prepare(circuit, request)? {
         Prepared::Exact(job) => job.table(job.values()?),
         Prepared::Modular(job) => job.table(request)?,

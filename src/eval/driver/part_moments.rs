@@ -50,6 +50,8 @@ pub(super) enum Wanted {
 
 pub(super) struct PartJob {
     job: Job,
+    /// The job by dominant terms, which is tried first.
+    pruning: Option<Job>,
     control: Control,
     /// The bits that the last value, and the last derivatives, lost on the way. The next are likely to lose as many.
     lost_bits: [AtomicU64; 2],
@@ -94,13 +96,15 @@ impl BallTask for Task<'_> {
 impl PartJob {
     pub fn new(circuit: &Circuit, root: NodeId, request: &Request, varying: &[usize]) -> Result<Self> {
         let bound = Bound::of_part(circuit, root, request, varying)?;
-        let plan = JobPlan::new(bound, Settings::new(request, RingKind::Balls, 1000.0))?;
-        let (job, control) = (Job::new(plan)?, request.control.clone());
+        let plan = |request: &Request| JobPlan::new(bound.clone(), Settings::new(request, RingKind::Balls, 1000.0));
+        let (best, control) = (Job::new(plan(request)?)?, request.control.clone());
+        let (job, pruning) =
+            if best.prunes { (Job::new(plan(&request.without_pruning())?)?, Some(best)) } else { (best, None) };
         Precision::first(&job, true, 256).admit(&job, LIKELY_STEPS * JET_PRODUCTS, &control)?;
         if super::zeros::likely(&job, request)?[0] && super::has_no_models(circuit, request)? {
             return Err(Error::input("the theory has no models at this size"));
         }
-        Ok(Self { job, control, lost_bits: Default::default() })
+        Ok(Self { job, pruning, control, lost_bits: Default::default() })
     }
 
     pub fn covariance_seconds(&self, weights: usize) -> f64 {
@@ -186,7 +190,9 @@ impl PartJob {
                 Run::new(&self.control, directions.len() < 2, 0.0),
             );
             let run = if failed_divisions < 2 { run.without_second_plan() } else { run };
-            let Some(rows) = precision.run(&Task { job, inputs, means, directions, run })? else {
+            let pruned = self.by_dominant_terms(precision, &inputs, directions, means)?;
+            let whole = || precision.run(&Task { job, inputs, means, directions, run });
+            let Some(rows) = pruned.map_or_else(whole, |rows| Ok(Some(rows)))? else {
                 failed_divisions += 1;
                 precision = match failed_divisions {
                     1 => Precision { bits: precision.bits + 4 * nudge_bits, ..precision },
@@ -210,6 +216,20 @@ impl PartJob {
             precision.bits = wanted(lost).max(precision.bits + SPARE_BITS);
         }
         Ok(None)
+    }
+
+    /// The results of a [`Task`], if few terms matter. A backward pass needs the plan for all.
+    fn by_dominant_terms(
+        &self,
+        precision: Precision,
+        inputs: &[Expression],
+        directions: &[(usize, usize)],
+        means: usize,
+    ) -> Result<Option<Vec<Vec<Enclosure>>>> {
+        let Some(job) = self.pruning.as_ref().filter(|_| means == 0) else { return Ok(None) };
+        let accuracy = precision.bits + if directions.is_empty() { 0 } else { Jets::<()>::NORM_BITS };
+        let run = Run::new(&self.control, directions.len() < 2, 0.0).with_accuracy(accuracy);
+        precision.run(&Task { job, inputs: inputs.to_vec(), means, directions, run })
     }
 
     /// The nudges are below 2^-`nudge_bits`, and no short sum of them cancels.

@@ -3,11 +3,13 @@
 use super::forecast::{Work, warn_if_long};
 use crate::common::control::Control;
 use crate::common::error::Result;
+use crate::common::threads::map_indices;
 use crate::eval::context::{Halt, Outcome};
 use crate::eval::plan::{Job, Run};
 use crate::eval::problem::{Cost, RingKind};
 use crate::number::Expression;
 use crate::ring::ball::{Certified, Complexes, Enclosure, LongReals, ShortReals, bits_for_digits};
+use crate::ring::{Jets, Ring};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Precision {
@@ -30,8 +32,12 @@ impl Precision {
     }
 
     pub fn lowest(n: u64, complex: bool, wanted_bits: u64) -> Self {
-        let lost_to_powers = 2 * u64::from(n.max(1).ilog2()) + 8;
-        Self { bits: (wanted_bits + lost_to_powers).max(ShortReals.bits()), complex }
+        Self { bits: Self::needed_bits(n, wanted_bits).max(ShortReals.bits()), complex }
+    }
+
+    /// With those that powers of n² lose.
+    pub fn needed_bits(n: u64, wanted_bits: u64) -> u64 {
+        wanted_bits + 2 * u64::from(n.max(1).ilog2()) + 8
     }
 
     /// The rung to try after a run that could not divide. The plan for a vanishing divisor has a transform, and if the
@@ -83,8 +89,17 @@ impl Precision {
 
 /// The precision for the next round, from the balls that are still too wide.
 pub(super) fn next_bits<'a>(bits: u64, open: impl Iterator<Item = &'a Enclosure>, digits: u32) -> u64 {
+    bits_with_margin(bits, open, digits, 64)
+}
+
+pub(super) fn bits_with_margin<'a>(
+    bits: u64,
+    open: impl Iterator<Item = &'a Enclosure>,
+    digits: u32,
+    margin: u64,
+) -> u64 {
     let needed = |ball: &Enclosure| match ball.accurate_bits() {
-        accurate @ 2.. => bits + bits_for_digits(digits).saturating_sub(accurate as u64) + 64,
+        accurate @ 2.. => bits + bits_for_digits(digits).saturating_sub(accurate as u64) + margin,
         _ => 3 * bits,
     };
     open.map(needed).max().unwrap_or(bits)
@@ -101,11 +116,26 @@ pub(super) struct Rows<'a> {
     pub run: Run<'a>,
 }
 
+/// The count and its derivatives. A search for dominant terms cannot be recorded, so each takes a run of its own.
+fn by_each_probe<R: Certified>(ring: &R, job: &Job, inputs: &[R::Element], run: &Run<'_>) -> Outcome<Vec<R::Element>> {
+    let (jets, count) = (Jets(ring), job.bound.probes);
+    let inputs = Vec::from_iter(inputs.iter().map(|input| jets.constant(input)));
+    let along = |probe: usize| {
+        let mut probes = vec![jets.zero(); count];
+        probes[probe][1] = ring.one();
+        job.at_probes(&jets, [&inputs, &probes], run)
+    };
+    let values: Vec<_> = map_indices(count, true, along).into_iter().collect::<Outcome<_>>()?;
+    Ok(std::iter::once(&values[0][0]).chain(values.iter().map(|jet| &jet[1])).cloned().collect())
+}
+
 impl BallTask for Rows<'_> {
     type Output = Vec<Enclosure>;
 
     fn run<R: Certified>(&self, ring: &R) -> Outcome<Vec<Enclosure>> {
-        let values = self.job.run(ring, &absorb_all(ring, self.inputs)?, 1, &self.run)?;
+        let (Self { job, run, .. }, inputs) = (self, absorb_all(ring, self.inputs)?);
+        let by_jets = job.prunes && job.bound.probes > 0;
+        let values = if by_jets { by_each_probe(ring, job, &inputs, run)? } else { job.run(ring, &inputs, 1, run)? };
         Ok(values.iter().map(|value| ring.enclose(value)).collect())
     }
 }

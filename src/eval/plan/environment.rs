@@ -3,9 +3,12 @@
 use num_traits::One;
 
 use crate::common::collections::IndexSet;
+use crate::eval::bind::Bound;
 use crate::eval::context::{Halt, Outcome};
 use crate::eval::polynomial::{Polynomial, Variable};
-use crate::ring::Ring;
+use crate::eval::problem::Settings;
+use crate::number::Expression;
+use crate::ring::{Ring, Size, Sizes};
 
 pub(super) struct Environment<'a, R: Ring> {
     pub ring: &'a R,
@@ -79,6 +82,25 @@ impl<'a, R: Ring> Environment<'a, R> {
             powers.chain(scale.clone()).fold(ring.big_integer(numerator), |product, power| ring.mul(&product, &power))
         }))
     }
+}
+
+/// The roots of unity that occur in some weights or in the sealed polynomials, ascending.
+pub(super) fn roots_in<'a>(weights: impl Iterator<Item = &'a Polynomial>, bound: &'a Bound) -> Vec<Variable> {
+    let mut roots = Vec::from_iter(weights.chain(bound.sealed.polynomials()).flat_map(Polynomial::variables));
+    roots.retain(|variable| matches!(variable, Variable::Root { .. }));
+    roots.sort_unstable();
+    roots.dedup();
+    roots
+}
+
+/// The logarithm of each weight with its signs dropped, unless the weights vary.
+pub(super) fn log_sizes(bound: &Bound, weights: &[Polynomial], settings: &Settings) -> Option<Vec<f64>> {
+    let size = |input: &Expression| Some(Size::from_log2(input.enclose(32).ok()?.log2_upper()));
+    let inputs = (!bound.varies).then(|| bound.inputs.iter().map(size).collect::<Option<Vec<Size>>>())??;
+    let (variables, roots) = ([&inputs[..], &vec![Sizes.zero(); bound.probes]], roots_in(weights.iter(), bound));
+    let divisors = Vec::from_iter(settings.reciprocals.divisors().iter().cloned());
+    let environment = Environment::new(&Sizes, variables, &roots, 1, bound.sealed.polynomials(), &divisors).ok()?;
+    weights.iter().map(|weight| Some(environment.scalar(weight).ok()?.log2() * std::f64::consts::LN_2)).collect()
 }
 
 /// A term's coefficient, and its exponent on each axis that has one.

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::environment::Environment;
+use super::environment::{Environment, roots_in};
 use super::job_plan::{JobPlan, total_cost};
 use super::schedule::{Run, Schedule};
 use crate::common::error::Result;
@@ -10,7 +10,7 @@ use crate::eval::bind::Bound;
 use crate::eval::context::{Halt, Outcome};
 use crate::eval::polynomial::{Polynomial, Variable};
 use crate::eval::problem::{Cost, Settings};
-use crate::ring::tape::{Recorder, Replay};
+use crate::ring::tape::{Recorder, Replay, Tape, Wire};
 use crate::ring::{Ring, Size, Sizes, checked_lcm};
 
 pub(in crate::eval) struct Job {
@@ -18,6 +18,7 @@ pub(in crate::eval) struct Job {
     /// The counts in the columns, for each row of the result, ascending. All other rows are zero.
     pub rows: Vec<Vec<u64>>,
     pub cost: Cost,
+    pub prunes: bool,
     settings: Settings,
     transform_order: u64,
     terms: Terms,
@@ -37,11 +38,7 @@ struct Terms {
 
 impl Terms {
     fn new(schedules: Vec<Schedule>, bound: &Bound, rows: &[Vec<u64>], settings: &Settings) -> Self {
-        let weights = schedules.iter().flat_map(Schedule::weights).chain(bound.sealed.polynomials());
-        let mut roots: Vec<Variable> = weights.flat_map(Polynomial::variables).collect();
-        roots.retain(|variable| matches!(variable, Variable::Root { .. }));
-        roots.sort_unstable();
-        roots.dedup();
+        let roots = roots_in(schedules.iter().flat_map(Schedule::weights), bound);
         let placed = |schedule: Schedule| {
             let place = |counts: &[u64]| rows.binary_search_by(|row| row[..].cmp(counts)).ok();
             let places = schedule.table().rows.iter().map(place).collect();
@@ -54,7 +51,8 @@ impl Terms {
 
 impl Job {
     pub fn new(plan: JobPlan) -> Result<Self> {
-        let (transform_order, cautious_terms) = (plan.transform_order(), plan.divides().then(OnceLock::new));
+        let (transform_order, prunes) = (plan.transform_order(), plan.prunes());
+        let cautious_terms = (plan.divides() && !prunes).then(OnceLock::new);
         let (schedules, bound, settings) = plan.schedule()?;
         let mut rows: Vec<Vec<u64>> =
             schedules.iter().flat_map(|own| own.table().rows.iter()).map(<[u64]>::to_vec).collect();
@@ -67,7 +65,7 @@ impl Job {
             settings.admit(cost)?;
             rows = (0..=bound.probes as u64).map(|row| vec![row]).collect();
         }
-        Ok(Self { bound, rows, cost, settings, transform_order, terms, cautious_terms })
+        Ok(Self { bound, rows, cost, prunes, settings, transform_order, terms, cautious_terms })
     }
 
     /// The order of the roots of unity that a ring must have.
@@ -123,11 +121,27 @@ impl Job {
     }
 
     fn record(&self, terms: &Terms, conjugate: u64) -> Outcome<Replay> {
+        let (recorder, rows) = self.recorded(terms, conjugate)?;
+        Ok(Replay::new(recorder.finish(rows[0])?))
+    }
+
+    /// The record of a run, with the wire of each row.
+    pub fn tape(&self) -> Outcome<(Tape, Vec<Wire>)> {
+        let (recorder, mut rows) = self.recorded(&self.terms, 1)?;
+        Ok((recorder.finish_all(&mut rows)?, rows))
+    }
+
+    /// The count where the probes have these values.
+    pub fn at_probes<R: Ring>(&self, ring: &R, variables: [&[R::Element]; 2], run: &Run<'_>) -> Outcome<R::Element> {
+        Ok(self.rows_of(&self.terms, ring, variables, 1, run)?.swap_remove(0))
+    }
+
+    fn recorded(&self, terms: &Terms, conjugate: u64) -> Outcome<(Recorder, Vec<Wire>)> {
         let (recorder, Bound { inputs, probes, .. }) = (Recorder::new(), &self.bound);
         let wires: Vec<_> = (0..inputs.len() + probes).map(|input| recorder.input(input)).collect();
         let run = Run::new(&self.settings.control, false, 0.0);
         let rows = self.rows_of(terms, &recorder, wires.split_at(inputs.len()).into(), conjugate, &run)?;
-        Ok(Replay::new(recorder.finish(rows[0])?))
+        Ok((recorder, rows))
     }
 
     fn by_either_plan<T>(&self, run: &Run<'_>, attempt: &dyn Fn(&Terms) -> Outcome<T>) -> Outcome<T> {
@@ -166,7 +180,8 @@ impl Job {
     }
 
     fn plan_cautiously(&self) -> Result<Terms> {
-        let plan = JobPlan::new(self.bound.clone(), Settings { is_cautious: true, ..self.settings.clone() })?;
+        let plan =
+            JobPlan::new(self.bound.clone(), Settings { is_cautious: true, searches: 0, ..self.settings.clone() })?;
         let rows = if self.bound.probes > 0 { &[Vec::new()] } else { &self.rows[..] };
         Ok(Terms::new(plan.schedule()?.0, &self.bound, rows, &self.settings))
     }

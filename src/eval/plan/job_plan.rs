@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use super::environment::log_sizes;
 use super::planner::Plan;
 use super::schedule::Schedule;
 use crate::common::error::Result;
@@ -63,10 +64,9 @@ impl JobPlan {
         let settings_of_term = Settings { patience: settings.patience / problems.len() as f64, ..settings.clone() };
         let mut terms = BTreeMap::new();
         for (index, (readout, problem, _)) in problems {
-            terms.insert(
-                index,
-                (readout, Plan::new(&Problem { runs: problem.runs * blocks, ..problem }, &settings_of_term)?),
-            );
+            let problem = Problem { runs: problem.runs * blocks, ..problem };
+            let plan = Plan::new(&problem, &settings_of_term, &|weights| log_sizes(&bound, weights, &settings))?;
+            terms.insert(index, (readout, plan));
         }
         let cost_of = |(readout, plan): &(Readout, Plan)| readout.cost(&[plan.cost()]);
         let mut cost = total_cost(&bound, terms.values().map(cost_of));
@@ -89,6 +89,10 @@ impl JobPlan {
 
     pub(super) fn divides(&self) -> bool {
         self.plans().any(|plan| plan.solver.divides)
+    }
+
+    pub fn prunes(&self) -> bool {
+        self.plans().any(|plan| plan.solver.prunes)
     }
 
     /// The plan as a tree, or as one for each term.

@@ -5,6 +5,7 @@
 
 use super::schedule::Schedule;
 use crate::common::error::{Error, ErrorKind, Result};
+use crate::eval::polynomial::Polynomial;
 use crate::eval::problem::{Cost, Planning, Problem, Settings, Subplan};
 use crate::eval::solvers::{AnyPlan, Listing, SOLVERS};
 
@@ -17,6 +18,9 @@ const PROPOSAL_SECONDS: (f64, f64) = (2e-5, 1e-6);
 /// A plan that is estimated not to fit in memory counts as so many times slower. It is tried if nothing else is near.
 const PENALTY_FOR_SIZE: f64 = 1e3;
 
+/// See [`Planning::log_sizes`].
+type LogSizes<'a> = dyn Fn(&[Polynomial]) -> Option<Vec<f64>> + 'a;
+
 /// A solver's plan, with those for the problems that it handed back.
 pub(super) struct Plan {
     pub solver: &'static Listing,
@@ -27,6 +31,7 @@ pub(super) struct Plan {
 
 struct Planner<'a> {
     settings: &'a Settings,
+    log_sizes: &'a LogSizes<'a>,
     /// Those that solvers hold handles of.
     plans: Vec<Option<Plan>>,
     ceiling: f64,
@@ -56,6 +61,10 @@ impl Planning for Planner<'_> {
             self.plans.push(Some(plan));
             subplan
         }))
+    }
+
+    fn log_sizes(&self, weights: &[Polynomial]) -> Option<Vec<f64>> {
+        (self.log_sizes)(weights)
     }
 
     fn charge(&mut self, seconds: f64) {
@@ -106,9 +115,10 @@ impl Planner<'_> {
 }
 
 impl Plan {
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+    pub fn new(problem: &Problem, settings: &Settings, log_sizes: &LogSizes<'_>) -> Result<Self> {
         let mut planner = Planner {
             settings,
+            log_sizes,
             plans: Vec::new(),
             ceiling: f64::INFINITY,
             spent: 0.0,

@@ -35,6 +35,7 @@ pub(in crate::eval) struct Run<'a> {
     /// Whether there are too few runs to keep the threads busy.
     parallel: bool,
     pub(super) has_second_plan: bool,
+    accuracy: u64,
     products: f64,
     /// The share that is done, in fixed point.
     done: AtomicU64,
@@ -43,12 +44,17 @@ pub(in crate::eval) struct Run<'a> {
 impl<'a> Run<'a> {
     /// For work of so many products in all. With none, it reports no progress.
     pub fn new(control: &'a Control, parallel: bool, products: f64) -> Self {
-        Self { control, parallel, has_second_plan: true, products, done: AtomicU64::new(0) }
+        Self { control, parallel, has_second_plan: true, accuracy: 0, products, done: AtomicU64::new(0) }
     }
 
     /// A vanishing divisor then ends the run, for a caller that has a better way round.
     pub fn without_second_plan(self) -> Self {
         Self { has_second_plan: false, ..self }
+    }
+
+    /// For a plan that prunes, the bits of each sum that its terms must reach.
+    pub fn with_accuracy(self, accuracy: u64) -> Self {
+        Self { accuracy, ..self }
     }
 
     fn advance(&self, products: f64) {
@@ -119,7 +125,9 @@ impl Schedule {
             self.below[index].run_at(ring, &prepared.below[index], point, parallel, run)
         };
         let (weights, factorials) = (&prepared.weights.at(ring, point), &prepared.factorials);
-        let values = self.own.kernel.run(&Context { ring, weights, factorials, control, parallel, point, subproblems });
+        let context =
+            Context { ring, weights, factorials, control, parallel, accuracy: run.accuracy, point, subproblems };
+        let values = self.own.kernel.run(&context);
         if self.below.is_empty() {
             run.advance(products);
         }

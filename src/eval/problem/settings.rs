@@ -6,6 +6,7 @@ use crate::common::error::Result;
 use crate::eval::division::Reciprocals;
 use crate::eval::polynomial::{Polynomial, Variable};
 use crate::eval::request::{Method, Request};
+use crate::ring::LaneKind;
 
 /// A transform on balls needs complex numbers and more precision.
 const TRANSFORM_PENALTY_ON_BALLS: f64 = 30.0;
@@ -23,6 +24,10 @@ pub(in crate::eval) struct Settings {
     pub ring: RingKind,
     /// How often the plan will run for different weights.
     pub runs: f64,
+    /// How often one run would search for dominant terms, or 0 if it may not, and the bits that those are to reach.
+    pub searches: usize,
+    pub accuracy: u64,
+    pub lanes: LaneKind,
     pub lagrange: bool,
     pub evaluates_every_axis: bool,
     /// Whether to do without dividing by weights, or failing that, to perturb them.
@@ -58,6 +63,9 @@ impl Settings {
         Self {
             ring,
             runs,
+            searches: if request.may_prune && ring == RingKind::Balls { request.probes.max(1) } else { 0 },
+            accuracy: request.accuracy(),
+            lanes: request.lanes,
             lagrange: request.method == Method::Lagrange,
             evaluates_every_axis: request.method != Method::Ntt,
             is_cautious: false,

@@ -16,6 +16,10 @@ pub(in crate::eval) trait Solver: Sized {
     const EFFORT: f64 = 1.0;
     /// Whether a run fails if some weight vanishes. The job is then planned again, cautiously.
     const DIVIDES: bool = false;
+    /// Whether a run leaves out terms, which only balls allow. If it fails, the job is planned again without pruning.
+    const PRUNES: bool = false;
+    /// Whether it has differences or roots of unity, even where no weight does.
+    const SUBTRACTS: bool = false;
 
     type Kernel: Kernel;
 
@@ -81,6 +85,9 @@ pub(in crate::eval) trait Planning {
 
     /// The cheapest plan for a subproblem. The search for it is kept short beside `ceiling` seconds, and may then fail.
     fn solve(&mut self, problem: Problem, ceiling: f64) -> Result<Option<Subplan>>;
+
+    /// Roughly the logarithm of the size of each weight, if those are the same in every run.
+    fn log_sizes(&self, weights: &[Polynomial]) -> Option<Vec<f64>>;
 
     /// Accounts for so many seconds of planning, beyond the solver's usual effort.
     fn charge(&mut self, seconds: f64);

@@ -33,6 +33,7 @@ pub(in crate::eval) struct TreeSum {
 impl Solver for Determinant {
     const NAME: &'static str = "determinant";
     const DIVIDES: bool = true;
+    const SUBTRACTS: bool = true;
 
     type Kernel = TreeSum;
 

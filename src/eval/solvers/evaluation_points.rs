@@ -25,6 +25,7 @@ pub(in crate::eval) struct EvaluationPoints {
 impl Solver for EvaluationPoints {
     const NAME: &'static str = "evaluation points";
     const EFFORT: f64 = 10.0;
+    const SUBTRACTS: bool = true;
 
     type Kernel = Extraction;
 

@@ -61,6 +61,11 @@ fn representatives(sum: &mut BoundSum, factors: &[(Weight, Weight)]) -> Vec<usiz
     let mut representatives = Vec::from_iter(0..cells);
     let may_divide = sum.tables[0].iter().all(|&weight| is_positive(&sum.weights[weight]))
         || factors.iter().all(|own| sum.weights[own.1].terms().len() <= 1);
+    let prints = Vec::from_iter(sum.weights.iter().map(Polynomial::fingerprint));
+    let may_be_proportional = |[a, b]: [Weight; 2], [c, d]: [Weight; 2]| match [a, b, c, d].map(|own| prints[own]) {
+        [Some(a), Some(b), Some(c), Some(d)] => a[0] * d[0] * b[1] * c[1] == b[0] * c[0] * a[1] * d[1],
+        _ => true,
+    };
     let mut product = |a: Weight, b: Weight| {
         let product = || Some(sum.weights.add(sum.weights[a].times(&sum.weights[b]).ok()?));
         *known.entry((a.min(b), a.max(b))).or_insert_with(product)
@@ -74,16 +79,15 @@ fn representatives(sum: &mut BoundSum, factors: &[(Weight, Weight)]) -> Vec<usiz
     );
     for cell in (0..cells).filter(|_| may_divide && cells <= MOST_COMPARED_CELLS) {
         let is_like = |&first: &usize| {
-            let fits = |other: usize| {
+            let ratios = |other: usize| {
                 let its = if other == cell { first } else { representatives[other] };
-                (constant(other, cell) == ZERO) == (constant(other, first) == ZERO)
-                    && are_proportional(arc(other, cell), arc(other, first))
-                    && are_proportional(
-                        [cell, first].map(|own| constant(own, other)),
-                        [cell, first].map(|own| constant(own, its)),
-                    )
+                let constants = [other, its].map(|beside| [cell, first].map(|own| constant(own, beside)));
+                [[arc(other, cell), arc(other, first)], constants]
             };
-            representatives[first] == first && (0..cells).all(fits)
+            representatives[first] == first
+                && (0..cells).all(|other| (constant(other, cell) == ZERO) == (constant(other, first) == ZERO))
+                && (0..cells).flat_map(ratios).all(|[a, b]| may_be_proportional(a, b))
+                && (0..cells).flat_map(ratios).all(|[a, b]| are_proportional(a, b))
         };
         representatives[cell] = (0..cell).find(is_like).unwrap_or(cell);
     }

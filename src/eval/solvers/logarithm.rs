@@ -31,6 +31,7 @@ pub(in crate::eval) struct Components {
 impl Solver for Logarithm {
     const NAME: &'static str = "logarithm";
     const DIVIDES: bool = true;
+    const SUBTRACTS: bool = true;
 
     type Kernel = Components;
 

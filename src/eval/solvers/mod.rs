@@ -2,6 +2,7 @@
 
 mod counter_recurrence;
 mod determinant;
+mod dominant_terms;
 mod evaluation_points;
 mod graph_recurrence;
 mod ground_circuit;
@@ -60,7 +61,8 @@ macro_rules! solvers {
     };
 }
 
-// A job that is short by one plan is not worth a look at the rest, so the likeliest to win come first.
+// A job that is short by one plan is not worth a look at the rest, so the likeliest to win come first. The last
+// takes its budget from the best of the others.
 solvers! {
     ground_circuit::GroundCircuit,
     linked_elements::LinkedElements,
@@ -83,6 +85,7 @@ solvers! {
     layers::Layers,
     perturbation::Perturbation,
     evaluation_points::EvaluationPoints,
+    dominant_terms::DominantTerms,
 }
 
 trait Listed: Solver + 'static {
@@ -96,6 +99,8 @@ pub(super) struct Listing {
     pub name: &'static str,
     pub effort: f64,
     pub divides: bool,
+    pub prunes: bool,
+    pub subtracts: bool,
     pub takes: fn(&Problem, &Settings) -> bool,
     pub propose: Propose,
 }
@@ -105,7 +110,15 @@ impl Listing {
         let propose: Propose = |problem, planner| {
             Ok(S::propose(problem, planner)?.map(|proposal| proposal.map(|plan| Box::new(plan) as _)))
         };
-        Self { name: S::NAME, effort: S::EFFORT, divides: S::DIVIDES, takes: S::takes, propose }
+        Self {
+            name: S::NAME,
+            effort: S::EFFORT,
+            divides: S::DIVIDES,
+            prunes: S::PRUNES,
+            subtracts: S::SUBTRACTS,
+            takes: S::takes,
+            propose,
+        }
     }
 }
 

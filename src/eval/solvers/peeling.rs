@@ -76,6 +76,7 @@ impl Peeling {
 impl Solver for Peeling {
     const NAME: &'static str = "peeling";
     const EFFORT: f64 = 3.0;
+    const SUBTRACTS: bool = true;
 
     type Kernel = PeeledSum;
 

@@ -34,6 +34,7 @@ pub(super) fn has_safe_divisors(problem: &Problem, settings: &Settings) -> bool 
 impl Solver for Perturbation {
     const NAME: &'static str = "perturbation";
     const EFFORT: f64 = 3.0;
+    const SUBTRACTS: bool = true;
 
     type Kernel = Extraction;
 

@@ -57,6 +57,7 @@ impl PowerSeries {
 impl Solver for PowerSeries {
     const NAME: &'static str = "power series";
     const DIVIDES: bool = true;
+    const SUBTRACTS: bool = true;
 
     type Kernel = SeriesSum;
 

@@ -133,6 +133,7 @@ impl Solver for PowerSums {
     const NAME: &'static str = "power sums";
     const EFFORT: f64 = 20.0;
     const DIVIDES: bool = true;
+    const SUBTRACTS: bool = true;
 
     type Kernel = Pairing;
 

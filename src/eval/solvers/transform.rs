@@ -9,8 +9,10 @@ use crate::common::error::Result;
 use crate::common::text::counted;
 use crate::common::threads::map_indices;
 use crate::eval::context::{Context, Halt, Outcome};
-use crate::eval::kernel::Coefficients;
-use crate::eval::problem::{Axis, Cost, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table};
+use crate::eval::kernel::{Coefficients, PointLanes};
+use crate::eval::problem::{
+    Axis, Cost, Kernel, Planning, Problem, Proposal, Recordable, RingKind, Scheduled, Settings, Solver, Table,
+};
 use crate::ring::Ring;
 use crate::transform::Interpolation;
 
@@ -18,6 +20,7 @@ use crate::transform::Interpolation;
 const POINT_PRODUCTS: f64 = 100.0;
 /// With fewer points, the threads are left to the subproblem.
 const PARALLEL_POINTS: usize = 8;
+const LEAST_LANE_POINTS: f64 = 64.0;
 
 #[derive(Debug)]
 pub(in crate::eval) struct Transform {
@@ -27,6 +30,9 @@ pub(in crate::eval) struct Transform {
     lagrange: bool,
     /// The terms of all weights, which are evaluated again at each point.
     terms: usize,
+    /// Whether it runs once, on complex balls. Its points may then share vector lanes.
+    wants_lanes: bool,
+    lanes: Option<PointLanes>,
 }
 
 #[derive(Debug)]
@@ -46,7 +52,14 @@ impl Transform {
         };
         let (wanted, weights) = (Coefficients::new(problem, chosen), problem.sum.weights.iter());
         let terms = weights.map(|weight| weight.terms().len()).sum();
-        Self { sides: wanted.axes.iter().map(side).collect(), wanted, lagrange, terms }
+        Self {
+            sides: wanted.axes.iter().map(side).collect(),
+            wanted,
+            lagrange,
+            terms,
+            wants_lanes: problem.runs <= 1.0 && !lagrange,
+            lanes: None,
+        }
     }
 
     fn points(&self) -> f64 {
@@ -56,6 +69,7 @@ impl Transform {
 
 impl Solver for Transform {
     const NAME: &'static str = "transform";
+    const SUBTRACTS: bool = true;
 
     type Kernel = Grid;
 
@@ -126,6 +140,13 @@ impl Solver for Transform {
         format!("of {}, at {} {points}", counted(sides.len(), "count"), sides.join(" × "))
     }
 
+    fn record(&mut self, subproblem: &dyn Recordable, settings: &Settings) -> Result<()> {
+        if self.wants_lanes && settings.ring == RingKind::Balls && self.points() >= LEAST_LANE_POINTS {
+            self.lanes = PointLanes::record(subproblem, self.wanted.width, settings)?;
+        }
+        Ok(())
+    }
+
     fn schedule(self, problem: &Problem, subproblems: &[&Table], settings: &Settings) -> Result<Scheduled<Grid>> {
         let (inner, cost) = (&subproblems[0].rows, self.cost(&[subproblems[0].cost]));
         settings.admit(cost)?;
@@ -133,8 +154,9 @@ impl Solver for Transform {
         // Points that differ from axis to axis and from plan to plan are unlikely to make a divisor vanish twice.
         let variant = |index: usize| 2 * index as i64 + i64::from(settings.is_cautious);
         let origins = self.wanted.axes.iter().map(|axis| 2 + 1009 * variant(axis.0)).collect();
+        let weights = self.lanes.as_ref().map_or_else(Vec::new, |lanes| lanes.coefficients.clone());
         let kernel = Grid { radii: self.wanted.radii(problem, variant), origins, transform: self };
-        Ok(Scheduled { kernel, table: Table { rows, cost }, weights: Vec::new(), last_factorial: 0 })
+        Ok(Scheduled { kernel, table: Table { rows, cost }, weights, last_factorial: 0 })
     }
 }
 
@@ -143,7 +165,7 @@ impl Kernel for Grid {
         if R::BOUNDS {
             return self.transform.wanted.bounds(context, &self.radii);
         }
-        let (&Context { ring, parallel, control, .. }, Transform { wanted, sides, lagrange, .. }) =
+        let (&Context { ring, parallel, control, .. }, Transform { wanted, sides, lagrange, lanes, .. }) =
             (context, &self.transform);
         let mut ways = Vec::new();
         for ((&side, radius), &first) in sides.iter().zip(&self.radii).zip(&self.origins) {
@@ -154,18 +176,22 @@ impl Kernel for Grid {
             ways.push(way.ok_or(Halt::Lacking)?);
         }
         let points = self.transform.points() as usize;
-        let at_point = |mut number: usize| {
+        let point = |mut number: usize| {
             let mut point = vec![ring.one(); wanted.width];
             for (&(index, _), way) in wanted.axes.iter().zip(&ways).rev() {
                 point[index] = way.points[number % way.points.len()].clone();
                 number /= way.points.len();
             }
-            control.check()?;
-            (context.subproblems)(0, &point, parallel && points < PARALLEL_POINTS)
+            point
         };
+        let in_lanes = lanes.as_ref().map_or(Ok(None), |lanes| lanes.run(context, points, &point))?;
+        let at_point = |number: usize| {
+            control.check()?;
+            (context.subproblems)(0, &point(number), parallel && points < PARALLEL_POINTS)
+        };
+        let one_by_one = || map_indices(points, parallel && points >= PARALLEL_POINTS, at_point).into_iter().collect();
         let mut lines: Vec<Vec<R::Element>> = Vec::new();
-        for values in map_indices(points, parallel && points >= PARALLEL_POINTS, at_point) {
-            let values = values?;
+        for values in in_lanes.map_or_else(one_by_one, Outcome::Ok)? {
             lines.resize_with(values.len(), || Vec::with_capacity(points));
             lines.iter_mut().zip(values).for_each(|(line, value)| line.push(value));
         }

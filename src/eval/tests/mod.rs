@@ -1,5 +1,6 @@
 //! Each solver against the others, on random theories at sizes beyond enumeration.
 
+mod balls;
 mod theories;
 
 use std::collections::{BTreeSet, VecDeque};
@@ -133,8 +134,8 @@ macro_rules! comparisons {
 
         #[test]
         fn every_solver_is_compared() {
-            // No solver can replace these. They are held against enumeration, and against each other.
-            let compared: Vec<&str> = [$(&$solvers[..], &$preferred,)* &["ground circuit", "elimination"]].concat();
+            // No solver can replace these. They are held against enumeration, against each other, or on balls.
+            let compared: Vec<&str> = [$(&$solvers[..], &$preferred,)* &["ground circuit", "elimination", "dominant terms"]].concat();
             assert_eq!(SOLVERS.iter().map(|solver| solver.name).find(|name| !compared.contains(name)), None);
         }
     };

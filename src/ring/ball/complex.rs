@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use super::magnitude::{Magnitude, product_spread, quotient_spread};
 use super::rectangle::{self, Rectangle};
-use super::{Certified, Enclosure, RealBalls, Ring};
+use super::{Certified, Enclosure, RealBalls, Ring, ShortReals};
 
 /// The ring of complex balls with the precision of the real ring `R`.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +45,15 @@ impl<R: RealBalls> Complexes<R> {
 impl<R: RealBalls> Ring for Complexes<R> {
     type Element = Disc<R::Element>;
     crate::ring::not_vectorized!();
+    super::absolute_norm!();
+
+    fn lane_input(&self, element: &Self::Element) -> Option<Enclosure> {
+        (self.bits() <= ShortReals.bits()).then(|| self.enclose(element))
+    }
+
+    fn lane_output(&self, ball: &Enclosure) -> Option<Self::Element> {
+        Some(self.absorb(ball))
+    }
 
     fn integer(&self, value: i64) -> Self::Element {
         self.real(self.0.integer(value))

@@ -7,10 +7,12 @@ use num_traits::{ToPrimitive, Zero};
 use super::constants::{ln_2, pi};
 use super::long::{Long, LongReals};
 use super::magnitude::{Magnitude, power_of_two};
-use super::{Certified, Complexes, Enclosure, MAX_EXPONENT, Ring};
+use super::{Certified, Complexes, Enclosure, MAX_EXPONENT, Ring, ShortReals};
 
 /// Covers the roundings of one series.
 const GUARD: u64 = 16;
+/// Short balls have a few bits beyond those that they claim.
+const SHORT_GUARD: u64 = 4;
 /// An angle of more bits than this is not reduced, since π would be needed to as many.
 const MAX_ANGLE_BITS: i64 = 1 << 22;
 /// Up to this precision a logarithm is corrected straight from its value in floats.
@@ -70,7 +72,7 @@ impl Enclosure {
 
 fn real_exp(x: &Long, bits: u64) -> Enclosure {
     if x.upper() < Magnitude::new(MAX_EXPONENT as f64, 1) {
-        return exp_by_squaring(LongReals::new, &x.clone().into(), bits);
+        return exp_by_squaring(ShortReals, LongReals::new, &x.clone().into(), bits);
     }
     // If x < -m then e^x < 2^-m.
     let vanishes = Enclosure::gaussian(-MAX_EXPONENT, 0).sub(&x.clone().into(), 64).is_positive();
@@ -91,22 +93,39 @@ fn rotation(angle: &Long, bits: u64) -> Enclosure {
         let turns = reals.div(&angle, &full_turn).expect("π is not zero").round();
         angle = reals.sub(&angle, &reals.mul(&Long::exact(turns, 0), &full_turn));
     }
-    exp_by_squaring(|bits| Complexes(LongReals::new(bits)), &Enclosure::new(Long::ZERO, angle), bits)
+    exp_by_squaring(
+        Complexes(ShortReals),
+        |bits| Complexes(LongReals::new(bits)),
+        &Enclosure::new(Long::ZERO, angle),
+        bits,
+    )
 }
 
 /// e^x = (e^(x/2^h))^(2^h), where each squaring costs one bit and shortens the series.
-fn exp_by_squaring<R: Certified>(ring_of: impl Fn(u64) -> R, x: &Enclosure, bits: u64) -> Enclosure {
+fn exp_by_squaring<R: Certified>(
+    short: impl Certified,
+    long: impl Fn(u64) -> R,
+    x: &Enclosure,
+    bits: u64,
+) -> Enclosure {
+    fn squared<R: Certified>(ring: &R, x: &Enclosure, halvings: i64) -> Enclosure {
+        let mut power = exp_series(ring, &x.map(|part| part.scaled(-halvings)), halvings - x.upper().top());
+        for _ in 0..halvings {
+            power = ring.mul(&power, &power);
+        }
+        ring.enclose(&power)
+    }
     if x.is_exact_zero() {
         return Enclosure::gaussian(1, 0);
     }
-    let size = x.upper().top();
-    let halvings = (size + 2 + bits.isqrt() as i64 / 2).max(0);
-    let ring = ring_of(bits + GUARD + halvings as u64);
-    let mut power = exp_series(&ring, &x.map(|part| part.scaled(-halvings)), halvings - size);
-    for _ in 0..halvings {
-        power = ring.mul(&power, &power);
-    }
-    ring.enclose(&power).map(|part| LongReals::new(bits).shorten(part))
+    let halvings = (x.upper().top() + 2 + bits.isqrt() as i64 / 2).max(0);
+    let working = bits + halvings as u64;
+    let power = if working + SHORT_GUARD <= short.bits() {
+        squared(&short, x, halvings)
+    } else {
+        squared(&long(working + GUARD), x, halvings)
+    };
+    power.map(|part| LongReals::new(bits).shorten(part))
 }
 
 /// The Taylor series of e^x, for |x| ≤ 2^-smallness ≤ 1/2.

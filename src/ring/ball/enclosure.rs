@@ -1,5 +1,7 @@
 //! The complex ball in which values pass between rings and on to the user.
 
+use std::f64::consts::LN_2;
+
 use num_bigint::BigInt;
 use num_complex::Complex;
 use num_rational::BigRational;
@@ -142,6 +144,20 @@ impl Enclosure {
     /// An upper bound on log₂ of the modulus of every point.
     pub fn log2_upper(&self) -> f64 {
         self.upper().log2()
+    }
+
+    /// An upper bound on the natural logarithm of the modulus of every point, unless the ball is unbounded.
+    pub fn ln_upper(&self) -> Option<f64> {
+        let ln = self.log2_upper() * LN_2;
+        (!self.is_unbounded()).then(|| if ln.is_finite() { ln.next_up().next_up() } else { ln })
+    }
+
+    /// A ball around zero with every point whose modulus has at most this natural logarithm.
+    pub fn within(ln: f64) -> Self {
+        let top = ((ln / LN_2).next_up().next_up().ceil() as i64).clamp(-8 * MAX_EXPONENT, 8 * MAX_EXPONENT);
+        let part =
+            Long::around_zero(if ln == f64::NEG_INFINITY { Magnitude::ZERO } else { Magnitude::power_of_two(top) });
+        Self::new(part.clone(), part)
     }
 
     /// An upper bound on log₂ of the distance from the midpoint to every point.

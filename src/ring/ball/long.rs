@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::magnitude::{Magnitude, power_of_two, product_spread, quotient_spread};
-use super::{MAX_EXPONENT, Pairs, RealBalls, Ring, real_root_of_unity, to_dashu};
+use super::{Certified, MAX_EXPONENT, Pairs, RealBalls, Ring, real_root_of_unity, to_dashu};
 
 /// The bits that a sum keeps below its precision until its last rounding.
 const GUARD: i64 = 32;
@@ -204,6 +204,7 @@ fn unit_of_sum(terms: impl Iterator<Item = (i64, i64)>, width: i64) -> i64 {
 impl Ring for LongReals {
     type Element = Long;
     crate::ring::not_vectorized!();
+    super::absolute_norm!();
 
     fn integer(&self, value: i64) -> Long {
         Long::exact(value, 0)

@@ -6,6 +6,7 @@ mod decimal;
 mod elementary;
 mod enclosure;
 mod integers;
+mod lanes;
 mod long;
 mod magnitude;
 mod rectangle;
@@ -17,6 +18,7 @@ pub(crate) use complex::Complexes;
 pub(crate) use decimal::{Decimal, bits_for_digits};
 pub(crate) use enclosure::Enclosure;
 pub(crate) use integers::{from_dashu, to_dashu};
+pub(crate) use lanes::{BALL_LANES, BallLanes};
 pub(crate) use long::LongReals;
 pub(crate) use short::ShortReals;
 
@@ -55,6 +57,20 @@ pub(crate) trait RealBalls: Certified {
 pub(crate) trait Pairs<'a, E: 'a>: ExactSizeIterator<Item = (&'a E, &'a E)> + Clone {}
 
 impl<'a, E: 'a, I: ExactSizeIterator<Item = (&'a E, &'a E)> + Clone> Pairs<'a, E> for I {}
+
+/// The [`Ring::log_norm`] and [`Ring::within_norm`] of a ring of balls, for the absolute value.
+macro_rules! absolute_norm {
+    () => {
+        fn log_norm(&self, element: &Self::Element) -> Option<f64> {
+            self.enclose(element).ln_upper()
+        }
+
+        fn within_norm(&self, log_norm: f64) -> Option<Self::Element> {
+            Some(self.absorb(&super::Enclosure::within(log_norm)))
+        }
+    };
+}
+use absolute_norm;
 
 /// The only real roots of unity are 1 and -1.
 fn real_root_of_unity<R: Ring>(ring: &R, order: u64) -> Option<R::Element> {

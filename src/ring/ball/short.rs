@@ -177,6 +177,7 @@ impl Product {
 impl Ring for ShortReals {
     type Element = Short;
     crate::ring::not_vectorized!();
+    super::absolute_norm!();
 
     #[inline]
     fn integer(&self, value: i64) -> Short {

@@ -12,7 +12,8 @@ use pulp::Simd;
 
 use self::arithmetic::InlinedLanes;
 pub(crate) use self::vectors::LANES;
-use self::vectors::{Common, Instructions, Pack, Wide};
+use self::vectors::Pack;
+pub(super) use self::vectors::{Common, Instructions, Wide};
 use super::{Residues, Ring};
 
 pub(crate) const LANE_PRIME_LIMIT: u64 = 1 << 50;

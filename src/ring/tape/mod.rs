@@ -1,12 +1,16 @@
 //! Straight-line programs. A ground circuit is one, and so is the record of any other evaluation.
 
 mod curvature;
+mod folding;
+mod leading;
 mod passes;
 mod recorder;
 
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use folding::Folded;
+pub(crate) use leading::Rank;
 pub(crate) use passes::Replay;
 pub(crate) use recorder::Recorder;
 
@@ -48,7 +52,11 @@ impl Gate {
 
     #[inline(always)]
     fn rewired(self, new: &[Wire]) -> Self {
-        let new = |wire: Wire| new[wire as usize];
+        self.with_operands(|wire| new[wire as usize])
+    }
+
+    #[inline(always)]
+    fn with_operands(self, mut new: impl FnMut(Wire) -> Wire) -> Self {
         match self {
             Self::Input(_) | Self::Number(_) | Self::Root(_) => self,
             Self::Sum(a, b) => Self::Sum(new(a), new(b)),

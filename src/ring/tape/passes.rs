@@ -20,7 +20,7 @@ pub(crate) struct Replay {
 impl Tape {
     /// Leaves each gate's value at its place in a list of this length, or without places, in the order of the gates.
     /// `None` if the ring lacks an inverse or a root.
-    fn forward<R: Ring>(
+    pub(super) fn forward<R: Ring>(
         &self,
         outer: &R,
         inputs: &[R::Element],

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod functions;
+mod lanes;
 
 use num_bigint::BigInt;
 use num_complex::Complex;
