@@ -1,7 +1,7 @@
 //! Times the `cellsum` command as a whole process, and prints Markdown tables.
 //!
-//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse] [rows] [cells] [evidence] [estimates]` runs only the
-//! named tables.
+//! `cargo bench --bench workloads -- [small] [large] [threads] [reuse] [rows] [cells] [evidence] [worlds] [estimates]`
+//! runs only the named tables.
 
 use std::fmt::Write;
 use std::fs;
@@ -36,7 +36,7 @@ const DECOMPOSED: [(&str, &str); 4] = [
 /// Theories for tables of weights, each with its columns and its number of rows.
 const TABLES: [(&str, &str, usize); 4] = [
     ("smokers.wfomcs", "infl,sm,~sm", 20_000),
-    ("sparse-smokers.wfomcs", "infl,sm,~sm", 1000),
+    ("sparse-smokers.wfomcs", "infl,sm,~sm", 4000),
     ("trees-smokers.mln", "w1,w2", 20_000),
     ("rooted-trees-3-leaves.wfomcs", "E,Leaf", 20_000),
 ];
@@ -49,6 +49,22 @@ const PRUNED: [&str; 7] = [
     "dist THEORIES/four-habits.mln -n 1000 --of a",
     "dist THEORIES/smokers.mln -n 1000 --of sm",
     "polytope THEORIES/smokers-uniform.mln -n 40 --of sm --of sm(X)&fr(X,Y)->sm(Y) --of fr --of fr(X,Y)&fr(Y,X)",
+];
+/// Jobs that draw worlds, or find the best.
+const WORLDS: [&str; 13] = [
+    "sample THEORIES/coloured-2.wfomcs -n 100 -k 1000",
+    "sample THEORIES/smokers.mln -n 100 -k 1000",
+    "sample THEORIES/sparse-smokers.wfomcs -n 30 -k 100",
+    "sample THEORIES/mixed-habits-4.mln -n 1000 -k 10",
+    "sample THEORIES/regular-3-coloured-2.wfomcs -n 100 -k 1000",
+    "sample THEORIES/derangements.wfomcs -n 10000 -k 100",
+    "sample THEORIES/trees-degree-at-most-3.wfomcs -n 1000 -k 100",
+    "sample THEORIES/connected.wfomcs -n 100 -k 1000",
+    "sample THEORIES/dags.wfomcs -n 100 -k 1000",
+    "sample THEORIES/no-adjacent-heads.wfomcs -n 100 -k 1000",
+    "sample THEORIES/transitive.wfomcs -n 6 -k 1000",
+    "map THEORIES/smokers.mln -n 300",
+    "map THEORIES/mixed-habits-4.mln -n 1000",
 ];
 /// The estimate of a shorter run says little beside the start of the process.
 const LEAST_ESTIMATED_SECONDS: f64 = 0.1;
@@ -195,9 +211,9 @@ impl Bench {
         }
     }
 
-    fn cells(&self) {
+    fn commands(&self, list: &[&str]) {
         println!("| command | seconds |\n|---|--:|");
-        for arguments in PRUNED {
+        for arguments in list {
             println!("| `{}` | {:.2} |", arguments.replace("THEORIES/", ""), self.seconds(arguments));
         }
     }
@@ -250,7 +266,7 @@ fn main() {
     let workloads: Vec<Workload> = include_str!("workloads.csv").lines().skip(1).map(workload).collect();
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let bench = Bench { folder: tempfile::tempdir().expect("there is a scratch folder") };
-    for table in ["small", "large", "threads", "reuse", "rows", "cells", "evidence", "estimates"]
+    for table in ["small", "large", "threads", "reuse", "rows", "cells", "evidence", "worlds", "estimates"]
         .into_iter()
         .filter(|table| chosen.is_empty() || chosen.iter().any(|name| name == table))
     {
@@ -260,7 +276,8 @@ fn main() {
             "threads" => bench.threads(),
             "reuse" => bench.reuse(),
             "rows" => bench.rows(),
-            "cells" => bench.cells(),
+            "cells" => bench.commands(&PRUNED),
+            "worlds" => bench.commands(&WORLDS),
             "evidence" => bench.evidence(),
             _ => bench.estimates(&workloads),
         }

@@ -42,6 +42,7 @@ mod number;
 mod plot;
 mod query;
 mod ring;
+mod sample;
 mod syntax;
 mod transform;
 
@@ -51,6 +52,7 @@ pub mod front_end {
     pub use crate::common::error::{diagnostic, needs_complex};
     pub use crate::common::setting::Setting;
     pub use crate::common::threads::pool_size;
+    pub use crate::query::next_worlds;
 }
 
 pub use common::control::{Control, Event};
@@ -63,6 +65,6 @@ pub use num_complex::Complex;
 pub use num_rational::BigRational;
 pub use number::Value;
 pub use query::{
-    Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Merged, Options, Part, Polytope,
-    ReadOptions, Shard, Theory,
+    Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Merged, MostProbable, Options, Part,
+    Polytope, ReadOptions, Shard, Theory, World, Worlds,
 };

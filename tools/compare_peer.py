@@ -48,11 +48,11 @@ def output_of(command: list[str]) -> str:
     return done.stdout.strip()
 
 
-def time_cellsum(binary: Path, job: list[str], repeats: int) -> Timed:
+def time_cellsum(binary: Path, job: list[str], repeats: int, command: str = "eval") -> Timed:
     runs = []
     for _ in range(repeats):
         start = time.perf_counter()
-        count = output_of([str(binary), "eval", *job])
+        count = output_of([str(binary), command, *job])
         runs.append(Timed(time.perf_counter() - start, count))
     return min(runs, key=lambda run: run.seconds)
 

@@ -11,6 +11,7 @@ from ._learn import Learned, learn
 from ._native import VERSION as __version__
 from ._native import Polytope
 from ._numbers import Complex, Real, RootSum, Value, Weight
+from ._worlds import MostProbable, World
 
 __all__ = [
     "Circuit",
@@ -19,6 +20,7 @@ __all__ = [
     "InputError",
     "Learned",
     "LimitError",
+    "MostProbable",
     "Note",
     "Polytope",
     "Real",
@@ -26,6 +28,7 @@ __all__ = [
     "UsageError",
     "Value",
     "Weight",
+    "World",
     "__version__",
     "compile",
     "ground",

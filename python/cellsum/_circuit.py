@@ -1,7 +1,8 @@
 """Compiled theories, and the questions that can be put to them."""
 
 import os
-from collections.abc import Iterable, Mapping
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
@@ -13,6 +14,7 @@ from ._errors import UsageError
 from ._numbers import Number, Value
 from ._reading import Dialect, Grounding, Reading, Source, source, sources, texts
 from ._rows import Rows
+from ._worlds import MostProbable, World, stream
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -109,6 +111,22 @@ class Circuit:
     ) -> dict[str, Value]:
         """The probability of each ground atom of a predicate, of an atom with variables, or of several with commas."""
         return dict(self._native.marginals(predicate, Call(n, weights, **only(Settings, settings))))
+
+    def sample(
+        self, n: Size = None, weights: Weights = None, *, k: int = 1, seed: int | None = None, **limits: Unpack[Limits]
+    ) -> Iterator[World]:
+        """`k` independent worlds, each with exactly its probability. They are drawn as they are asked for.
+
+        Within one release a seed fixes them. The timeout holds for the preparation, and anew for each batch.
+        """
+        call = Call(n, weights, **only(Limits, limits))
+        seed = secrets.randbits(64) if seed is None else whole("seed", seed, 0, bits=64)
+        return stream(self._native.sample(whole("k", k, 0), seed, call), call)
+
+    def map(self, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]) -> MostProbable:
+        """A most probable world, proved so, with its weight and its probability."""
+        world, counts, weight, probability = self._native.map(Call(n, weights, **only(Settings, settings)))
+        return MostProbable(World(world), counts, weight, probability)
 
     def polytope(
         self, of: str | Iterable[str], n: Size = None, *, scaled: bool = False, **limits: Unpack[Limits]

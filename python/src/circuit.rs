@@ -1,6 +1,7 @@
 //! Circuits and the questions to them.
 
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 
 use cellsum::{Distribution, DotView, Merged, Part, Shard};
 use pyo3::IntoPyObjectExt;
@@ -10,6 +11,7 @@ use crate::call::{Call, UsageError, raise};
 use crate::numbers::{Number, Numbers};
 use crate::polytope::Polytope;
 use crate::reading::{Reading, Source};
+use crate::worlds::{World, Worlds};
 
 #[pyclass(frozen, module = "cellsum._native")]
 pub struct Circuit(cellsum::Circuit);
@@ -97,6 +99,19 @@ impl Circuit {
     fn marginals<'py>(&self, py: Python<'py>, name: String, call: Call<'py>) -> PyResult<Vec<(String, Number<'py>)>> {
         let circuit = self.0.clone();
         Numbers::new(py)?.table(call.run(move |options, _| circuit.marginals(&name, options))?.iter())
+    }
+
+    fn sample(&self, count: u64, seed: u64, call: Call<'_>) -> PyResult<Worlds> {
+        let circuit = self.0.clone();
+        call.run(move |options, _| circuit.sample(count, seed, options))
+            .map(|worlds| Worlds(Arc::new(Mutex::new(worlds))))
+    }
+
+    /// The world, its counts, its weight and its probability.
+    fn map<'py>(&self, py: Python<'py>, call: Call<'py>) -> PyResult<(World, Vec<u64>, Number<'py>, Number<'py>)> {
+        let (circuit, numbers) = (self.0.clone(), Numbers::new(py)?);
+        let best = call.run(move |options, _| circuit.map(options))?;
+        Ok((World(best.world), best.counts, numbers.value(&best.weight)?, numbers.value(&best.probability)?))
     }
 
     fn polytope(&self, formulas: Vec<String>, scaled: bool, call: Call<'_>) -> PyResult<Polytope> {

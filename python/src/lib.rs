@@ -7,6 +7,7 @@ mod learn;
 mod numbers;
 mod polytope;
 mod reading;
+mod worlds;
 
 #[pyo3::pymodule]
 mod _native {
@@ -16,6 +17,8 @@ mod _native {
     use crate::learn::learn;
     #[pymodule_export]
     use crate::polytope::Polytope;
+    #[pymodule_export]
+    use crate::worlds::{World, Worlds};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

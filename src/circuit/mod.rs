@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::Builder;
 pub(crate) use decomposed::MOST_NESTED_PARTS;
+pub(crate) use dot::html::text as html_text;
 pub(crate) use file::looks_like_circuit;
 pub(crate) use ground::{Family, Ground, Links};
 pub(crate) use names::{WeightNames, predecessor_distance, soft_rule_name};

@@ -17,6 +17,7 @@ mod polytope;
 mod prob;
 mod shards;
 mod terminal;
+mod worlds;
 
 use std::process::ExitCode;
 
@@ -52,6 +53,8 @@ enum Command {
     Eval(eval::Eval),
     Dist(dist::Dist),
     Prob(prob::Prob),
+    Sample(worlds::Sample),
+    Map(worlds::Map),
     Polytope(polytope::Hull),
     Learn(learn::Learn),
     Express(express::Express),
@@ -69,6 +72,8 @@ pub fn cellsum() -> ExitCode {
         Command::Eval(command) => command.run(output, control),
         Command::Dist(command) => command.run(output, control),
         Command::Prob(command) => command.run(output, control),
+        Command::Sample(command) => command.run(output, control),
+        Command::Map(command) => command.run(output, control),
         Command::Polytope(command) => command.run(output, control),
         Command::Learn(command) => command.run(output, control),
         Command::Express(command) => command.run(output, control),

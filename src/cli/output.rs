@@ -46,11 +46,15 @@ impl Output {
     }
 
     pub fn line(&mut self, text: impl Display) -> Result<(), Failure> {
+        self.text(format_args!("{text}\n"))
+    }
+
+    pub fn text(&mut self, text: impl Display) -> Result<(), Failure> {
         if self.is_on_screen {
             self.terminal.clear();
         }
         self.end_header()?;
-        Ok(writeln!(self.stdout, "{text}")?)
+        Ok(write!(self.stdout, "{text}")?)
     }
 
     /// Starts a CSV table. JSON has no header.

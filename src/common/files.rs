@@ -13,6 +13,9 @@ use crate::common::error::{Error, Result};
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
+/// Writes a whole file. It is called again if the first draft cannot be given a name.
+type Content<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
 pub(crate) fn name_of(path: &Path) -> String {
     harmless(&path.display().to_string())
 }
@@ -37,35 +40,37 @@ pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
 
 /// Writes beside the target and renames, so a failure leaves the old file as it was. A stream is appended to.
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
-    // A closed pipe is no fault.
-    write(path, bytes).or_else(|e| if e.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(e) }).map_err(
-        |cause| {
-            // The temporary file's name would only confuse.
-            let cause = cause.to_string();
-            Error::input(format!(
-                "cannot write {}: {}",
-                name_of(path),
-                cause.split(" at path ").next().unwrap_or(&cause)
-            ))
-        },
-    )
+    write_streamed(path, &|file| file.write_all(bytes))
 }
 
-fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// The same, for content that is made while it is written. An [`Error`] within its own is passed on.
+pub(crate) fn write_streamed(path: &Path, content: Content<'_>) -> Result<()> {
+    // A closed pipe is no fault.
+    let Some(cause) = write(path, content).err().filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe) else {
+        return Ok(());
+    };
+    Err(cause.downcast().unwrap_or_else(|cause| {
+        // The temporary file's name would only confuse.
+        let cause = cause.to_string();
+        Error::input(format!("cannot write {}: {}", name_of(path), cause.split(" at path ").next().unwrap_or(&cause)))
+    }))
+}
+
+fn write(path: &Path, content: Content<'_>) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     let open = || fs::OpenOptions::new().append(true).open(path);
     if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return open()?.write_all(bytes);
+        return content(&mut open()?);
     }
     if old.is_some() {
         // Whoever has opened the file for this process would go on writing to the one that was replaced.
         let file = Handle::from_file(open()?)?;
         if let Some(stream) = [Handle::stdout(), Handle::stderr()].into_iter().flatten().find(|own| *own == file) {
-            return stream.as_file().write_all(bytes);
+            return content(&mut stream.as_file());
         }
     }
-    let Some(target) = end_of_links(path)? else { return open()?.write_all(bytes) };
-    replace(&target, old.as_ref(), bytes)?;
+    let Some(target) = end_of_links(path)? else { return content(&mut open()?) };
+    replace(&target, old.as_ref(), content)?;
     // The new name lasts through a crash only once its folder is on disk. Not every system can sync a folder.
     let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
     Ok(())
@@ -89,10 +94,10 @@ fn end_of_links(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("its symbolic links form a loop"))
 }
 
-fn replace(target: &Path, old: Option<&fs::Metadata>, bytes: &[u8]) -> io::Result<()> {
+fn replace(target: &Path, old: Option<&fs::Metadata>, content: Content<'_>) -> io::Result<()> {
     let folder = folder_of(target);
     let fill = |mut file: &File| {
-        file.write_all(bytes)?;
+        content(&mut file)?;
         old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
         file.sync_all()
     };

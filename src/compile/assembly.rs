@@ -6,7 +6,7 @@ use crate::circuit::{Builder, Conditioning, Counter, DegreeTest, Group, Node, No
 use crate::common::control::Control;
 use crate::common::error::Result;
 use crate::logic::decompose::Decomposition;
-use crate::logic::normal::normalize;
+use crate::logic::normal::{Witnesses, normalize};
 use crate::logic::{SortId, Subtheory};
 
 /// A test that fails for no count above this is evaluated through its complement.
@@ -43,7 +43,7 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn domain(&mut self, theory: &Subtheory<'_>, sorts: &[SortId]) -> Result<(NodeId, Vec<Group>)> {
-        let form = normalize(theory, sorts, self.markers.clone(), self.counters.len() as u32);
+        let form = normalize(theory, sorts, self.markers.clone(), self.counters.len() as u32, Witnesses::Signed);
         let root = compile_domain(&form, &mut self.builder, self.effort, self.control)?;
         self.markers = form.markers;
         self.counters.extend(form.counters.into_iter().map(|(counter, _)| counter));
@@ -67,12 +67,12 @@ impl<'a> Assembly<'a> {
             Decomposition::Selection(test, child) => {
                 return self.node(child).map(|child| self.selection(child, test.clone()));
             }
-            Decomposition::Power(base, exponent) => match self.node(base)? {
+            Decomposition::Power(base, copies) => match self.node(base)? {
                 Builder::ONE => return Ok(Builder::ONE),
-                base => Node::Power { base, exponent: exponent.clone() },
+                base => Node::Power { base, exponent: copies.exponent.clone() },
             },
             Decomposition::Conditioning { outer, partitions, powers } => {
-                let powers = powers.iter().map(|(base, exponent)| Ok((self.node(base)?, exponent.clone())));
+                let powers = powers.iter().map(|(base, copies)| Ok((self.node(base)?, copies.exponent.clone())));
                 let (powers, outer) = (powers.collect::<Result<_>>()?, self.node(outer)?);
                 Node::Conditioning(Conditioning { outer, partitions: partitions.clone(), powers }.into())
             }

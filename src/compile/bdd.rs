@@ -8,10 +8,10 @@ use crate::common::control::Control;
 use crate::common::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Bdd(u32);
+pub(crate) struct Bdd(u32);
 
 /// A variable, by its place in the order.
-pub(super) type Level = u32;
+pub(crate) type Level = u32;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Decision {
@@ -21,13 +21,13 @@ struct Decision {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Operation {
+pub(crate) enum Operation {
     And,
     Or,
     Xor,
 }
 
-pub(super) struct Diagrams<'a> {
+pub(crate) struct Diagrams<'a> {
     nodes: IndexSet<Decision>,
     results: HashMap<(Operation, Bdd, Bdd), Bdd>,
     effort: Effort,
@@ -80,7 +80,16 @@ impl<'a> Diagrams<'a> {
         if node.level == level { node.branches } else { [function; 2] }
     }
 
-    fn decide(&mut self, level: Level, branches: [Bdd; 2]) -> Bdd {
+    /// The function under these truths of the variables from `first` on. It must depend on no earlier one.
+    pub fn under(&self, mut function: Bdd, first: Level, truths: &[bool]) -> Bdd {
+        while let Some(&truth) = truths.get((self.level(function) - first) as usize) {
+            function = self.branches(function, self.level(function))[usize::from(truth)];
+        }
+        function
+    }
+
+    /// Both branches must depend on later variables alone.
+    pub fn decide(&mut self, level: Level, branches: [Bdd; 2]) -> Bdd {
         if branches[0] == branches[1] {
             branches[0]
         } else {

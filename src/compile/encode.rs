@@ -13,7 +13,7 @@ use crate::logic::normal::{Arguments, Literal, Matrix, NormalForm, Side};
 /// An operation that makes more nodes than this has its result cut down to the valid elements.
 const GROWTH_LIMIT: usize = 256;
 
-pub(super) struct Variables {
+pub(crate) struct Variables {
     /// The atom at each level.
     pub atoms: Vec<(PredicateId, Arguments)>,
     /// For each predicate, its level under each kind of [`Arguments`].
@@ -82,14 +82,14 @@ fn follow_definitions(form: &NormalForm, order: &mut [PredicateId]) {
 
 /// What is left of the theory once some nullary atoms are fixed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Constraints {
+pub(crate) struct Constraints {
     pub ground: Bdd,
     pub element: Bdd,
     /// On two distinct valid elements, both ways round.
     pub pair: Bdd,
 }
 
-pub(super) struct Encoder<'a, 'b> {
+pub(crate) struct Encoder<'a, 'b> {
     pub diagrams: &'a mut Diagrams<'b>,
     pub variables: &'a Variables,
     /// Only where this holds must a diagram agree with its formula.

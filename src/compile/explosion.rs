@@ -5,14 +5,14 @@ use crate::common::error::{Error, Result};
 
 /// How far a lifted compilation goes.
 #[derive(Clone, Copy)]
-pub(super) enum Effort {
+pub(crate) enum Effort {
     /// Not past so many hundredths of a second, roughly, since grounding is still to be tried.
     Trial(usize),
     Full,
 }
 
 /// A bound that only exponential growth reaches, long before it fills the memory. It rises with a limit above 16 GiB.
-pub(super) fn allowance(usual: f64, control: &Control) -> f64 {
+pub(crate) fn allowance(usual: f64, control: &Control) -> f64 {
     usual * (control.memory_limit() / 2f64.powi(34)).max(1.0)
 }
 

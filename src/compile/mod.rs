@@ -2,14 +2,14 @@
 //! a ground circuit.
 
 mod assembly;
-mod bdd;
+pub(crate) mod bdd;
 mod branches;
 mod cells;
 mod dimacs;
 mod domain;
-mod encode;
-mod explosion;
-mod ground;
+pub(crate) mod encode;
+pub(crate) mod explosion;
+pub(crate) mod ground;
 mod pairs;
 mod routes;
 

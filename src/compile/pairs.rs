@@ -43,20 +43,13 @@ impl Compiler<'_> {
         for first in classes {
             self.check(0.0)?;
             for second in classes {
-                let allowed = self.diagrams.apply(Operation::And, self.fix_second(first.pair, second), kind)?;
+                let pair = self.diagrams.under(first.pair, self.variables.own.end, &second.example);
+                let allowed = self.diagrams.apply(Operation::And, pair, kind)?;
                 self.count_models(allowed);
                 table.push(self.weight_from(self.variables.shared.start, allowed));
             }
         }
         Ok(table)
-    }
-
-    /// Walks down the atoms of y, with the truths of the class's example.
-    fn fix_second(&self, mut function: Bdd, second: &Class) -> Bdd {
-        while let Some(&truth) = second.example.get((self.diagrams.level(function) - self.variables.own.end) as usize) {
-            function = self.diagrams.branches(function, self.diagrams.level(function))[usize::from(truth)];
-        }
-        function
     }
 
     /// Fills in [`Compiler::pair_weights`] for a function and everything below it.

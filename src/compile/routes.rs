@@ -4,16 +4,13 @@ use super::assembly::Assembly;
 use super::explosion::Effort;
 use super::ground::{Budget, Engines, compile_ground};
 use crate::circuit::NodeId;
-use crate::common::control::Event;
 use crate::common::error::{ErrorKind, Result};
 use crate::common::source::Grounding;
+use crate::logic::Subtheory;
 use crate::logic::decompose::Culprit;
-use crate::logic::{Formula, Rule, Subtheory};
 
 /// The routes take turns before the lifted one gets a full effort: the scale of its trial, and the time for grounding.
 const TRIALS: [(usize, f64); 2] = [(1, 0.02), (12, 2.0)];
-/// Each is a dimension of a transform.
-const MOST_MARKED_CARDINALITIES: usize = 2;
 
 /// Compiles a part by its lifted route.
 type Lifted<'l, 'a> = &'l mut dyn FnMut(&mut Assembly<'a>) -> Result<NodeId>;
@@ -23,10 +20,8 @@ impl<'a> Assembly<'a> {
     pub fn part(&mut self, theory: &Subtheory<'_>, lifted: Option<Lifted<'_, 'a>>) -> Result<NodeId> {
         let (source, unlimited) = (&theory.whole.source, &mut Budget::of_seconds(f64::INFINITY));
         let Some(lifted) = lifted else {
-            if source.grounding == Grounding::Never {
-                return Err(Culprit::of(theory, self.control)?.refusal(source));
-            } else if source.grounding == Grounding::Auto && !std::mem::replace(&mut self.has_named_culprit, true) {
-                self.control.report(Event::Note(&Culprit::of(theory, self.control)?.note(source)));
+            if !std::mem::replace(&mut self.has_named_culprit, true) {
+                Culprit::announce(theory, self.control)?;
             }
             return self.ground(theory, unlimited);
         };
@@ -71,24 +66,12 @@ impl<'a> Assembly<'a> {
     /// A cardinality joins all its atoms, so where the rest is narrow, a marker counts for it. A search does better to
     /// keep it, and cut branches by it.
     fn ground(&mut self, theory: &Subtheory<'_>, budget: &mut Budget) -> Result<NodeId> {
-        let (cardinalities, rules): (Vec<Rule>, Vec<Rule>) =
-            theory.rules.iter().cloned().partition(|rule| matches!(rule.formula, Formula::Cardinality(_)));
         let marked = |own: &mut Self| {
-            let (mut rest, mut tests) = (Subtheory { rules, ..theory.clone() }, Vec::new());
-            for Rule { formula, span } in &cardinalities {
-                let Formula::Cardinality(constraint) = formula else { continue };
-                let (test, factors) = theory.marking(constraint.clone(), *span, &mut own.markers);
-                rest.factors.extend(factors);
-                tests.push(test);
-            }
+            let (rest, tests) = theory.with_marked_cardinalities(&mut own.markers)?;
             let node = compile_ground(&rest, Engines::NarrowElimination, budget, &mut own.builder, own.control)?;
             Ok(tests.into_iter().fold(node, |node, test| own.selection(node, test)))
         };
-        let found = if (1..=MOST_MARKED_CARDINALITIES).contains(&cardinalities.len()) {
-            self.attempt(marked)?.ok()
-        } else {
-            None
-        };
+        let found = self.attempt(marked)?.ok();
         let node =
             found.map_or_else(|| compile_ground(theory, Engines::Any, budget, &mut self.builder, self.control), Ok)?;
         self.grounded.extend(theory.sorts());

@@ -6,6 +6,7 @@
 use crate::common::condition::{Comparator, Condition};
 use crate::common::control::Control;
 use crate::common::error::Result;
+use crate::common::stack::on_deep_stack;
 use crate::logic::{Cardinality, Formula, Term, Theory, Variable};
 use crate::syntax::Example;
 
@@ -81,6 +82,12 @@ fn packed(ones: impl Iterator<Item = usize>, words: usize) -> Vec<u64> {
     let mut bits = vec![0; words];
     ones.for_each(|column| bits[column / WORD] |= 1 << (column % WORD));
     bits
+}
+
+/// Those of each soft rule.
+pub(crate) fn true_groundings(theory: &Theory, example: &Example, control: &Control) -> Result<Vec<u64>> {
+    let world = World::new(theory, example, control);
+    on_deep_stack(|| theory.soft_rules.iter().map(|rule| world.true_groundings(&rule.formula)).collect())?
 }
 
 impl<'a> World<'a> {

@@ -25,6 +25,7 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 pub(crate) use given::conditioned;
+pub(crate) use groundings::true_groundings;
 pub(crate) use observations::Observations;
 pub(crate) use order::complete_order;
 pub(crate) use problem::Problem;

@@ -4,6 +4,7 @@ pub(crate) mod decompose;
 mod formula;
 pub(crate) mod ground;
 pub(crate) mod normal;
+mod origin;
 mod sketch;
 mod substitution;
 mod subtheory;
@@ -12,5 +13,6 @@ mod theory;
 mod witnesses;
 
 pub(crate) use formula::*;
+pub(crate) use origin::*;
 pub(crate) use subtheory::*;
 pub(crate) use theory::*;

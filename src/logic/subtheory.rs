@@ -6,7 +6,9 @@ use hashbrown::{HashMap, HashSet};
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::{Axiom, Cardinality, ElementId, Formula, OrderRelation, PredicateId, Rule, SortId, Term, Theory};
+use super::{
+    Axiom, Cardinality, ElementId, Formula, OrderRelation, Origin, PredicateId, Rule, SortId, Tag, Term, Theory,
+};
 use crate::circuit::{DegreeTest, Symbol, WeightSymbol, soft_rule_name};
 use crate::common::error::{Error, Result};
 use crate::common::source::Span;
@@ -32,6 +34,8 @@ pub(crate) struct WeightedPredicate {
     pub closed: bool,
     pub listed: Vec<ListedAtom>,
     pub order: Option<OrderRelation>,
+    /// A helper has none.
+    pub origin: Option<Origin>,
 }
 
 /// The weight of a true or of a false atom.
@@ -69,14 +73,22 @@ impl Default for LiteralWeight {
 impl WeightedPredicate {
     /// One with weights 1 and no evidence.
     pub fn free(name: String, arguments: Vec<SortId>) -> Self {
-        Self { name, arguments, weights: Default::default(), closed: false, listed: Vec::new(), order: None }
+        let (weights, listed) = Default::default();
+        Self { name, arguments, weights, closed: false, listed, order: None, origin: None }
     }
 
     /// Its atoms that have these elements at some places, as a predicate of the other places. It lists none yet.
-    pub fn specialized(&self, is_fixed: impl Fn(usize) -> bool, names: &[&str]) -> Self {
+    pub fn specialized(&self, is_fixed: impl Fn(usize) -> bool, names: &[&str], positions: &[u32]) -> Self {
         let arguments = (0..self.arguments.len()).filter(|&place| !is_fixed(place)).map(|place| self.arguments[place]);
         let name = if names.is_empty() { self.name.clone() } else { format!("{}[{}]", self.name, names.join(",")) };
-        Self { weights: self.weights.clone(), closed: self.closed, ..Self::free(name, arguments.collect()) }
+        let origin = self.origin.as_ref().map(|origin| origin.fixed(&is_fixed, positions));
+        Self { weights: self.weights.clone(), closed: self.closed, origin, ..Self::free(name, arguments.collect()) }
+    }
+
+    /// The same within a copy, where it has this tag.
+    pub fn copied(&self, is_fixed: impl Fn(usize) -> bool, tag: PredicateId) -> Self {
+        let copy = self.specialized(is_fixed, &[], &[]);
+        Self { origin: Some(Origin::new(Tag::Predicate(tag), copy.arguments.len())), ..copy }
     }
 }
 
@@ -115,6 +127,7 @@ impl<'a> Subtheory<'a> {
                 weights: [attach(format!("~{name}"), &predicate.weights[1]), when_true],
                 closed: predicate.closed,
                 order: predicate.order,
+                origin: Some(Origin::new(Tag::Predicate(predicates.len()), predicate.arguments.len())),
                 ..WeightedPredicate::free(name.clone(), predicate.arguments.clone())
             });
         }
@@ -175,6 +188,27 @@ impl<'a> Subtheory<'a> {
         }
         markers.push(label);
         (DegreeTest { marker: Some(marker), per_element, condition, holds: true }, factors)
+    }
+
+    /// The theory with a new marker in place of each rule that is a cardinality, and their tests. It fails as a limit
+    /// if there is none, or if they are too many: each is a dimension of a table.
+    pub fn with_marked_cardinalities(&self, markers: &mut Vec<String>) -> Result<(Self, Vec<DegreeTest>)> {
+        const MOST_MARKED: usize = 2;
+        let (mut rest, mut tests) = (Self { rules: Vec::new(), ..self.clone() }, Vec::new());
+        for rule in &self.rules {
+            let Formula::Cardinality(constraint) = &rule.formula else {
+                rest.rules.push(rule.clone());
+                continue;
+            };
+            let (test, factors) = self.marking(constraint.clone(), rule.span, markers);
+            rest.factors.extend(factors);
+            tests.push(test);
+        }
+        if (1..=MOST_MARKED).contains(&tests.len()) {
+            Ok((rest, tests))
+        } else {
+            Err(Error::limit("markers do not suit"))
+        }
     }
 
     /// The predicates that the axiom or the order defines.

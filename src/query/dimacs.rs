@@ -9,7 +9,6 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::{Options, Theory};
-use crate::circuit::Circuit;
 use crate::common::error::{Error, Result};
 use crate::common::text::harmless;
 use crate::compile::WeightedClauses;
@@ -39,11 +38,7 @@ impl Theory {
         let theory = self.with_sizes(options)?.0;
         let WeightedClauses { variables, literals, atoms, powers, symbols } =
             WeightedClauses::new(&theory, &options.control)?;
-        let (sorts, source) = (
-            theory.sort_table(),
-            crate::common::source::Source { dialect: theory.source.dialect, ..Default::default() },
-        );
-        let request = options.request(&Circuit { weights: symbols, sorts, source, ..Circuit::default() }, &[])?;
+        let request = options.request(&self.tables(symbols), &[])?;
         let ([weights], true) = (&request.weights[..], request.is_real()) else {
             return Err(Error::input("weighted DIMACS has no complex weights"));
         };

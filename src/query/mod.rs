@@ -19,6 +19,7 @@ mod rows;
 mod shards;
 mod table;
 mod theory;
+mod worlds;
 
 pub use circuit::Circuit;
 pub(crate) use circuit::is_circuit_file;
@@ -33,3 +34,5 @@ pub use rows::Evaluator;
 pub(crate) use shards::{Joined, Key};
 pub use shards::{Merged, Part, Shard};
 pub use theory::{ReadOptions, Theory};
+pub(crate) use worlds::Weighted;
+pub use worlds::{MostProbable, World, Worlds, next_worlds};

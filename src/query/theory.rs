@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::circuit::{Circuit, WeightSymbol};
 use crate::common::error::Result;
 use crate::common::source::{Dialect, Grounding, Source};
 use crate::{logic, syntax};
@@ -36,6 +37,12 @@ impl Theory {
             Arc::make_mut(&mut sized.0).sorts[sort].size = size;
         }
         Ok(sized)
+    }
+
+    /// A circuit with these weights and no nodes, which is all that options are read against.
+    pub(super) fn tables(&self, weights: Vec<WeightSymbol>) -> Circuit {
+        let source = Source { dialect: self.0.source.dialect, ..Source::default() };
+        Circuit { weights, sorts: self.0.sort_table(), source, ..Circuit::default() }
     }
 
     /// Reads a theory from text.

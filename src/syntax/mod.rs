@@ -19,7 +19,7 @@ mod rewrite;
 mod scan;
 mod table;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 mod theory;
 mod weight;
 

@@ -14,7 +14,7 @@ pub(super) fn rational(text: &str) -> Expression {
     Expression::Rational(text.parse().unwrap())
 }
 
-pub(super) fn read(text: &str) -> Result<Theory> {
+pub(crate) fn read(text: &str) -> Result<Theory> {
     read_with(text, &ReadOptions::default())
 }
 

@@ -17,13 +17,13 @@ const PRIME: u64 = 1_000_000_007;
 const FILMS: &str = "film = 2\nperson = 3\nActs(film, person)\nStar(person)\n\
                      log(2) Acts(f,a) ^ Acts(f,b) ^ Star(a) => Star(b)\nlog(1/3) Acts(f,a)\n";
 
-fn reading(network: &Network) -> ReadOptions {
+pub fn reading(network: &Network) -> ReadOptions {
     let options = ReadOptions::default().dialect(if network.is_native { Dialect::Native } else { Dialect::Alchemy });
     let closed = network.predicates.iter().enumerate().filter(|(_, own)| own.is_closed);
     closed.fold(options.evidence_text(network.evidence_text()), |options, (id, _)| options.closed(format!("P{id}")))
 }
 
-fn sized(network: &Network) -> Options {
+pub fn sized(network: &Network) -> Options {
     let with_size = |options: Options, (kind, &size): (usize, &usize)| match network.is_native {
         true => options.size(size as u64),
         false => options.type_size(network.type_name(kind), size as u64),

@@ -24,7 +24,7 @@ fn compiled(text: &str, grounding: Grounding) -> Circuit {
 }
 
 /// Each kind of axiom in turn, and any mix between.
-fn random_theory(seed: u64) -> (Theory, Rng) {
+pub fn random_theory(seed: u64) -> (Theory, Rng) {
     let mut rng = Rng::with_seed(seed);
     let features = match AxiomKind::ALL.get(seed as usize % 16) {
         Some(&kind) => Features { axiom: AxiomChoice::Kind(kind), order: false, ..Features::random(&mut rng) },

@@ -28,3 +28,4 @@ mod robustness;
 mod robustness_exercise;
 mod robustness_mutations;
 mod shards;
+mod worlds;

@@ -15,7 +15,7 @@ fn a_job_runs_whatever_its_estimate() {
 #[test]
 fn a_job_that_outgrows_the_limit_stops() {
     let scratch = Scratch::new();
-    let habits: String = (0..4).map(|k| format!("ln(1.{k}1) fr(X,Y) & P{k}(X) -> P{k}(Y)\n")).collect();
+    let habits: String = (0..4).map(|k| format!("[ln(1.{k}1)] fr(X,Y) & P{k}(X) -> P{k}(Y)\n")).collect();
     scratch.write("dense.mln", &habits).write("counted.mln", habits + "|P0| = 100\n|P1| = 100");
     scratch.write("regular.wfomcs", r"\forall X: (\forall Y: (E(X,Y) -> E(Y,X)) & \exists_{=5} Y: (E(X,Y)))");
     // No term is negligible modulo a prime.

@@ -11,7 +11,7 @@ pub(super) const SUM_COLOUR: &str = "#dbe7f6";
 pub(super) const LEAF_COLOUR: &str = "#fdf3d8";
 
 /// Text that shows as it is. Graphviz expands `\N` and its like even here, so a backslash is doubled.
-pub(super) fn text(text: &str) -> String {
+pub(crate) fn text(text: &str) -> String {
     let escapes = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\\', r"\\")];
     escapes.into_iter().fold(shortened(text, LONGEST), |text, (sign, escape)| text.replace(sign, escape))
 }

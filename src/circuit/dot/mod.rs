@@ -2,7 +2,7 @@
 
 mod cells;
 mod formula;
-mod html;
+pub(super) mod html;
 mod nodes;
 mod parts;
 #[cfg(test)]

@@ -65,6 +65,16 @@ impl Gates {
         (families, Self { recorder, weights, constant, known: HashMap::new(), monomials: HashMap::new(), bytes: 0 })
     }
 
+    /// With these inputs for each proposition. A missing one is 1.
+    pub fn with_inputs(inputs: &[Vec<[Option<usize>; 2]>]) -> Self {
+        let (recorder, mut wires) = (Recorder::new(), HashMap::new());
+        let mut wire = |input: Option<usize>| {
+            input.map_or(Recorder::ONE, |index| *wires.entry(index).or_insert_with(|| recorder.input(index)))
+        };
+        let weights = inputs.iter().map(|pairs| pairs.iter().map(|pair| pair.map(&mut wire)).collect()).collect();
+        Self { recorder, weights, constant: Recorder::ONE, known: HashMap::new(), monomials: HashMap::new(), bytes: 0 }
+    }
+
     pub fn bytes(&self) -> f64 {
         (self.bytes + 48 * self.recorder.gate_count()) as f64
     }

@@ -27,7 +27,7 @@ use crate::common::text::{about, counted, memory_text};
 use crate::logic::Subtheory;
 use crate::logic::ground::GroundTheory;
 use crate::ring::Ring;
-use crate::ring::tape::{Recorder, Wire};
+use crate::ring::tape::{Recorder, Tape, Wire};
 
 /// Work is counted in steps, never by the clock, so that a circuit does not depend on the machine.
 const STEP_SECONDS: f64 = 1.5e-8;
@@ -40,7 +40,7 @@ const ENTRY_BYTES: f64 = 100.0;
 const NARROW: (f64, f64) = (256.0, 3e4);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Engines {
+pub(crate) enum Engines {
     Any,
     NarrowElimination,
     #[cfg(test)]
@@ -51,7 +51,7 @@ pub(super) enum Engines {
 }
 
 /// The steps that are left.
-pub(super) struct Budget(f64);
+pub(crate) struct Budget(f64);
 
 impl Budget {
     pub fn of_seconds(seconds: f64) -> Self {
@@ -60,6 +60,13 @@ impl Budget {
 
     pub fn seconds_left(&self) -> f64 {
         self.0 * STEP_SECONDS
+    }
+
+    /// Pays for [`Subtheory::ground`].
+    pub fn ground(&mut self, theory: &Subtheory<'_>, lists_all_atoms: bool, control: &Control) -> Result<GroundTheory> {
+        let ground = theory.ground(lists_all_atoms, self.0, control)?;
+        self.0 -= ground.propositions.bytes + ORDERING_STEPS * ground.propositions.list.len() as f64;
+        if self.0 < 0.0 { Err(Error::limit("the grounding would take too long")) } else { Ok(ground) }
     }
 }
 
@@ -71,24 +78,41 @@ pub(super) fn compile_ground(
     builder: &mut Builder,
     control: &Control,
 ) -> Result<NodeId> {
-    let ground = theory.ground(false, budget.0, control)?;
-    budget.0 -= ground.propositions.bytes + ORDERING_STEPS * ground.propositions.list.len() as f64;
-    if budget.0 < 0.0 {
-        return Err(Error::limit("the grounding would take too long"));
-    }
-    let (families, mut gates) = Gates::new(&ground, builder);
+    let ground = budget.ground(theory, false, control)?;
+    let (families, gates) = Gates::new(&ground, builder);
+    let Some((tape, treewidth)) = record(&ground, gates, engines, budget, control)? else { return Ok(Builder::ZERO) };
+    let (tape, atoms) = (tape.into(), ground.propositions.atoms().count() as u64);
+    Ok(builder.add(Node::Ground(Ground { families, tape, atoms, treewidth }.into())))
+}
+
+/// The sum over the open members alone, unless it is zero. Each proposition takes one input of each of its pairs, by
+/// its truth. Of the terms that a permutation of the [`GroundTheory::classes`] exchanges, one may stand for all.
+pub(crate) fn record_with_inputs(
+    ground: &GroundTheory,
+    inputs: &[Vec<[Option<usize>; 2]>],
+    engines: Engines,
+    budget: &mut Budget,
+    control: &Control,
+) -> Result<Option<Tape>> {
+    Ok(record(ground, Gates::with_inputs(inputs), engines, budget, control)?.map(|found| found.0))
+}
+
+/// The tape of the count, unless that is zero, and the treewidth if it came by elimination.
+fn record(
+    ground: &GroundTheory,
+    mut gates: Gates,
+    engines: Engines,
+    budget: &mut Budget,
+    control: &Control,
+) -> Result<Option<(Tape, Option<u32>)>> {
     let mut propagator = Propagator::new(&ground.propositions);
     if !propagator.assume(&ground.required) {
-        return Ok(Builder::ZERO);
+        return Ok(None);
     }
     let forced = gates.of_assignment(&propagator, 0);
-    let (sum, treewidth) = open_sum(&ground, propagator, &mut gates, engines, budget, control)?;
+    let (sum, treewidth) = open_sum(ground, propagator, &mut gates, engines, budget, control)?;
     let output = gates.recorder.mul(&gates.recorder.mul(&forced, &gates.constant), &sum);
-    if output == Recorder::ZERO {
-        return Ok(Builder::ZERO);
-    }
-    let (tape, atoms) = (gates.recorder.finish(output)?.into(), ground.propositions.atoms().count() as u64);
-    Ok(builder.add(Node::Ground(Ground { families, tape, atoms, treewidth }.into())))
+    (output != Recorder::ZERO).then(|| Ok((gates.recorder.finish(output)?, treewidth))).transpose()
 }
 
 /// The sum over the propositions that are not yet assigned, and the treewidth if they were eliminated.

@@ -6,17 +6,39 @@
 use std::collections::BTreeSet;
 
 use super::separator::{SUBJECT, Separator, Subject};
-use crate::circuit::{Exponent, Partition};
+use crate::circuit::{Exponent, Partition, Symbol};
 use crate::common::source::Span;
 use crate::logic::{
-    ElementId, Factor, Formula, ListedAtom, PredicateId, Rule, SortId, Subtheory, Term, Variable, WeightedPredicate,
+    CopiedPredicate, Copies, ElementId, Factor, Formula, ListedAtom, Origin, PredicateId, Rule, SortId, Subtheory, Tag,
+    Term, Variable, WeightedPredicate,
 };
 
 /// The operands of a [`Conditioning`](crate::circuit::Conditioning).
 pub(super) struct Split<'a> {
     pub outer: Subtheory<'a>,
     pub partitions: Vec<Partition>,
-    pub powers: Vec<(Subtheory<'a>, Exponent)>,
+    pub powers: Vec<(Subtheory<'a>, Copies)>,
+}
+
+impl Split<'_> {
+    /// Gives each formula that a marker from this one on counts a predicate, so that a world shows its cells.
+    pub fn name_cells(&mut self, first_marker: u32) {
+        for theory in self.powers.iter_mut().map(|power| &mut power.0).chain([&mut self.outer]) {
+            for Factor { formula, symbol, span, .. } in &mut theory.factors {
+                let Symbol::Marker(marker) = *symbol else { continue };
+                if marker >= first_marker {
+                    let variables = formula.free_variables();
+                    let origin = Some(Origin::new(Tag::Cell(marker), variables.len()));
+                    let cell = WeightedPredicate::free("cell".into(), variables.iter().map(|own| own.sort).collect());
+                    let atom =
+                        Formula::Atom(theory.predicates.len(), variables.into_iter().map(Term::Variable).collect());
+                    theory.predicates.push(WeightedPredicate { origin, ..cell });
+                    let meaning = std::mem::replace(formula, atom.clone());
+                    theory.rules.push(Rule { formula: Formula::Iff(vec![atom, meaning]), span: *span });
+                }
+            }
+        }
+    }
 }
 
 /// The conjunction with a negation for each bit of `cell` that is 0.
@@ -70,6 +92,11 @@ impl<'a> Subtheory<'a> {
             Some(index) => !about_separator.contains(&index),
         });
         let (kept, mut powers): (Vec<PredicateId>, _) = (kept.collect(), Vec::new());
+        let copied = |((own, place), copy): ((&WeightedPredicate, &Option<usize>), &WeightedPredicate)| {
+            CopiedPredicate { origin: own.origin.clone(), place: place.unwrap_or(0), sorts: copy.arguments.clone() }
+        };
+        let predicates =
+            Vec::from_iter(self.predicates.iter().zip(&separator.places).zip(&inner.predicates).map(copied));
         for cell in 0..1 << about_separator.len() {
             let mut copy = inner.clone();
             copy.rewrite(&mut |formula| {
@@ -84,7 +111,9 @@ impl<'a> Subtheory<'a> {
                 let members = named.iter().map(differs).chain([cell_formula(about_separator.iter().map(shared), cell)]);
                 Exponent::Degree(mark(Formula::And(members.collect()), Some(separator.sort)))
             };
-            powers.push((copy.part(&kept, copy.rules.clone(), copy.factors.clone()), exponent));
+            let listed = named.iter().map(|&element| vec![element]).collect();
+            let copies = Copies { exponent, listed, predicates: predicates.clone() };
+            powers.push((copy.part(&kept, copy.rules.clone(), copy.factors.clone()), copies));
         }
         Split { outer: outer.with_copies_for(separator, &named, self.factors.len()), partitions, powers }
     }
@@ -101,11 +130,8 @@ impl<'a> Subtheory<'a> {
 
     /// The separated formulas for one element that is not named. It has a free predicate for each shared subformula.
     fn copy_for_one_element(&self, separator: &Separator) -> Self {
-        let own = self
-            .predicates
-            .iter()
-            .zip(&separator.places)
-            .map(|(own, &at)| own.specialized(|place| Some(place) == at, &[]));
+        let own = self.predicates.iter().zip(&separator.places).zip(0..);
+        let own = own.map(|((own, &at), tag)| own.copied(|place| Some(place) == at, tag));
         let stand_ins = separator.shared.iter().map(|(subject, formula)| {
             let name = formula.sketch(&|id| &self.predicates[id].name, &|element| &self.whole.elements[element].name);
             WeightedPredicate::free(name, if let Subject::Other(sort) = *subject { vec![sort] } else { Vec::new() })
@@ -165,13 +191,13 @@ impl<'a> Subtheory<'a> {
             }
         }
         // For each separated predicate, its copy for the first named element.
-        let mut first_copies = vec![0; self.predicates.len()];
+        let (mut first_copies, positions) = (vec![0; self.predicates.len()], self.whole.positions());
         let position = |element: ElementId| named.partition_point(|&other| other < element);
         for (id, predicate) in self.predicates.iter().enumerate() {
             let Some(at) = separator.places[id] else { continue };
             first_copies[id] = outer.predicates.len();
             let copy = |&element: &ElementId| {
-                predicate.specialized(|place| place == at, &[&self.whole.elements[element].name])
+                predicate.specialized(|place| place == at, &[&self.whole.elements[element].name], &[positions[element]])
             };
             outer.predicates.extend(named.iter().map(copy));
             for mut atom in predicate.listed.iter().map(ListedAtom::clone) {

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::{MOST_READ, Search};
-use crate::common::control::Control;
+use crate::common::control::{Control, Event};
 use crate::common::error::{Error, Result};
-use crate::common::source::{Source, Span};
+use crate::common::source::{Grounding, Source, Span};
 use crate::logic::Subtheory;
 
 /// With more wide formulas, the last of so many is named.
@@ -19,7 +19,18 @@ pub(crate) struct Culprit {
 }
 
 impl Culprit {
-    pub fn of(theory: &Subtheory<'_>, control: &Control) -> Result<Self> {
+    /// Refuses a part without a lifted route, or says that it is grounded, as the source asks.
+    pub fn announce(theory: &Subtheory<'_>, control: &Control) -> Result<()> {
+        let source = &theory.whole.source;
+        match source.grounding {
+            Grounding::Never => return Err(Self::of(theory, control)?.refusal(source)),
+            Grounding::Auto => control.report(Event::Note(&Self::of(theory, control)?.note(source))),
+            Grounding::Always => {}
+        }
+        Ok(())
+    }
+
+    fn of(theory: &Subtheory<'_>, control: &Control) -> Result<Self> {
         let place = |span: Span| (span == Span::default(), span.file, span.start);
         let wide = theory.formulas().filter(|own| own.0.is_wide());
         let suspects = BTreeSet::from_iter(wide.map(|(_, span)| (place(span), span.end)));
@@ -43,7 +54,7 @@ impl Culprit {
         Ok(Self { span, cause })
     }
 
-    pub fn refusal(self, source: &Source) -> Error {
+    fn refusal(self, source: &Source) -> Error {
         let error = Error::input(self.cause).mend(
             "allow grounding; or beyond two variables, let one stand in every atom of several arguments, at one place \
              for each predicate, or range over a short type",
@@ -51,7 +62,7 @@ impl Culprit {
         if self.span == Span::default() { error } else { source.locate(error, self.span) }
     }
 
-    pub fn note(self, source: &Source) -> String {
+    fn note(self, source: &Source) -> String {
         let text = format!("{}, so it is grounded; the cost may be exponential", self.cause);
         if self.span == Span::default() { text } else { source.remark(self.span, &text) }
     }

@@ -18,8 +18,9 @@ pub(crate) use culprit::Culprit;
 pub(crate) use tree::Decomposition;
 
 use self::conditioning::Split;
-use super::{Cardinality, Formula, SortId, Subtheory};
-use crate::circuit::{DegreeTest, Exponent, MOST_NESTED_PARTS};
+use self::separator::Separator;
+use super::{Cardinality, Copies, Formula, SortId, Subtheory};
+use crate::circuit::{DegreeTest, MOST_NESTED_PARTS};
 use crate::common::condition::{Comparator, Condition};
 use crate::common::control::Control;
 use crate::common::error::Result;
@@ -54,6 +55,7 @@ struct Search<'c> {
     may_ground: bool,
     /// Whether every part is.
     must_ground: bool,
+    names_cells: bool,
     tries: usize,
     read: usize,
     depth: usize,
@@ -63,6 +65,15 @@ struct Search<'c> {
 type Found<'a> = Result<Option<Decomposition<'a>>>;
 
 pub(crate) fn decompose<'a>(original: &Subtheory<'a>, markers: &[String], control: &Control) -> Result<Decomposed<'a>> {
+    decompose_by(Search { markers: markers.to_vec(), ..Search::new(control) }, original)
+}
+
+/// A decomposition from whose parts a world can be put together.
+pub(crate) fn decompose_worlds<'a>(original: &Subtheory<'a>, control: &Control) -> Result<Decomposed<'a>> {
+    decompose_by(Search { names_cells: true, ..Search::new(control) }, original)
+}
+
+fn decompose_by<'a>(search: Search<'_>, original: &Subtheory<'a>) -> Result<Decomposed<'a>> {
     let (mut theory, mut next_id, mut written_out) = (original.clone(), FIRST_BOUND_ID, Vec::new());
     let formulas = theory.rules.iter_mut().map(|rule| &mut rule.formula);
     for formula in formulas.chain(theory.factors.iter_mut().map(|factor| &mut factor.formula)) {
@@ -71,15 +82,14 @@ pub(crate) fn decompose<'a>(original: &Subtheory<'a>, markers: &[String], contro
     let (is_simpler, must_ground) = (theory.simplify(), original.whole.source.grounding == Grounding::Always);
     let is_simpler = !must_ground && theory.tighten() || is_simpler;
     for sort in by_size(&theory) {
-        control.check()?;
+        search.control.check()?;
         if !must_ground && written_out.len() + 1 < theory.whole.sorts.len() && theory.is_cheaper_written_out(sort) {
             theory = theory.written_out(sort);
             theory.simplify();
             written_out.push(sort);
         }
     }
-    let mut search =
-        Search { markers: markers.to_vec(), written_out, may_ground: true, must_ground, ..Search::new(control) };
+    let mut search = Search { written_out, may_ground: true, must_ground, ..search };
     let root = search.any(theory.clone())?.unwrap_or(Decomposition::Part(theory, None));
     let Search { markers, written_out, .. } = search;
     let is_one_domain =
@@ -104,6 +114,7 @@ impl<'c> Search<'c> {
             may_write_out: true,
             may_ground: false,
             must_ground: false,
+            names_cells: false,
             tries: 0,
             read: 0,
             depth: 0,
@@ -127,14 +138,14 @@ impl<'c> Search<'c> {
         found
     }
 
-    /// Of parts that are connected, or each with an exponent, of any theories.
-    fn product<'a>(&mut self, parts: impl Iterator<Item = (Subtheory<'a>, Option<Exponent>)>) -> Found<'a> {
+    /// Of parts that are connected, or each with its copies, of any theories.
+    fn product<'a>(&mut self, parts: impl Iterator<Item = (Subtheory<'a>, Option<Copies>)>) -> Found<'a> {
         let mut factors = Vec::new();
-        for (part, exponent) in parts {
-            let found = match exponent {
+        for (part, copies) in parts {
+            let found = match copies {
                 None if self.may_ground => self.part(part)?,
                 None => self.connected(part)?,
-                Some(exponent) => self.any(part)?.map(|base| Decomposition::Power(base.into(), exponent)),
+                Some(copies) => self.any(part)?.map(|base| Decomposition::Power(base.into(), copies)),
             };
             let Some(found) = found else { return Ok(None) };
             factors.push(found);
@@ -150,8 +161,7 @@ impl<'c> Search<'c> {
         let lifted = self.lifted(&theory)?;
         for separator in if lifted.is_none() { theory.separators() } else { Vec::new() } {
             if separator.shared.is_empty() && theory.named_separators(&separator).is_empty() {
-                let split = theory.split(&separator, &mut self.markers);
-                return self.conditioned(split);
+                return self.separated(&theory, &separator);
             }
         }
         Ok(Some(Decomposition::Part(theory, lifted.map(Box::new))))
@@ -173,7 +183,7 @@ impl<'c> Search<'c> {
         let is_wide = theory.is_wide();
         let has_relations = theory.predicates.iter().flat_map(|own| &own.listed).any(|atom| atom.relates_elements());
         if let Some(powers) = (is_wide || has_relations).then(|| theory.by_tuples()).flatten() {
-            return self.product(powers.into_iter().map(|(base, exponent)| (base, Some(exponent))));
+            return self.product(powers.into_iter().map(|(base, copies)| (base, Some(copies))));
         }
         if !is_wide {
             return Ok(Some(Decomposition::Domain(theory)));
@@ -183,11 +193,7 @@ impl<'c> Search<'c> {
         let facts: usize = theory.predicates.iter().map(|predicate| predicate.listed.len()).sum();
         self.read += 10 + theory.rules.len() + theory.factors.len() + theory.predicates.len() + facts;
         for separator in theory.separators() {
-            let separated = |search: &mut Self| {
-                let split = theory.split(&separator, &mut search.markers);
-                search.conditioned(split)
-            };
-            if let Some(found) = self.attempt(separated)? {
+            if let Some(found) = self.attempt(|search| search.separated(&theory, &separator))? {
                 return Ok(Some(found));
             }
         }
@@ -228,15 +234,19 @@ impl<'c> Search<'c> {
         Ok(found)
     }
 
-    fn conditioned<'a>(&mut self, Split { outer, partitions, powers }: Split<'a>) -> Found<'a> {
-        let mut found = Vec::new();
-        for (copy, exponent) in powers {
+    fn separated<'a>(&mut self, theory: &Subtheory<'a>, separator: &Separator) -> Found<'a> {
+        let (first_marker, mut split) = (self.markers.len() as u32, theory.split(separator, &mut self.markers));
+        if self.names_cells {
+            split.name_cells(first_marker);
+        }
+        let (Split { outer, partitions, powers }, mut found) = (split, Vec::new());
+        for (copy, copies) in powers {
             let Some(base) = self.any(copy)? else { return Ok(None) };
-            found.push((base, exponent));
+            found.push((base, copies));
         }
         let Some(outer) = self.any(outer)? else { return Ok(None) };
         Ok(Some(if partitions.is_empty() && found.len() == 1 {
-            let powers = found.into_iter().map(|(base, exponent)| Decomposition::Power(base.into(), exponent));
+            let powers = found.into_iter().map(|(base, copies)| Decomposition::Power(base.into(), copies));
             Decomposition::Product(powers.chain([outer]).collect())
         } else {
             Decomposition::Conditioning { outer: outer.into(), partitions, powers: found }

@@ -97,6 +97,7 @@ impl Subtheory<'_> {
         let names = self.whole.element_names(sort, declared.size.unwrap_or(0));
         let id = |(name, spare): (&String, ElementId)| declared.roster.ids.get(name).copied().unwrap_or(spare);
         let elements: Vec<ElementId> = names.iter().zip(self.whole.elements.len()..).map(id).collect();
+        let positions = self.whole.positions_of(sort, &names);
 
         // The copies for one element stand together, which keeps the decision diagrams of their rules narrow.
         let mut copies: Vec<(Vec<usize>, PredicateId)> = Vec::new();
@@ -109,7 +110,8 @@ impl Subtheory<'_> {
         for (tuple, id) in copies {
             let (predicate, names) = (&self.predicates[id], Vec::from_iter(tuple.iter().map(|&at| names[at].as_str())));
             ids.insert((id, Vec::from_iter(tuple.iter().map(|&at| elements[at]))), predicates.len());
-            predicates.push(predicate.specialized(|place| predicate.arguments[place] == sort, &names));
+            let positions = Vec::from_iter(tuple.iter().map(|&at| positions[at]));
+            predicates.push(predicate.specialized(|place| predicate.arguments[place] == sort, &names, &positions));
         }
         let writer = Writer { theory: self, sort, elements, ids };
         for (id, predicate) in self.predicates.iter().enumerate() {

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use crate::circuit::Exponent;
-use crate::logic::{Factor, Formula, ListedAtom, Rule, Subtheory};
+use crate::logic::{CopiedPredicate, Copies, Factor, Formula, ListedAtom, Rule, Subtheory};
 
 impl Subtheory<'_> {
-    /// For each pattern of evidence, the theory of one tuple and the number of such tuples.
-    pub(super) fn by_tuples(&self) -> Option<Vec<(Self, Exponent)>> {
+    /// For each pattern of evidence, the theory of one tuple and those that have it.
+    pub(super) fn by_tuples(&self) -> Option<Vec<(Self, Copies)>> {
         let sorts = &self.predicates.first()?.arguments;
         let has_one_tuple = |formula: &Formula| {
             let first = formula.atoms().next();
@@ -27,7 +27,12 @@ impl Subtheory<'_> {
         };
         let unlisted = Self {
             whole: self.whole,
-            predicates: self.predicates.iter().map(|predicate| predicate.specialized(|_| true, &[])).collect(),
+            predicates: self
+                .predicates
+                .iter()
+                .zip(0..)
+                .map(|(predicate, tag)| predicate.copied(|_| true, tag))
+                .collect(),
             rules: self.rules.iter().map(|rule| Rule { formula: of_tuple(&rule.formula), ..*rule }).collect(),
             factors: self
                 .factors
@@ -43,17 +48,21 @@ impl Subtheory<'_> {
                 .iter()
                 .for_each(|atom| tuples.entry(&atom.arguments).or_default().push((id, atom.truth, atom.probe)));
         }
-        let mut patterns: BTreeMap<_, u64> = BTreeMap::new();
-        tuples.values().for_each(|pattern| *patterns.entry(pattern).or_default() += 1);
+        let mut patterns: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        tuples.iter().for_each(|(tuple, pattern)| patterns.entry(pattern).or_default().push(tuple.to_vec()));
+        let origins = self.predicates.iter().map(|predicate| predicate.origin.clone());
+        let predicates = Vec::from_iter(origins.map(|origin| CopiedPredicate { origin, place: 0, sorts: Vec::new() }));
+        let copies = |exponent, listed| Copies { exponent, listed, predicates: predicates.clone() };
         let mut powers = Vec::new();
-        for (pattern, count) in patterns {
+        for (pattern, listed) in patterns {
             let mut theory = unlisted.clone();
             for &(id, truth, probe) in pattern {
                 theory.predicates[id].listed.push(ListedAtom { arguments: Vec::new(), truth, probe });
             }
-            powers.push((theory, Exponent::Constant(count)));
+            powers.push((theory, copies(Exponent::Constant(listed.len() as u64), listed)));
         }
-        powers.push((unlisted, Exponent::Tuples { sorts: sorts.clone(), less: tuples.len() as u64 }));
+        let others = Exponent::Tuples { sorts: sorts.clone(), less: tuples.len() as u64 };
+        powers.push((unlisted, copies(others, tuples.keys().map(|tuple| tuple.to_vec()).collect())));
         Some(powers)
     }
 }

@@ -62,6 +62,13 @@ impl Theory {
         let mut taken = vec![0..; self.sorts.len()];
         self.elements.iter().filter_map(|element| taken[element.sort].next()).collect()
     }
+
+    /// The position of each of a sort's [`Theory::element_names`].
+    pub fn positions_of(&self, sort: SortId, names: &[String]) -> Vec<u32> {
+        let (named, ids) = (self.positions(), &self.sorts[sort].roster.ids);
+        let mut unnamed = ids.len() as u32..;
+        names.iter().filter_map(|name| ids.get(name).map(|&id| named[id]).or_else(|| unnamed.next())).collect()
+    }
 }
 
 impl Subtheory<'_> {

@@ -2,7 +2,7 @@
 
 use super::Arguments::{X, Xy, Y, Yx};
 use super::Matrix::{self, Atom};
-use super::Rewriter;
+use super::{Rewriter, Witnesses};
 use crate::circuit::Structure;
 use crate::common::condition::{Comparator, Condition};
 use crate::logic::{Axiom, PredicateId};
@@ -16,7 +16,7 @@ impl Rewriter<'_> {
             Some(Axiom::Dag { arc }) => self.lay(Structure::Dag, arc, false),
             Some(Axiom::Tree { edge, leaf }) => {
                 self.lay(Structure::Tree, edge, true);
-                leaf.into_iter().for_each(|leaf| self.leaves_have_degree_one(leaf));
+                leaf.into_iter().for_each(|leaf| self.leaves_have_degree_one(edge, leaf));
             }
             Some(Axiom::DirectedRootedTree { root, parent, leaf }) => {
                 self.lay(Structure::RootedTree, parent, false);
@@ -38,7 +38,11 @@ impl Rewriter<'_> {
     }
 
     /// A leaf is special. Any other element is unrestricted with weight 1, or special with weight −1.
-    fn leaves_have_degree_one(&mut self, leaf: PredicateId) {
+    fn leaves_have_degree_one(&mut self, edge: PredicateId, leaf: PredicateId) {
+        if self.witnesses == Witnesses::Tallied {
+            let has_one = self.count_witnesses(&Condition::Compare(Comparator::Equal, 1), 1, Atom(edge, Xy), X);
+            return self.require(Atom(leaf, X).iff(has_one));
+        }
         let special = self.relation("degree 1".into(), 1);
         self.form.special = Some(special);
         self.require(Atom(leaf, X).implies(Atom(special, X)));

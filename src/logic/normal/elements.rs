@@ -100,6 +100,7 @@ impl Rewriter<'_> {
         for ((sort, pattern), elements) in alike {
             group_of.extend(elements.iter().map(|&element| (element, groups.len() as u32)));
             groups.push((theory.whole.group_of(sort, &elements), pattern));
+            self.form.members.push(elements);
         }
         for &sort in self.sorts {
             let rest = Group { label: theory.whole.sorts[sort].name.clone(), sort, size: None };
@@ -109,6 +110,7 @@ impl Rewriter<'_> {
         if !linked.is_empty() {
             self.link(&linked, linked.iter().map(|element| group_of[element]).collect());
         }
+        self.form.linked = linked;
     }
 
     /// Applies the facts about no element. Unless they are links, those about two make singletons of their elements.

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Arguments::{Xy, Yx};
 use super::elements::facts;
 use super::{Pattern, Rewriter};
-use crate::circuit::{Links, Structure};
+use crate::circuit::{Demand, Links, Structure};
 use crate::common::collections::IndexSet;
 use crate::logic::ElementId;
 
@@ -20,7 +20,8 @@ impl Rewriter<'_> {
     pub(super) fn linked_elements(&self) -> Vec<ElementId> {
         let related = facts(self.theory).filter(|(_, fact)| fact.relates_elements());
         let elements = BTreeSet::from_iter(related.flat_map(|(_, fact)| fact.arguments.iter().copied()));
-        let are_many = elements.len() > MOST_SINGLETONS[usize::from(!self.form.counters.is_empty())];
+        let has_counters = self.form.counters.iter().any(|own| own.0.demand != Demand::Exactly(0));
+        let are_many = elements.len() > MOST_SINGLETONS[usize::from(has_counters)];
         Vec::from_iter(elements.into_iter().filter(|_| are_many && self.form.structure == Structure::Free))
     }
 

@@ -60,6 +60,16 @@ impl From<Vec<Literal>> for Pattern {
 /// The truth of a predicate's atom on the given arguments.
 pub(crate) type Literal = (PredicateId, Arguments, bool);
 
+/// How a quantifier is kept.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Witnesses {
+    /// By inclusion and exclusion, which is cheapest to count.
+    Signed,
+    /// With no negative weight, so that worlds can be drawn. Each element has every counter, and the counter's
+    /// predicate is true exactly where the demand is met.
+    Tallied,
+}
+
 #[derive(Debug)]
 pub(crate) struct NormalForm {
     /// The user's predicates, under the same indices, and then the helpers.
@@ -74,6 +84,10 @@ pub(crate) struct NormalForm {
     /// Each counter, with the unary predicate of the elements that it binds. Those predicates ascend.
     pub counters: Vec<(Counter, PredicateId)>,
     pub groups: Vec<(Group, Pattern)>,
+    /// The elements of the groups that have a size. Those come first.
+    pub members: Vec<Vec<ElementId>>,
+    /// The vertices of the links.
+    pub linked: Vec<ElementId>,
     pub structure: Structure,
     /// One for each of the structure's tables.
     pub pair_kinds: Vec<Pattern>,
@@ -90,6 +104,7 @@ struct Rewriter<'a> {
     theory: &'a Subtheory<'a>,
     sorts: &'a [SortId],
     form: NormalForm,
+    witnesses: Witnesses,
     has_counters_or_axiom: bool,
     /// The unary predicate of each sort, if there are several.
     sort_predicates: BTreeMap<SortId, PredicateId>,
@@ -114,6 +129,7 @@ pub(crate) fn normalize(
     sorts: &[SortId],
     markers: Vec<String>,
     first_counter: u32,
+    witnesses: Witnesses,
 ) -> NormalForm {
     let form = NormalForm {
         relations: Vec::new(),
@@ -123,6 +139,8 @@ pub(crate) fn normalize(
         tests: Vec::new(),
         counters: Vec::new(),
         groups: Vec::new(),
+        members: Vec::new(),
+        linked: Vec::new(),
         structure: Structure::Free,
         pair_kinds: vec![Pattern::default()],
         special: None,
@@ -132,8 +150,17 @@ pub(crate) fn normalize(
     let (sort_predicates, singletons) = (BTreeMap::new(), BTreeMap::new());
     let (definitions, linear_forms) = (HashMap::new(), HashMap::new());
     let has_counters_or_axiom = constants::has_counters_or_axiom(theory);
-    let mut rewriter =
-        Rewriter { theory, sorts, form, has_counters_or_axiom, sort_predicates, singletons, definitions, linear_forms };
+    let mut rewriter = Rewriter {
+        theory,
+        sorts,
+        form,
+        witnesses,
+        has_counters_or_axiom,
+        sort_predicates,
+        singletons,
+        definitions,
+        linear_forms,
+    };
     for predicate in &theory.predicates {
         rewriter.relation(predicate.name.clone(), predicate.arguments.len());
     }

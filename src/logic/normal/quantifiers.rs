@@ -1,9 +1,9 @@
 //! Quantifiers become helper predicates with signed weights, and counters.
 
-use super::{Arguments, Definition, Matrix, Rewriter, Side};
+use super::{Arguments, Definition, Matrix, Rewriter, Side, Witnesses};
 use crate::circuit::{Counter, Demand, Symbol};
 use crate::common::condition::{Comparator, Condition};
-use crate::logic::{Formula, Term, Variable};
+use crate::logic::{Formula, PredicateId, Term, Variable};
 
 /// The variables that x and y stand for, in that order.
 pub(super) type Binding<'a> = &'a [Variable];
@@ -112,7 +112,7 @@ impl Rewriter<'_> {
         };
         let met = match demand {
             None => Matrix::Truth(false),
-            Some(demand) if arity == 0 && demand != Demand::Exactly(0) => {
+            Some(demand) if arity == 0 && (demand != Demand::Exactly(0) || self.witnesses == Witnesses::Tallied) => {
                 let counted = self.define(1, witness);
                 return self.linear_test(vec![(1, counted)], 0, condition);
             }
@@ -129,7 +129,12 @@ impl Rewriter<'_> {
         self.helper(Definition::Witnesses(arity, demand, witness.clone()), |rewriter| {
             let variable = if arity == 0 { 'x' } else { 'y' };
             let label = format!("{demand}{variable} {}", witness.text(&rewriter.form.relations));
-            let (met, bound) = (rewriter.relation(String::new(), arity), rewriter.relation(label.clone(), arity));
+            let met = rewriter.relation(String::new(), arity);
+            if rewriter.witnesses == Witnesses::Tallied {
+                rewriter.add_counter(Counter { label, demand }, witness, met);
+                return met;
+            }
+            let bound = rewriter.relation(label.clone(), arity);
             rewriter.negate_weight(met);
             rewriter.negate_weight(bound);
             let [is_met, is_bound] = [met, bound].map(|predicate| Matrix::Atom(predicate, Arguments::first(arity)));
@@ -138,12 +143,15 @@ impl Rewriter<'_> {
             if demand == Demand::Exactly(0) {
                 rewriter.require(is_bound.implies(!witness));
             } else {
-                let counted = rewriter.define(2, is_bound.and(witness));
-                let counter = rewriter.form.first_counter + rewriter.form.counters.len() as u32;
-                rewriter.multiply(counted, true, Symbol::OwnWitness(counter), 1);
-                rewriter.form.counters.push((Counter { label, demand }, bound));
+                rewriter.add_counter(Counter { label, demand }, is_bound.and(witness), bound);
             }
             met
         })
+    }
+
+    fn add_counter(&mut self, counter: Counter, witness: Matrix, predicate: PredicateId) {
+        let (counted, index) = (self.define(2, witness), self.form.first_counter + self.form.counters.len() as u32);
+        self.multiply(counted, true, Symbol::OwnWitness(index), 1);
+        self.form.counters.push((counter, predicate));
     }
 }

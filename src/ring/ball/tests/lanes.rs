@@ -60,7 +60,13 @@ fn random_programs_hold_their_exact_values() {
             Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.iter().map(|value| enclosed(value, bits)))));
         let outputs = program.run(&Vec::from_iter(inputs.iter().map(Vec::as_slice)), &control).unwrap();
         for (ball, exact) in outputs.iter().zip(&values).flat_map(|(balls, row)| balls.iter().flatten().zip(row)) {
-            assert_holds(ball, exact.as_ref().expect("a division by zero has no ball"));
+            let exact = exact.as_ref().expect("a division by zero has no ball");
+            // The radius that zero gets is too small to write out.
+            if ball.log2_upper() < -1e6 {
+                assert!(exact.is_zero() && ball.contains_zero(), "{ball:?} misses {exact}");
+            } else {
+                assert_holds(ball, exact);
+            }
             (narrow, all) = (narrow + usize::from(ball.accurate_bits() > 90), all + 1);
         }
     }
