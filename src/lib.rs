@@ -49,6 +49,7 @@ mod transform;
 /// What the Python package shares with the command line. It is no part of the library's interface.
 #[doc(hidden)]
 pub mod front_end {
+    pub use crate::cli::info_as_json;
     pub use crate::common::error::{diagnostic, needs_complex};
     pub use crate::common::setting::Setting;
     pub use crate::common::threads::pool_size;
@@ -64,7 +65,8 @@ pub use num_bigint::BigInt;
 pub use num_complex::Complex;
 pub use num_rational::BigRational;
 pub use number::Value;
+pub use plot::Scale;
 pub use query::{
-    Circuit, Distribution, DotView, Evaluator, Learned, Learner, Marginals, Merged, MostProbable, Options, Part,
-    Polytope, ReadOptions, Shard, Theory, World, Worlds,
+    Circuit, Distribution, DotView, Estimate, Evaluator, Info, Learned, Learner, Marginals, Merged, MostProbable,
+    Options, Part, Polynomial, Polytope, ReadOptions, Shard, Theory, WeightInfo, World, Worlds,
 };

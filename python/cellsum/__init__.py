@@ -11,17 +11,20 @@ from ._learn import Learned, learn
 from ._native import VERSION as __version__
 from ._native import Polytope
 from ._numbers import Complex, Real, RootSum, Value, Weight
+from ._results import Distribution, Polynomial
 from ._worlds import MostProbable, World
 
 __all__ = [
     "Circuit",
     "Complex",
+    "Distribution",
     "Error",
     "InputError",
     "Learned",
     "LimitError",
     "MostProbable",
     "Note",
+    "Polynomial",
     "Polytope",
     "Real",
     "RootSum",

@@ -1,5 +1,6 @@
 """Compiled theories, and the questions that can be put to them."""
 
+import json
 import os
 import secrets
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,11 +9,12 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _cluster, _native
+from . import _cluster, _graphviz, _native
 from ._call import Call, Limits, Settings, Size, Weights, only, whole
 from ._errors import UsageError
-from ._numbers import Number, Value
+from ._numbers import Number, Value, weight_text
 from ._reading import Dialect, Grounding, Reading, Source, source, sources, texts
+from ._results import Distribution, Polynomial
 from ._rows import Rows
 from ._worlds import MostProbable, World, stream
 
@@ -86,6 +88,7 @@ class Circuit:
         weights: Weights = None,
         *,
         normalize: bool = False,
+        picture: bool = False,
         method: Literal["ntt", "dft", "lagrange"] = "ntt",
         client: "Client | None" = None,
         shards: int | None = None,
@@ -93,14 +96,60 @@ class Circuit:
     ) -> dict[Any, Value]:
         """The weight of the models, or their probability, for each number of true groundings of a formula.
 
-        For a list of formulas the keys are tuples. They ascend, and those of weight zero are left out.
+        For a list of formulas the keys are tuples. They ascend, and those of weight zero are left out. With
+        `picture`, the dict is a `Distribution`, which a notebook draws.
         """
         call, shards = Call(n, weights, method, **only(Settings, settings)), _cluster.shard_count(client, shards)
         if client is None:
-            rows = self._native.dist(texts(of), normalize, call)
+            table = self._native.dist(texts(of), normalize, call)
         else:
-            rows = _cluster.by_primes(client, shards, self._native, (texts(of), normalize), call)
-        return {counts[0] if isinstance(of, str) else tuple(counts): value for counts, value in rows}
+            table = _cluster.by_primes(client, shards, self._native, (texts(of), normalize), call)
+        rows = ((counts[0] if isinstance(of, str) else tuple(counts), value) for counts, value in table.rows())
+        return Distribution(rows, table) if picture else dict(rows)
+
+    def poly(
+        self,
+        n: Size = None,
+        weights: Mapping[str, Any] | None = None,
+        *,
+        degree: Mapping[Any, int] | None = None,
+        ring: str | None = None,
+        **limits: Unpack[Limits],
+    ) -> Polynomial:
+        """The count as a polynomial, without the powers of each variable above its `degree`.
+
+        A weight may be a polynomial with rational coefficients, as text or from SymPy, and that of a soft rule the
+        logarithm of one.
+        """
+        symbols: dict[str, Any] = {}
+
+        def plain(weight: Any) -> Any:
+            if isinstance(weight, tuple):
+                return tuple(map(plain, weight))
+            symbols.update((str(symbol), symbol) for symbol in getattr(weight, "free_symbols", ()))
+            return str(weight) if hasattr(weight, "free_symbols") else weight
+
+        given = {name: plain(weight) for name, weight in (weights or {}).items()}
+        call = Call(n, given, ring=ring or "exact", **only(Limits, limits))
+        degrees = [(str(variable), whole("degree", most, 0)) for variable, most in (degree or {}).items()]
+        variables, terms = self._native.poly(degrees, call)
+        polynomial = Polynomial((tuple(exponents), value) for exponents, value in terms)
+        polynomial.variables, polynomial._symbols = tuple(variables), symbols
+        return polynomial
+
+    def info(self, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]) -> dict[str, Any]:
+        """What the circuit holds and what evaluating it would take, with the fields of `cellsum info --json`."""
+        info: dict[str, Any] = json.loads(self._native.info(Call(n, weights, **only(Settings, settings))))
+        return info
+
+    def express(self, target: Mapping[Any, Number], n: Size = None, **limits: Unpack[Limits]) -> str:
+        """The text of a complex network over the same soft rules, whose count distribution is `target`.
+
+        That has the form which `dist` gives: from a count, or a tuple of one for each soft rule, to a probability.
+        """
+        counts = (key if isinstance(key, tuple) else (key,) for key in target)
+        rows = zip(([whole("a count", count, 0) for count in own] for own in counts), map(weight_text, target.values()), strict=True)
+        return self._native.express(list(rows), Call(n, **only(Limits, limits)))
 
     def prob(self, query: str, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]) -> Value:
         """The probability of a sentence in the theory's dialect."""
@@ -143,6 +192,9 @@ class Circuit:
         if cells and depth is not None:
             raise UsageError("a cell graph has no depth")
         return self._native.to_dot(cells, None if depth is None else whole("depth", depth, 0, bits=32))
+
+    def _repr_svg_(self) -> str | None:
+        return _graphviz.svg(self.to_dot(depth=2))
 
 
 def compile(

@@ -53,7 +53,7 @@ def cellsum_shard(
 def by_primes(
     client: "Client", shards: int, circuit: _native.Circuit, dist: tuple[list[str], bool] | None, call: Call
 ) -> Any:
-    """The count, or the rows of the distribution over these formulas."""
+    """The count, or the native distribution over these formulas."""
     arguments = ((circuit, (number, shards), dist, call) for number in range(1, shards + 1))
     return _native.merge(_gather(client, cellsum_shard, arguments), call)
 

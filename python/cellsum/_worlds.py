@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _graphviz, _native
 from ._call import Call
 from ._errors import UsageError
 from ._numbers import Value
@@ -60,6 +60,9 @@ class World:
     def to_dot(self) -> str:
         """A picture for Graphviz, with binary atoms as edges and unary ones as colours."""
         return self._native.to_dot()
+
+    def _repr_svg_(self) -> str | None:
+        return _graphviz.svg(self.to_dot())
 
     def __str__(self) -> str:
         return str(self._native)

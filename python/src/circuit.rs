@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use cellsum::{Distribution, DotView, Merged, Part, Shard};
+use cellsum::{DotView, Merged, Part, Shard};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::call::{Call, UsageError, raise};
+use crate::distribution::Distribution;
 use crate::numbers::{Number, Numbers};
 use crate::polytope::Polytope;
 use crate::reading::{Reading, Source};
@@ -15,10 +16,6 @@ use crate::worlds::{World, Worlds};
 
 #[pyclass(frozen, module = "cellsum._native")]
 pub struct Circuit(cellsum::Circuit);
-
-fn rows<'py>(py: Python<'py>, distribution: &Distribution) -> PyResult<Bound<'py, PyAny>> {
-    Numbers::new(py)?.table(distribution.rows())?.into_bound_py_any(py)
-}
 
 #[pymethods]
 impl Circuit {
@@ -76,19 +73,33 @@ impl Circuit {
         Ok(Numbers::new(py)?.table(values.iter().map(|value| ((), value)))?.into_iter().map(|row| row.1).collect())
     }
 
-    fn dist<'py>(
-        &self,
-        py: Python<'py>,
-        formulas: Vec<String>,
-        normalize: bool,
-        call: Call<'py>,
-    ) -> PyResult<Bound<'py, PyAny>> {
+    fn dist(&self, formulas: Vec<String>, normalize: bool, call: Call<'_>) -> PyResult<Distribution> {
         let circuit = self.0.clone();
         let distribution = call.run(move |options, _| match normalize {
             true => circuit.normalized_dist(&formulas, options),
             false => circuit.dist(&formulas, options),
+        });
+        distribution.map(Distribution)
+    }
+
+    /// The variables, and the terms.
+    fn poly<'py>(&self, py: Python<'py>, degrees: Vec<(String, u64)>, call: Call<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let circuit = self.0.clone();
+        let polynomial = call.run(move |options, _| {
+            circuit.poly(&Vec::from_iter(degrees.iter().map(|own| (own.0.as_str(), own.1))), options)
         })?;
-        rows(py, &distribution)
+        (polynomial.variables(), Numbers::new(py)?.table(polynomial.terms())?).into_bound_py_any(py)
+    }
+
+    /// As JSON.
+    fn info(&self, call: Call<'_>) -> PyResult<String> {
+        let circuit = self.0.clone();
+        call.run(move |options, _| circuit.info(options).map(|info| cellsum::front_end::info_as_json(&info)))
+    }
+
+    fn express(&self, target: Vec<(Vec<u64>, String)>, call: Call<'_>) -> PyResult<String> {
+        let circuit = self.0.clone();
+        call.run(move |options, _| circuit.express(&target, options))
     }
 
     fn prob<'py>(&self, py: Python<'py>, sentence: String, call: Call<'py>) -> PyResult<Number<'py>> {
@@ -139,7 +150,7 @@ pub fn ground(theory: Source, reading: Reading, call: Call<'_>) -> PyResult<Stri
     call.run(move |options, _| theory.theory(&reading)?.to_dimacs(options))
 }
 
-/// The count, or the rows of the distribution.
+/// The count, or the distribution.
 #[pyfunction]
 pub fn merge<'py>(py: Python<'py>, parts: Vec<Vec<u8>>, call: Call<'py>) -> PyResult<Bound<'py, PyAny>> {
     let merged = call.run(move |_, control| {
@@ -148,7 +159,7 @@ pub fn merge<'py>(py: Python<'py>, parts: Vec<Vec<u8>>, call: Call<'py>) -> PyRe
     })?;
     match merged {
         Merged::Count(count) => Numbers::new(py)?.value(&count),
-        Merged::Distribution(distribution) => rows(py, &distribution),
+        Merged::Distribution(distribution) => Distribution(distribution).into_bound_py_any(py),
         _ => Err(UsageError::new_err("these parts are of neither a count nor a distribution")),
     }
 }

@@ -2,6 +2,7 @@
 
 mod call;
 mod circuit;
+mod distribution;
 mod hints;
 mod learn;
 mod numbers;
@@ -13,6 +14,8 @@ mod worlds;
 mod _native {
     #[pymodule_export]
     use crate::circuit::{Circuit, ground, merge};
+    #[pymodule_export]
+    use crate::distribution::Distribution;
     #[pymodule_export]
     use crate::learn::learn;
     #[pymodule_export]

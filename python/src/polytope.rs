@@ -66,6 +66,10 @@ impl Polytope {
         self.0.facet_complexity().into_bound_py_any(py)
     }
 
+    fn _repr_svg_(&self) -> Option<String> {
+        self.0.to_svg().ok()
+    }
+
     fn __contains__(&self, point: &Bound<'_, PyAny>) -> PyResult<bool> {
         self.0.contains(&coordinates(point)?).map_err(raise)
     }

@@ -36,9 +36,7 @@ pub(super) struct Eval {
 
 impl Eval {
     pub fn run(mut self, output: &mut Output, control: &Control) -> Result<(), Failure> {
-        let mut seen = HashSet::new();
-        self.keep =
-            self.keep.iter().map(|name| name.trim().to_owned()).filter(|name| seen.insert(name.clone())).collect();
+        self.keep = distinct_names(&self.keep);
         if let Some(target) = self.sharding.target() {
             let table =
                 self.table.as_deref().map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
@@ -81,8 +79,13 @@ impl Eval {
     }
 }
 
+pub(super) fn distinct_names(names: &[String]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    names.iter().map(|name| name.trim().to_owned()).filter(|name| seen.insert(name.clone())).collect()
+}
+
 /// The table, its name, and its length if that is known, else 0.
-fn open_table(path: &Path) -> crate::Result<(Box<dyn Read>, String, u64)> {
+pub(super) fn open_table(path: &Path) -> crate::Result<(Box<dyn Read>, String, u64)> {
     if path == Path::new("-") {
         return Ok((Box::new(std::io::stdin()), "<stdin>".into(), 0));
     }

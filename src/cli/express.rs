@@ -31,7 +31,7 @@ impl Express {
             self.input.protect(&circuit.compiled.source, path)?;
             protect([self.target.as_path()], path)?;
         }
-        let network = circuit.express(&self.target, &options)?;
+        let network = circuit.express_file(&self.target, &options)?;
         self.output.iter().try_for_each(|path| write_whole(path, network.as_bytes()))?;
         match (&self.output, output.json) {
             (Some(path), true) => output.line(Object::default().field("output", name_of(path))),

@@ -4,13 +4,13 @@ use serde_json::json;
 
 use super::arguments::{Input, Sizes, Weighting};
 use super::output::{Failure, Object, Output};
-use crate::Circuit;
 use crate::circuit::{ConfigurationSum, WeightSymbol};
 use crate::common::control::Control;
 use crate::common::text::{counted, duration_text, harmless, memory_text};
 use crate::elimination::Order;
 use crate::eval::Forecast;
 use crate::query::Outlook;
+use crate::{Circuit, WeightInfo};
 
 /// Describe a circuit, its plan, and the estimated cost at the given size
 #[derive(clap::Args)]
@@ -28,10 +28,10 @@ impl Info {
     pub fn run(self, output: &mut Output, control: &Control) -> Result<(), Failure> {
         let options = self.weighting.apply(self.sizes.options(control)?);
         let circuit = self.input.open(&options)?;
-        let (outlook, facts) = (circuit.outlook(&options)?, circuit.facts(control)?);
         if output.json {
-            return output.line(object(&circuit, &outlook, &facts));
+            return output.line(info_as_json(&circuit.info(&options)?));
         }
+        let (outlook, facts) = (circuit.outlook(&options)?, circuit.facts(control)?);
         for (title, lines) in sections(&circuit, &outlook, &facts) {
             for (index, line) in lines.iter().enumerate() {
                 output.line(format_args!("{:<12}{}", if index == 0 { title } else { "" }, harmless(line)))?;
@@ -103,34 +103,32 @@ fn sections(opened: &Circuit, outlook: &Outlook, facts: &Facts) -> Vec<(&'static
     sections
 }
 
-fn object(opened: &Circuit, outlook: &Outlook, facts: &Facts) -> Object {
-    let circuit = &*opened.compiled;
+/// What `info --json` prints.
+pub fn info_as_json(info: &crate::Info) -> String {
     let weight =
-        |s: &WeightSymbol| json!({"name": s.name, "default": defaults(s), "fixed": s.fixed, "rule": s.soft_rule});
+        |own: &WeightInfo| json!({"name": own.name, "default": own.default, "fixed": own.fixed, "rule": own.rule});
     let object = Object::default()
-        .field("format_version", circuit.format_version())
-        .field(
-            "types",
-            Vec::from_iter(circuit.sorts.iter().map(|sort| json!({"name": sort.name, "size": sort.default_size}))),
-        )
+        .field("format_version", info.format_version)
+        .field("types", Vec::from_iter(info.types.iter().map(|(name, size)| json!({"name": name, "size": size}))))
         .field(
             "predicates",
-            Vec::from_iter(circuit.predicates.iter().map(|(name, arity)| json!({"name": name, "arity": arity}))),
+            Vec::from_iter(info.predicates.iter().map(|(name, arity)| json!({"name": name, "arity": arity}))),
         )
-        .field("weights", Vec::from_iter(circuit.weights.iter().map(weight)))
-        .field("counters", Vec::from_iter(circuit.counters.iter().map(|counter| &counter.label)))
-        .field("constraints", opened.constraints())
-        .field("cells", circuit.sums().map(|sum| sum.cells.len()).sum::<usize>())
-        .field("nodes", circuit.nodes.len())
-        .field("route", opened.route())
-        .field("treewidth", facts.as_ref().map(|(_, order)| order.treewidth));
-    match outlook {
-        Outlook::Known(n, forecast) => object
-            .field("n", n)
-            .field("ring", forecast.arithmetic.to_string())
-            .field("plan", &forecast.plan)
-            .field("estimated_seconds", forecast.work.elapsed_seconds())
-            .field("estimated_bytes", forecast.work.bytes as u64),
-        Outlook::Unknown(error) => object.field("no_estimate", error.to_string()),
-    }
+        .field("weights", Vec::from_iter(info.weights.iter().map(weight)))
+        .field("counters", &info.counters)
+        .field("constraints", &info.constraints)
+        .field("cells", info.cells)
+        .field("nodes", info.nodes)
+        .field("route", info.route)
+        .field("treewidth", info.treewidth);
+    let object = match &info.estimate {
+        Ok(estimate) => object
+            .field("n", estimate.n)
+            .field("ring", estimate.ring.to_string())
+            .field("plan", &estimate.plan)
+            .field("estimated_seconds", estimate.seconds)
+            .field("estimated_bytes", estimate.bytes),
+        Err(error) => object.field("no_estimate", error.to_string()),
+    };
+    object.to_string()
 }

@@ -13,6 +13,7 @@ mod info;
 mod learn;
 mod merge;
 mod output;
+mod poly;
 mod polytope;
 mod prob;
 mod shards;
@@ -24,6 +25,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::arguments::Limits;
+pub use self::info::info_as_json;
 use self::output::{Failure, Output};
 use self::terminal::Terminal;
 use crate::common::control::Control;
@@ -52,6 +54,7 @@ enum Command {
     Compile(compile::Compile),
     Eval(eval::Eval),
     Dist(dist::Dist),
+    Poly(poly::Poly),
     Prob(prob::Prob),
     Sample(worlds::Sample),
     Map(worlds::Map),
@@ -71,6 +74,7 @@ pub fn cellsum() -> ExitCode {
         Command::Compile(command) => command.run(output, control),
         Command::Eval(command) => command.run(output, control),
         Command::Dist(command) => command.run(output, control),
+        Command::Poly(command) => command.run(output, control),
         Command::Prob(command) => command.run(output, control),
         Command::Sample(command) => command.run(output, control),
         Command::Map(command) => command.run(output, control),

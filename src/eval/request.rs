@@ -1,11 +1,12 @@
 //! What to evaluate a circuit at.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
 use crate::common::control::Control;
 use crate::common::error::Error;
-use crate::number::Expression;
+use crate::number::{Expression, Terms};
 use crate::ring::LaneKind;
 use crate::ring::ball::bits_for_digits;
 
@@ -82,6 +83,10 @@ pub(crate) enum Column {
     Marker(u32),
     /// A weight that is not fixed.
     Weight(u32),
+    /// The variable at this place in the [polynomials](Request::polynomials), up to some degree.
+    Variable {
+        most: Option<u64>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -97,6 +102,8 @@ pub(crate) struct Request {
     /// Whether to prove as many of its logarithm.
     pub proves_ln: bool,
     pub columns: Vec<Column>,
+    /// The weights that are polynomials in the columns, whatever value they have above.
+    pub polynomials: BTreeMap<usize, Terms>,
     /// The circuit's probes, if there are no columns. With any, row 0 has the count and row k its derivative by the
     /// k-th probe, all times one factor that is not zero.
     pub probes: usize,

@@ -14,3 +14,6 @@ pub(crate) use cyclotomic::Cyclotomic;
 pub(crate) use expression::Expression;
 pub(crate) use printed::Printed;
 pub use value::Value;
+
+/// A polynomial: for the exponents of its variables in turn, without trailing zeros, a coefficient that is not zero.
+pub(crate) type Terms = std::collections::BTreeMap<Vec<u64>, num_rational::BigRational>;

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
+use crate::common::text::superscript;
+
 /// No axis has more ticks.
 const MOST_TICKS: f64 = 11.0;
 /// The characters that fit along an axis.
@@ -40,13 +42,19 @@ impl Axis {
 }
 
 /// A step of 1, 2 or 5 times a power of ten, at least `finest`, and its multiples in the range.
-pub(super) fn round_numbers(range: &Range<f64>, finest: f64) -> (f64, Vec<f64>) {
+fn round_numbers(range: &Range<f64>, finest: f64) -> (f64, Vec<f64>) {
     let digits = range.start.abs().max(range.end.abs()).max(1.0).log10() + 3.0;
     let least = ((range.end - range.start) / MOST_TICKS.min(ROOM / digits)).max(finest);
     let power = 10f64.powf(least.log10().floor());
     let step = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= least).unwrap_or(10.0) * power;
     let multiples = (range.start / step).ceil() as i64..=(range.end / step).floor() as i64;
     (step, multiples.map(|multiple| multiple as f64 * step).collect())
+}
+
+/// The ticks of an axis of logarithms.
+pub(super) fn powers_of_ten(range: &Range<f64>) -> Vec<(f64, String)> {
+    let tick = |power: f64| (power, if power == 0.0 { "1".into() } else { format!("10{}", superscript(power as i64)) });
+    round_numbers(range, 1.0).1.into_iter().map(tick).collect()
 }
 
 impl Ranged for Axis {

@@ -5,10 +5,9 @@ use std::ops::Range;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::axis::round_numbers;
+use super::axis::powers_of_ten;
 use super::grid::{Entry, Places, extremes, largest_by_place};
 use super::{Canvas, Drawn, INK, SIZE, font, frame};
-use crate::common::text::superscript;
 
 const MOST_PLACES: [u64; 2] = [160, 110];
 const SHADES: u32 = 64;
@@ -67,9 +66,7 @@ struct ColourBar<'a> {
 
 impl<'a> ColourBar<'a> {
     fn new(scale: Range<f64>, ramps: &'a [[[u8; 3]; 5]]) -> Self {
-        let tick =
-            |power: f64| (power, if power == 0.0 { "1".into() } else { format!("10{}", superscript(power as i64)) });
-        Self { ticks: round_numbers(&scale, 1.0).1.into_iter().map(tick).collect(), scale, ramps }
+        Self { ticks: powers_of_ten(&scale), scale, ramps }
     }
 
     fn width(&self) -> i32 {

@@ -26,6 +26,18 @@ const FAINT: RGBColor = RGBColor(226, 229, 234);
 const MAIN: RGBColor = RGBColor(52, 104, 168);
 const CONTRAST: RGBColor = RGBColor(200, 78, 60);
 
+/// The upright axis of a bar chart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scale {
+    /// From zero.
+    Linear,
+    /// In powers of ten, of the modulus.
+    Logarithmic,
+}
+
+/// A name, and the rows of a distribution.
+type Series<'a> = (&'a str, &'a [(Vec<u64>, Value)]);
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
 type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
@@ -60,27 +72,37 @@ fn frame<'a, 'b>(canvas: &'a Canvas<'b>, x: Axis, y: Axis, notes: &[String]) -> 
     Ok(chart)
 }
 
-/// Refuses a distribution that has no picture.
-pub(crate) fn admit_distribution(formulas: usize, is_modular: bool) -> Result<()> {
-    match formulas {
+/// Refuses so many distributions of so many formulas, if they have no picture.
+pub(crate) fn admit_distributions(formulas: usize, count: usize, is_modular: bool) -> Result<()> {
+    match (formulas, count) {
         _ if is_modular => Err(Error::usage("residues have no size to plot").mend("choose another ring")),
-        1 | 2 => Ok(()),
+        (1, ..=bars::MOST_SERIES) | (2, 1) => Ok(()),
+        (1, _) => Err(Error::usage(format!("a plot shows at most {} distributions", bars::MOST_SERIES))),
+        (2, _) => Err(Error::usage("a heat map shows one distribution, so rows of weights need a single formula")),
         _ => Err(Error::usage(format!("a plot shows one or two formulas, not {formulas}"))),
     }
 }
 
 /// A bar chart for one formula and a heat map for two. `quantity` names the values, none of which is zero.
-pub(crate) fn distribution(formulas: &[String], quantity: &str, rows: &[(Vec<u64>, Value)]) -> Result<String> {
-    let entries: Option<Vec<Entry>> = rows.iter().map(|(counts, value)| Entry::new(counts, value)).collect();
-    admit_distribution(formulas.len(), entries.is_none())?;
+pub(crate) fn distributions(
+    formulas: &[String],
+    quantity: &str,
+    series: &[Series<'_>],
+    scale: Scale,
+) -> Result<String> {
+    let entries = |&(name, rows): &Series<'_>| {
+        Some((name.to_owned(), rows.iter().map(|row| Entry::new(&row.0, &row.1)).collect::<Option<Vec<_>>>()?))
+    };
+    let entries: Option<Vec<_>> = series.iter().map(entries).collect();
+    admit_distributions(formulas.len(), series.len(), entries.is_none())?;
     let titles: Vec<String> = formulas.iter().map(|formula| format!("count of {formula}")).collect();
-    let entries = entries.unwrap_or_default();
+    let series = entries.unwrap_or_default();
     render(|canvas| match &titles[..] {
-        _ if entries.is_empty() => {
+        _ if series.iter().all(|own| own.1.is_empty()) => {
             let [x, y] = [titles[0].as_str(), titles.get(1).map_or(quantity, String::as_str)].map(Axis::blank);
             frame(canvas, x, y, &["no models: every weight is zero".into()]).map(drop)
         }
-        [x, y] => heat_map::draw(canvas, [x, y], quantity, &entries),
-        _ => bars::draw(canvas, &titles[0], quantity, &entries),
+        [x, y] => heat_map::draw(canvas, [x, y], quantity, &series[0].1),
+        _ => bars::draw(canvas, &titles[0], quantity, &series, scale),
     })
 }

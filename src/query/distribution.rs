@@ -12,6 +12,7 @@ use crate::compile::Extras;
 use crate::eval::{self, Column, Request, Table};
 use crate::logic::{Formula, SoftRule, Term, Theory};
 use crate::number::{Cyclotomic, Value};
+use crate::plot::{self, Scale};
 use crate::syntax::{parse_formula, parse_weight};
 
 /// A table from the numbers of true groundings of some formulas to a weight or a probability.
@@ -196,7 +197,17 @@ impl Distribution {
     ///
     /// Values that are not real are shown by their modulus. More formulas, and residues, are an error.
     pub fn to_svg(&self) -> Result<String> {
-        crate::plot::distribution(&self.formulas, self.quantity(), &self.rows)
+        Self::plot(&[("", self)], Scale::Linear)
+    }
+
+    /// The same on either scale, or one bar chart of up to eight named distributions of one formula.
+    pub fn plot(named: &[(&str, &Self)], scale: Scale) -> Result<String> {
+        let first = named.first().ok_or_else(|| Error::input("there is no distribution to plot"))?.1;
+        if named.iter().any(|own| own.1.formulas.len() != first.formulas.len()) {
+            return Err(Error::usage("the distributions in one plot must have equally many formulas"));
+        }
+        let series = Vec::from_iter(named.iter().map(|(name, own)| (*name, &own.rows[..])));
+        plot::distributions(&first.formulas, first.quantity(), &series, scale)
     }
 
     /// What the values are.

@@ -29,7 +29,7 @@ pub(super) const MOST_DIGITS: u32 = 1_000_000;
 pub struct Options {
     /// Each with its type, unless it is for the only one.
     sizes: Vec<(Option<String>, u64)>,
-    weights: Vec<(String, String)>,
+    pub(super) weights: Vec<(String, String)>,
     pub(crate) arithmetic: Option<Arithmetic>,
     pub(crate) digits: u32,
     method: Method,
@@ -212,6 +212,7 @@ impl Options {
             digits,
             proves_ln: self.proves_ln,
             columns,
+            polynomials: Default::default(),
             probes: 0,
             method,
             control,

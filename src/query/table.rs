@@ -30,7 +30,42 @@ pub(crate) struct TableCounts<'a, R> {
     block_length: usize,
 }
 
+/// The options under one row of a table.
+pub(crate) struct RowOptions {
+    pub options: Options,
+    /// The weights that the row gives, as text.
+    pub label: String,
+    /// The text in each column that is kept.
+    pub kept: Vec<String>,
+}
+
 impl Circuit {
+    /// The rows of a table of weights, one at a time. Errors call it `name`.
+    pub(crate) fn table_rows(
+        &self,
+        table: impl Read,
+        name: &str,
+        keep: &[String],
+        options: &Options,
+    ) -> Result<impl Iterator<Item = Result<RowOptions>>> {
+        let mut table = WeightTable::new(table, name, &self.compiled.weight_names(), keep)?;
+        let names = Vec::from_iter(table.columns().iter().map(|&id| &self.compiled.weights[id].name));
+        Ok(std::iter::from_fn(move || {
+            let (mut rows, end) = table.next_rows(1);
+            table.take_note().iter().for_each(|note| options.control.caveat(note));
+            let Some(WeightRow { weights, kept }) = rows.pop() else { return end?.err().map(Err) };
+            let given = Vec::from_iter(names.iter().zip(weights).filter_map(|(&name, weight)| Some((name, weight?))));
+            let label = Vec::from_iter(given.iter().map(|(name, weight)| format!("{name} = {weight}"))).join(", ");
+            let options =
+                given.into_iter().fold(options.clone(), |options, (name, weight)| options.weight(name, weight));
+            Some(Ok(RowOptions {
+                options,
+                label: if label.is_empty() { "the theory's weights".into() } else { label },
+                kept,
+            }))
+        }))
+    }
+
     /// Evaluates each row of a table whose header names weights as [`Options::weight`] does. Errors call it `name`.
     pub(crate) fn eval_table<R: Read>(
         &self,

@@ -11,6 +11,7 @@ use crate::logic::ground::{FamilyWeights, GroundTheory, Proposition};
 use crate::syntax::testing::read;
 
 type World = BTreeSet<(usize, Vec<u32>)>;
+type Truths = [Option<bool>];
 
 const GRAPH: &str = "~E(X,X).\nE(X,Y) -> E(Y,X).\n";
 const HABIT: &str = "\n0.7 E(X,Y) & P(X) -> P(Y)\n-0.4 P(X)";
@@ -27,7 +28,7 @@ struct Case {
 fn search(
     ground: &GroundTheory,
     truths: &mut Vec<Option<bool>>,
-    visit: &mut dyn FnMut(Option<&[Option<bool>]>) -> bool,
+    visit: &mut dyn FnMut(Option<&Truths>) -> bool,
 ) -> bool {
     for (index, proposition) in ground.propositions.list.iter().enumerate() {
         let Proposition::Threshold(own) = proposition else { continue };
@@ -80,7 +81,7 @@ impl Case {
         let (mut truths, mut worlds, mut count) =
             (vec![None; ground.propositions.list.len()], BTreeMap::<_, [f64; 2]>::new(), 0);
         truths[0] = Some(true);
-        let mut visit = |truths: Option<&[Option<bool>]>| {
+        let mut visit = |truths: Option<&Truths>| {
             count += 1;
             let Some(truths) = truths else { return count < 100_000 };
             let mut weight = 1.0;

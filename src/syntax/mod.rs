@@ -14,6 +14,7 @@ mod formula;
 mod mutation_tests;
 mod names;
 mod native;
+mod polynomial;
 mod query;
 mod rewrite;
 mod scan;
@@ -27,6 +28,7 @@ pub(crate) use examples::{Example, parse_examples};
 pub(crate) use files::read::{
     ReadOptions, file_from_text, read_file, read_source, source_from_stream, source_from_text,
 };
+pub(crate) use polynomial::parse_polynomials;
 pub(crate) use query::{parse_atoms, parse_formula, parse_query};
 pub(crate) use rewrite::rewrite_weights;
 pub(crate) use scan::fault::suggest;

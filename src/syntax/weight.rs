@@ -12,7 +12,7 @@ use crate::common::source::Span;
 use crate::number::{Expression, fraction};
 
 /// What an error calls a weight that came from no file.
-const ARGUMENT: &str = "<weight>";
+pub(super) const ARGUMENT: &str = "<weight>";
 
 /// One weight, with or without brackets. A vector `[a, b]` gives one expression for each component.
 pub(crate) fn parse_weight(text: &str) -> Result<Vec<Expression>> {

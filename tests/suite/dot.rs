@@ -19,10 +19,13 @@ fn circ_dot(scratch: &Scratch, arguments: &[&str]) -> Finished {
 #[test]
 fn every_kind_of_node_has_a_readable_label() {
     for (name, labels) in [
-        ("smokers.wfomcs", &["summed over configurations", "fr²·infl²", "¬sm", "label=\"+\""][..]),
-        ("regular-3.wfomcs", &["E²·x₁·y₁", "a witness of ∃=3 y E(x,y)"]),
+        (
+            "smokers.wfomcs",
+            &["summed over configurations", "w(fr)²·w(infl)²", "w̄(sm)", "+<BR/>", "C(kᵢ,2)", "a helper cell"][..],
+        ),
+        ("regular-3.wfomcs", &["w(E)²·x₁·y₁", "a witness of ∃=3 y E(x,y)"]),
         ("anti-involutive.wfomcs", &["|M| = 3", "z₁", "its degree is |M|"]),
-        ("rooted-trees.wfomcs", &["the root:", "pairs as child and parent"]),
+        ("rooted-trees.wfomcs", &["the root:", "pairs as child and parent", "cells c, graphs"]),
         ("round-table.wfomcs", &["pairs at distance 1", "first and last"]),
         ("friends.mln", &["w2", "(fr(X,Y) &amp; sm(X)) -&gt; sm(Y)"]),
     ] {
@@ -39,19 +42,18 @@ fn a_symmetric_pair_is_drawn_once() {
 }
 
 #[test]
-fn a_large_cell_graph_draws_its_commonest_edge_once() {
+fn many_cells_make_a_table() {
     let clashes: Vec<String> = "ABCDF".chars().map(|colour| format!("~(E(X,Y) & {colour}(X) & {colour}(Y))")).collect();
     let theory = format!(r"ExactlyOne[A, B, C, D, F] & \forall X: (\forall Y: ({}))", clashes.join(" & "));
     let cells = picture(&theory, DotView::Cells);
-    assert!(cells.contains("any two cells not joined here"));
-    assert_eq!(cells.matches(" -- e").count(), 5);
+    assert_eq!(["<TD>a</TD>", "<TD>b</TD>", " -- e"].map(|part| cells.matches(part).count()), [5, 20, 0]);
 }
 
 #[test]
 fn depth_folds_nodes_into_formulas() {
     let [root, top, all] = [0, 1, 9].map(|depth| example("regular-3.wfomcs", DotView::Folded(depth)));
     assert!(root.contains("cells: 1") && !root.contains(" -> "), "{root}");
-    assert!(top.contains("dashed") && top.contains(" + ") && !top.contains("label=\"+\""), "{top}");
+    assert!(top.contains("dashed") && top.contains(" + ") && !top.contains("+<BR/><FONT"), "{top}");
     assert_eq!(all, example("regular-3.wfomcs", DotView::Nodes));
 }
 

@@ -20,6 +20,7 @@ mod memory;
 mod mixes;
 mod old_circuits;
 mod plots;
+mod polynomials;
 mod polytopes;
 mod proved_digits;
 mod reference;

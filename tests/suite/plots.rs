@@ -1,6 +1,6 @@
 //! `dist --plot`
 
-use cellsum::{Arithmetic, Circuit, ErrorKind, Options, Theory};
+use cellsum::{Arithmetic, Circuit, Distribution, ErrorKind, Options, Scale, Theory};
 
 use crate::command::Scratch;
 
@@ -70,4 +70,43 @@ fn what_has_no_picture_is_refused_before_the_theory_is_read() {
     assert_eq!(scratch.read("t"), FREE);
     let residues = Options::new().size(2).arithmetic(Arithmetic::Modular(7));
     assert_eq!(plot(FREE, &["P"], &residues).unwrap_err().kind(), ErrorKind::Usage);
+}
+
+#[test]
+fn a_logarithmic_axis_shows_powers_of_ten() {
+    let circuit = Circuit::compile(&Theory::parse(FREE).unwrap()).unwrap();
+    let table = circuit.dist(&["P"], &Options::new().size(1).weight("P", "1e6")).unwrap();
+    let svg = Distribution::plot(&[("", &table)], Scale::Logarithmic).unwrap();
+    // From 10⁰, up to 2 and to 2·10⁶.
+    let heights = bars(&svg, BLUE);
+    assert!(svg.contains("10⁶") && (heights[1] / heights[0] - 6.301 / 0.301).abs() < 2.0, "{heights:?}");
+}
+
+#[test]
+fn bars_leave_the_zeros_between_them_open() {
+    let svg = plot("[0, pi*i] H(X)", &["H"], &Options::new().size(10)).unwrap();
+    let number =
+        |line: &str, name: &str| line.split_once(name).unwrap().1.split_once('"').unwrap().0.parse::<f64>().unwrap();
+    let bars = Vec::from_iter(
+        svg.lines().filter(|line| line.contains(BLUE)).map(|line| [" x=\"", "width=\""].map(|name| number(line, name))),
+    );
+    assert!(bars.len() == 6 && 2.0 * bars[0][1] <= bars[1][0] - bars[0][0], "{bars:?}");
+}
+
+#[test]
+fn rows_of_weights_give_one_distribution_each() {
+    let scratch = Scratch::new();
+    scratch.write("t.wfomcs", FREE).write("w.csv", "P,name\n2,twice\n-1/3,odd\n").write("bad.csv", "P\n1\n-1\n");
+    let dist = |more: &'static [&str]| [&["dist", "t.wfomcs", "-n", "1", "--of", "P", "--weights"], more].concat();
+    let table = scratch.output(&dist(&["w.csv", "--keep", "name", "--plot", "t.svg", "--log"]));
+    assert_eq!(table, "row,name,P,weight\n1,twice,0,2\n1,twice,1,4\n2,odd,0,2\n2,odd,1,-2/3");
+    assert!(["twice", "odd"].iter().all(|name| scratch.read("t.svg").contains(name)));
+    assert!(
+        scratch
+            .output(&dist(&["w.csv", "--keep", "name", "--json"]))
+            .starts_with(r#"{"row":1,"name":"twice","counts":[0],"#)
+    );
+    assert!(scratch.run(&dist(&["bad.csv", "--normalize"])).stderr.contains("row 2"));
+    scratch.refuses(&dist(&["bad.csv", "--of", "Q", "--plot", "t.svg"]), 2, &["single formula"]);
+    scratch.refuses(&dist(&["bad.csv", "--plot", "bad.csv"]), 2, &["also an input"]);
 }

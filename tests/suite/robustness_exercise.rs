@@ -28,6 +28,11 @@ pub fn question(circuit: &Circuit, size: u64) -> usize {
     let others = [
         circuit.dist(&["P"], &options()).is_ok(),
         circuit.marginals("P", &options()).is_ok_and(|marginals| marginals.iter().count() > 0),
+        circuit.poly(&[("x", 3)], &options().weight("P", "x, 1 - x")).is_ok(),
+        circuit
+            .sample(1, size, &options())
+            .is_ok_and(|mut worlds| worlds.all(|world| world.is_ok_and(|own| !own.to_dot().is_empty()))),
+        circuit.map(&options()).is_ok(),
     ];
     counts.flatten().filter(|count| !count.to_string().is_empty()).count() + others.into_iter().filter(|&ok| ok).count()
 }

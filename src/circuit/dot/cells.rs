@@ -1,7 +1,5 @@
 //! The cell graphs: a vertex for each cell, and an edge for each two cells whose elements can be in one model.
 
-use std::collections::BTreeMap;
-
 use petgraph::graphmap::UnGraphMap;
 
 use super::formula::formulas;
@@ -9,7 +7,7 @@ use super::html::{self, LEAF_COLOUR, SUM_COLOUR};
 use super::parts::{describe, gathered, group_weights, is_zero, pairs, relation};
 use crate::circuit::{Circuit, ConfigurationSum, Node, NodeId};
 
-/// With more cells, the commonest edge is drawn once for all, since a complete graph would be unreadable.
+/// With more cells, a table takes the place of the graph.
 const FEW_CELLS: usize = 4;
 
 /// Weights, each with the group or the relation that it is for.
@@ -32,6 +30,13 @@ pub(super) fn statements(circuit: &Circuit) -> String {
     let mut text = String::new();
     for (id, node) in circuit.nodes.iter().enumerate() {
         let Node::Configurations(sum) = node else { continue };
+        if sum.cells.len() > FEW_CELLS {
+            let nodes = super::matrix::nodes(circuit, sum, groups[id], &formulas);
+            // The cells stand on the left, and all else in one column beside them.
+            text.extend(nodes.iter().enumerate().map(|(index, node)| format!("  n{id}_{index} [{node}];\n")));
+            text.extend((1..nodes.len()).map(|index| format!("  n{id}_0 -- n{id}_{index} [style=invis];\n")));
+            continue;
+        }
         text += &format!("  subgraph cluster_{id} {{\n  label=\"Σ {}\"; color=\"#c9ced6\";\n", sum.structure);
         for (index, cell) in sum.cells.iter().enumerate() {
             let title = format!("{}: {}", index + 1, html::wrapped(&describe(circuit, sum, cell)));
@@ -41,12 +46,8 @@ pub(super) fn statements(circuit: &Circuit) -> String {
             );
         }
         let graph = cell_graph(circuit, sum);
-        let usual = commonest_edge(&graph).filter(|_| sum.cells.len() > FEW_CELLS).cloned().unwrap_or_default();
-        if !usual.is_empty() {
-            text += &format!("  usual{id} [{}];\n", table(Some("any two cells not joined here".into()), &usual));
-        }
         // The weights sit in a node halfway along the edge, since Graphviz lets the labels of loops overlap.
-        for (first, second, weights) in graph.all_edges().filter(|edge| *edge.2 != usual) {
+        for (first, second, weights) in graph.all_edges().filter(|edge| !edge.2.is_empty()) {
             let (middle, ends) = (format!("e{id}_{first}_{second}"), [first, second].map(|end| format!("n{id}_{end}")));
             text += &format!("  {middle} [{}];\n", table(None, weights));
             text += &format!("  {} -- {middle} -- {};\n", ends[0], ends[1]);
@@ -67,10 +68,4 @@ fn cell_graph(circuit: &Circuit, sum: &ConfigurationSum) -> UnGraphMap<usize, We
         }
     }
     graph
-}
-
-fn commonest_edge(graph: &UnGraphMap<usize, Weights>) -> Option<&Weights> {
-    let mut uses = BTreeMap::<&Weights, usize>::new();
-    graph.all_edges().for_each(|(_, _, weights)| *uses.entry(weights).or_default() += 1);
-    uses.into_iter().max_by_key(|&(_, uses)| uses).map(|(weights, _)| weights)
 }

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::html::{self, LONGEST};
-use crate::circuit::{Circuit, Node, NodeId, Symbol};
+use crate::circuit::{Circuit, Node, NodeId, Symbol, WeightSymbol};
 use crate::common::text::{shortened, subscript, superscript};
 
 const LONGEST_NAME: usize = 24;
@@ -58,7 +58,7 @@ fn exponent(power: i64) -> String {
 fn monomial(circuit: &Circuit, coefficient: &BigRational, powers: &[(Symbol, i64)]) -> String {
     let number = match coefficient.numer().bits() + coefficient.denom().bits() {
         bits if bits > LARGEST_COEFFICIENT_BITS => Some(format!("(a number of {bits} bits)")),
-        // Even −1 is written out, since a bare minus sign is easily taken for ¬.
+        // Even −1 is written out, so that the legend can speak of it.
         _ => (!coefficient.is_one() || powers.is_empty()).then(|| coefficient.abs().to_string()),
     };
     let powers = powers.iter().map(|&(symbol, power)| name(circuit, symbol) + &exponent(power));
@@ -67,7 +67,12 @@ fn monomial(circuit: &Circuit, coefficient: &BigRational, powers: &[(Symbol, i64
 
 fn name(circuit: &Circuit, symbol: Symbol) -> String {
     let (letter, index) = match symbol {
-        Symbol::Weight(id) => return shortened(&circuit.weights[id as usize].name, LONGEST_NAME).replacen('~', "¬", 1),
+        Symbol::Weight(id) => {
+            let WeightSymbol { name, soft_rule, .. } = &circuit.weights[id as usize];
+            let (letter, name) = name.strip_prefix('~').map_or(("w", name.as_str()), |name| ("w̄", name));
+            let name = shortened(name, LONGEST_NAME);
+            return if soft_rule.is_some() { format!("exp({name})") } else { format!("{letter}({name})") };
+        }
         Symbol::Marker(index) => ('z', index),
         Symbol::Probe(index) => ('ε', index),
         Symbol::OwnWitness(index) => ('x', index),
@@ -78,12 +83,19 @@ fn name(circuit: &Circuit, symbol: Symbol) -> String {
 
 /// The statement that puts the meaning of the symbols under the picture.
 pub(super) fn legend(circuit: &Circuit) -> String {
-    let plain = circuit.weights.iter().zip(0..).find(|(weight, _)| weight.soft_rule.is_none()).map(|(_, id)| {
-        let name = name(circuit, Symbol::Weight(id));
-        (format!("{name}, ¬{name}, …"), "the weights of a true and of a false atom".to_owned())
+    let plain = circuit.weights.iter().any(|weight| weight.soft_rule.is_none());
+    let plain = plain.then(|| ("w(P), w̄(P)".to_owned(), "the weights of a true and of a false atom of P".to_owned()));
+    let subtracts =
+        |node: &Node| matches!(node, Node::Monomial { coefficient, .. } if *coefficient == -BigRational::one());
+    let helpers = circuit.nodes.iter().any(subtracts).then(|| {
+        (
+            "−1".to_owned(),
+            "a helper cell or case: it subtracts what breaks a quantifier or an axiom, by inclusion and exclusion"
+                .to_owned(),
+        )
     });
     let soft_rules = circuit.weights.iter().zip(0..).filter_map(|(weight, id)| {
-        Some((name(circuit, Symbol::Weight(id)), format!("exp of the weight of {}", weight.soft_rule.as_ref()?)))
+        Some((name(circuit, Symbol::Weight(id)), format!("for each true grounding of {}", weight.soft_rule.as_ref()?)))
     });
     let markers = circuit.markers.iter().zip(0..);
     let markers = markers.map(|(counted, id)| (name(circuit, Symbol::Marker(id)), format!("its degree is {counted}")));
@@ -91,7 +103,7 @@ pub(super) fn legend(circuit: &Circuit) -> String {
         let [own, other] = [Symbol::OwnWitness(id), Symbol::OtherWitness(id)].map(|symbol| name(circuit, symbol));
         (format!("{own}, {other}"), format!("a witness of {} for the first element, for the second", counter.label))
     });
-    let mut entries = plain.into_iter().chain(markers).chain(counters).chain(soft_rules);
+    let mut entries = plain.into_iter().chain(helpers).chain(markers).chain(counters).chain(soft_rules);
     let line = |(symbols, meaning): (String, String)| {
         let [symbols, meaning] = [html::text(&symbols), html::grey(&html::text(&meaning))];
         format!(r#"<TR><TD ALIGN="RIGHT">{symbols}</TD><TD ALIGN="LEFT">{meaning}</TD></TR>"#)

@@ -3,6 +3,7 @@
 mod cells;
 mod formula;
 pub(super) mod html;
+mod matrix;
 mod nodes;
 mod parts;
 #[cfg(test)]

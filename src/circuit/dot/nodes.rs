@@ -7,11 +7,17 @@ use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeFiltered};
 use super::formula::{formulas, joined};
 use super::html::{self, LEAF_COLOUR, SUM_COLOUR};
 use super::parts::{describe, gathered, group_weights, pairs, relation};
-use crate::circuit::{Circuit, Conditioning, ConfigurationSum, Ground, Group, Node, NodeId};
+use crate::circuit::{Circuit, Conditioning, ConfigurationSum, Ground, Group, Node, NodeId, Structure};
 use crate::common::text::counted;
 
 const PART_COLOUR: &str = "#efe6f7";
 const MOST_FAMILIES: usize = 24;
+
+const CONFIGURATIONS: &str = "Σ<SUB>k </SUB> n! Π<SUB>i </SUB> w<SUB>i</SUB><SUP>kᵢ </SUP>·r<SUB>ii</SUB><SUP>C(kᵢ,2) </SUP>/kᵢ! · \
+                              Π<SUB>i&lt;j </SUB> r<SUB>ij</SUB><SUP>kᵢ·kⱼ </SUP>";
+const ASSIGNMENTS: &str = "Π<SUB>x </SUB> w<SUB>c(x) </SUB> · Π<SUB>x&lt;y </SUB> r<SUB>c(x)c(y) </SUB>";
+const CONDITIONED: &str = "Σ<SUB>k </SUB> outer(k) · Π (base(k)/multinomial(k))<SUP>m </SUP>";
+const GROUND: &str = "Σ<SUB>models </SUB> Π<SUB>atoms and soft rules </SUB> weight";
 
 /// How a node uses a child.
 enum Link {
@@ -50,7 +56,8 @@ pub(super) fn statements(circuit: &Circuit, depth: Option<usize>) -> String {
 
 fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {
     let mut picture = Picture::new();
-    for ((node, formula), groups) in circuit.nodes.iter().zip(formulas).zip(circuit.groups_of_nodes()) {
+    let nodes = circuit.nodes.iter().zip(formulas).zip(circuit.scalar_nodes());
+    for (((node, formula), is_scalar), groups) in nodes.zip(circuit.groups_of_nodes()) {
         let mut links = Vec::new();
         if !matches!(node, Node::Configurations(_) | Node::Conditioning(_) | Node::Ground(_)) {
             links.extend(node.children().chunk_by(NodeId::eq).map(|equal| (equal[0], Link::Times(equal.len()))));
@@ -58,6 +65,7 @@ fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {
         let filled = |colour: &str, label: String| format!("{}, label=<{label} >", html::rounded(colour));
         let vertex = picture.add_node(match node {
             Node::Monomial { .. } => filled(LEAF_COLOUR, html::text(formula)),
+            Node::Sum(_) if is_scalar => filled("white", format!("+<BR/>{}", html::grey(&html::wrapped(formula)))),
             Node::Sum(_) => "shape=circle, fixedsize=true, label=\"+\"".into(),
             Node::Product(_) => "shape=circle, fixedsize=true, label=\"×\"".into(),
             Node::Selection { test, .. } => {
@@ -96,13 +104,13 @@ fn folded(node: &Node, formula: &str) -> String {
 fn conditioning(circuit: &Circuit, own: &Conditioning, links: &mut Vec<(NodeId, Link)>) -> String {
     let markers =
         own.partitions.iter().flat_map(|partition| &partition.markers).map(|&id| &circuit.markers[id as usize]);
-    let mut rows = vec![html::heading("Σ over counts", PART_COLOUR)];
+    let mut rows = vec![html::heading("Σ over counts", PART_COLOUR), html::wide_row(CONDITIONED)];
     rows.extend((!own.partitions.is_empty()).then(|| html::wide_row(&html::wrapped(&joined(markers, ", ")))));
     let powers = own
         .powers
         .iter()
-        .map(|(base, exponent)| (*base, format!("to the power {}", circuit.describe_exponent(exponent))));
-    for (row, (child, label)) in std::iter::once((own.outer, "once".into())).chain(powers).enumerate() {
+        .map(|(base, exponent)| (*base, format!("base, with m = {}", circuit.describe_exponent(exponent))));
+    for (row, (child, label)) in std::iter::once((own.outer, "outer".into())).chain(powers).enumerate() {
         links.push((child, Link::FromRow(row)));
         rows.push(html::row(&html::wrapped(&label), "•", Some(row)));
     }
@@ -112,7 +120,8 @@ fn conditioning(circuit: &Circuit, own: &Conditioning, links: &mut Vec<(NodeId, 
 /// The gates are far too many to draw, so it shows what they are over.
 fn ground(own: &Ground, formulas: &[String]) -> String {
     let size = format!("{} on {}", counted(own.tape.gates.len(), "gate"), counted(own.atoms as usize, "open atom"));
-    let mut rows = vec![html::heading("Σ over worlds", SUM_COLOUR), html::wide_row(&html::grey(&size))];
+    let mut rows =
+        vec![html::heading("Σ over worlds", SUM_COLOUR), html::wide_row(GROUND), html::wide_row(&html::grey(&size))];
     for family in own.families.iter().take(MOST_FAMILIES) {
         let [when_false, when_true] = family.weights.map(|weight| &formulas[weight.index()]);
         let weights = if when_false == when_true { when_true.clone() } else { format!("{when_true} or {when_false}") };
@@ -124,6 +133,24 @@ fn ground(own: &Ground, formulas: &[String]) -> String {
     }
     rows.extend((own.families.len() > MOST_FAMILIES).then(|| html::wide_row("…")));
     html::table(&rows, 1)
+}
+
+/// The formula that a configuration sum stands for.
+fn meaning(sum: &ConfigurationSum) -> String {
+    let over = match sum.structure {
+        Structure::Free if sum.cells.iter().all(|cell| cell.weights.len() == 1) => None,
+        Structure::Free | Structure::Linked(_) => Some("cells c"),
+        Structure::Order { .. } => Some("cells c, orders"),
+        _ => Some("cells c, graphs"),
+    };
+    let formula = over.map_or(CONFIGURATIONS.into(), |over| format!("Σ<SUB>{over} </SUB> {ASSIGNMENTS}"));
+    let demands = sum.cells.iter().any(|cell| !cell.counters.is_empty());
+    formula
+        + &if demands {
+            format!("<BR/>{}", html::grey("in whose terms each element meets its demands"))
+        } else {
+            String::new()
+        }
 }
 
 /// A constant stands in its row. Any other weight gets a link.
@@ -144,7 +171,11 @@ fn table(
         }
     };
     let section = |title: &str| html::heading(&html::grey(title), "#f1f3f6");
-    let mut rows = vec![html::heading(&format!("Σ {}", sum.structure), SUM_COLOUR), section("cells")];
+    let mut rows = vec![
+        html::heading(&format!("Σ {}", sum.structure), SUM_COLOUR),
+        html::wide_row(&meaning(sum)),
+        section("cell weights w"),
+    ];
     for (cell, number) in sum.cells.iter().zip(1..) {
         let title = format!("{number}: {}", html::wrapped(&describe(circuit, sum, cell)));
         match &gathered(group_weights(circuit, groups, cell))[..] {
@@ -156,7 +187,7 @@ fn table(
         }
     }
     for table in 0..sum.tables.len() {
-        rows.push(section(format!("pairs {}", relation(&sum.structure, table).0).trim_end()));
+        rows.push(section(format!("weights r of pairs {}", relation(&sum.structure, table).0).trim_end()));
         let lines = gathered(pairs(sum, table).map(|pair| (pair.to_string(), pair.weight)));
         rows.extend(lines.iter().map(|(pairs, weight)| row(&html::wrapped(pairs), *weight)));
     }

@@ -60,6 +60,14 @@ impl Leaves {
                 Ok(Polynomial::sum(&exact.terms().into_iter().map(term).collect::<Result<Vec<_>>>()?))
             };
             let mut leaves: Vec<Polynomial> = weights.iter().zip(exact).enumerate().map(leaf).collect::<Result<_>>()?;
+            for (&id, terms) in &request.polynomials {
+                let term = |(exponents, coefficient): (&Vec<u64>, _)| {
+                    let powers =
+                        markers.iter().zip(exponents).map(|(&marker, &own)| (Variable::Marker(marker), own as i64));
+                    Polynomial::term(coefficient, powers.filter(|power| power.1 > 0).collect())
+                };
+                leaves[id] = Polynomial::sum(&terms.iter().map(term).collect::<Result<Vec<_>>>()?);
+            }
             for (column, &marker) in request.columns.iter().zip(markers) {
                 if let Column::Weight(id) = *column {
                     leaves[id as usize] = leaves[id as usize].times(&Polynomial::variable(Variable::Marker(marker)))?;

@@ -23,6 +23,7 @@ use self::leaves::{Leaves, Scalars};
 use super::polynomial::Sealed;
 use super::{Column, Request};
 use crate::circuit::{Circuit, NodeId};
+use crate::common::condition::Comparator;
 use crate::common::error::{Error, Result};
 use crate::number::Expression;
 
@@ -81,10 +82,17 @@ impl Bound {
             }
             bound.sealed = scalars.sealed;
         }
+        let most =
+            |column: &Column| if let Column::Variable { most } = *column { i64::try_from(most?).ok() } else { None };
+        let limits = request.columns.iter().map(most);
         if is_decomposed {
             let mut whole = Combination::sum(trees, columns.len());
-            whole.narrow(&vec![(0, i64::MAX); columns.len()], &mut bound.terms);
+            whole.narrow(&Vec::from_iter(limits.map(|most| (0, most.unwrap_or(i64::MAX)))), &mut bound.terms);
             bound.combination = Some(whole);
+        } else {
+            for (most, marker) in limits.zip(columns).filter_map(|(most, marker)| Some((most?, marker))) {
+                bound.terms.iter_mut().for_each(|term| term.require(marker, Comparator::AtMost, most));
+            }
         }
         Ok(bound)
     }

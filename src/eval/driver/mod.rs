@@ -147,7 +147,9 @@ pub(crate) fn counted_seconds(circuit: &Circuit, request: &Request, varying: &[u
 }
 
 pub(crate) fn evaluate(circuit: &Circuit, request: &Request) -> Result<Table> {
-    if let Some(table) = components::from_one_table(circuit, request)? {
+    if request.polynomials.is_empty()
+        && let Some(table) = components::from_one_table(circuit, request)?
+    {
         return Ok(table);
     }
     let warned =

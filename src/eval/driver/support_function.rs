@@ -32,10 +32,11 @@ pub(crate) struct SupportFunction {
 fn with_weights_for(circuit: &Circuit, columns: &[Column]) -> Option<(Circuit, Vec<usize>)> {
     let (mut circuit, first) = (circuit.clone(), circuit.weights.len() as u32);
     let id = |column: &Column| match *column {
-        Column::Marker(marker) => (first + marker) as usize,
-        Column::Weight(id) => id as usize,
+        Column::Marker(marker) => Some((first + marker) as usize),
+        Column::Weight(id) => Some(id as usize),
+        Column::Variable { .. } => None,
     };
-    let ids = Vec::from_iter(columns.iter().map(id));
+    let ids: Vec<usize> = columns.iter().map(id).collect::<Option<_>>()?;
     let spare = WeightSymbol { name: String::new(), soft_rule: None, defaults: Vec::new(), fixed: false };
     circuit.weights.resize(ids.iter().map(|id| id + 1).fold(first as usize, usize::max), spare);
     for node in &mut circuit.nodes {

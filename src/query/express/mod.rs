@@ -32,13 +32,40 @@ const PRIME: u64 = (29 << 57) + 1;
 impl Circuit {
     /// The text of a complex network, with the same rules and `\top`, whose count distribution is a given table.
     ///
-    /// The file `target` has a column of counts for each soft rule and then the probability, as `cellsum dist
-    /// --normalize` prints it. Every log-weight has the exact form `ln(q)` or `ln(q) + pi*i`, and a rational table is
-    /// met exactly. The network serves one domain size; of the options, only that and the control are used.
-    pub(crate) fn express(&self, target: &Path, options: &Options) -> Result<String> {
+    /// A row has the true groundings of each soft rule, and their probability in the syntax of weights. Every log-weight
+    /// has the exact form `ln(q)` or `ln(q) + pi*i`, and a rational table is met exactly. The network serves one domain
+    /// size; of the options, only that and the control are used.
+    ///
+    /// ```
+    /// use cellsum::{Circuit, Options, Theory};
+    ///
+    /// let coins = Circuit::compile(&Theory::parse("0 heads(X)")?)?;
+    /// let network = coins.express(&[(vec![0], "1/3"), (vec![2], "2/3")], &Options::new().size(2))?;
+    /// let all_heads = Circuit::compile(&Theory::parse(&network)?)?.prob(r"\forall X: (heads(X))", &Options::new())?;
+    /// assert_eq!(all_heads.to_string(), "2/3");
+    /// # Ok::<(), cellsum::Error>(())
+    /// ```
+    pub fn express(&self, target: &[(Vec<u64>, impl ToString)], options: &Options) -> Result<String> {
+        let line = |(counts, probability): &(Vec<u64>, _)| {
+            let probability = format!("\"{}\"\n", ToString::to_string(probability).replace('"', "\"\""));
+            Vec::from_iter(counts.iter().map(u64::to_string).chain([probability])).join(",")
+        };
+        self.express_table(&|| Ok(("the target".into(), target.iter().map(line).collect())), options)
+    }
+
+    /// The same for a file, as `cellsum dist --normalize` prints it.
+    pub(crate) fn express_file(&self, target: &Path, options: &Options) -> Result<String> {
+        self.express_table(
+            &|| syntax::read_file(target, FileRole::Database).map(|file| (file.name, file.text)),
+            options,
+        )
+    }
+
+    /// `read` gives the name and the text of the table.
+    fn express_table(&self, read: &dyn Fn() -> Result<(String, String)>, options: &Options) -> Result<String> {
         let (theory, control) = (self.theory_at(options)?, &options.control);
         admit(&theory)?;
-        let target = Target::read(target, &theory, control)?;
+        let target = read().and_then(|(name, text)| Target::parse(&name, &text, &theory, control))?;
         let (size, rules) = (theory.sorts[0].size.unwrap_or(0), theory.soft_rules.len());
 
         let columns = self.compiled.soft_rule_weights().map(|id| Column::Weight(id as u32)).collect();

@@ -1,7 +1,5 @@
 //! The table that a network is to have as its count distribution.
 
-use std::path::Path;
-
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
@@ -9,12 +7,11 @@ use super::rounding::{DIGITS, rational};
 use crate::circuit::soft_rule_name;
 use crate::common::control::{Control, Event};
 use crate::common::error::{Error, Result};
-use crate::common::source::{FileRole, SourceFile};
 use crate::common::text::harmless;
 use crate::eval::weight_value;
 use crate::logic::{Formula, Theory};
 use crate::query::distribution::repeats;
-use crate::syntax::{Header, parse_formula, read_distribution, read_file};
+use crate::syntax::{Header, parse_formula, read_distribution};
 
 pub(super) struct Target {
     file: String,
@@ -31,9 +28,8 @@ pub(super) struct Row {
 }
 
 impl Target {
-    pub fn read(path: &Path, theory: &Theory, control: &Control) -> Result<Self> {
-        let SourceFile { name, text, .. } = read_file(path, FileRole::Database)?;
-        let mut target = Self { file: harmless(&name), rows: Vec::new() };
+    pub fn parse(name: &str, text: &str, theory: &Theory, control: &Control) -> Result<Self> {
+        let mut target = Self { file: harmless(name), rows: Vec::new() };
         let needed = theory.soft_rules.iter().filter(|rule| rule.formula != Formula::Truth(true)).count();
         let (header, table) = read_distribution(text.as_bytes(), &target.file, needed, control)?;
         let width = table.first().map_or(0, |(counts, _)| counts.len());

@@ -43,6 +43,9 @@ pub(super) struct Block {
     pub species: Vec<usize>,
 }
 
+/// What a first class sees of a second.
+type View<'v, B> = &'v mut dyn FnMut(&mut B, usize, usize) -> Result<[Bdd; 2]>;
+
 /// Each function that the own atoms may leave, and those that leave it.
 type Remainders = Rc<[(Bdd, Bdd)]>;
 
@@ -170,10 +173,7 @@ impl Builder<'_> {
 
     /// Classes are in one *pool* if each class has the same `view` of them. It gives a class of each pool, and the
     /// blocks in the order of their groups.
-    pub fn pools(
-        &mut self,
-        view: &mut dyn FnMut(&mut Self, usize, usize) -> Result<[Bdd; 2]>,
-    ) -> Result<(Vec<usize>, Vec<Block>)> {
+    pub fn pools(&mut self, view: View<'_, Self>) -> Result<(Vec<usize>, Vec<Block>)> {
         let (mut columns, mut examples, mut pools) = (IndexSet::default(), Vec::new(), Vec::new());
         for second in 0..self.class_count() {
             let column: Vec<_> =
