@@ -38,7 +38,9 @@ def main() -> None:
             seconds, edges = map(float, theirs.splitlines()[-1].split())
             ours = time_cellsum(cellsum, [str(theory), "-k", str(WORLDS), "--seed", "1"], RUNS, command="sample")
             means = f"{edges / WORLDS:.0f} | {ours.count.count(predicate + '(') / WORLDS:.0f}"
-            print(f"| {name} | {n} | {seconds:.1f} | {1000 * ours.seconds:.1f} | {seconds / ours.seconds:.0f} | {means} |")
+            print(
+                f"| {name} | {n} | {seconds:.1f} | {1000 * ours.seconds:.1f} | {seconds / ours.seconds:.0f} | {means} |"
+            )
 
 
 if __name__ == "__main__":

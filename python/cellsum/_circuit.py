@@ -148,7 +148,11 @@ class Circuit:
         That has the form which `dist` gives: from a count, or a tuple of one for each soft rule, to a probability.
         """
         counts = (key if isinstance(key, tuple) else (key,) for key in target)
-        rows = zip(([whole("a count", count, 0) for count in own] for own in counts), map(weight_text, target.values()), strict=True)
+        rows = zip(
+            ([whole("a count", count, 0) for count in own] for own in counts),
+            map(weight_text, target.values()),
+            strict=True,
+        )
         return self._native.express(list(rows), Call(n, **only(Limits, limits)))
 
     def prob(self, query: str, n: Size = None, weights: Weights = None, **settings: Unpack[Settings]) -> Value:

@@ -7,7 +7,7 @@ from . import _native
 from ._numbers import Value
 
 if TYPE_CHECKING:
-    import sympy
+    import sympy  # type: ignore[import-untyped]
 
 
 class Distribution(dict[Any, Value]):

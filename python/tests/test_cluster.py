@@ -1,6 +1,7 @@
 import os
 import signal
 
+import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
@@ -11,7 +12,8 @@ import cellsum
 @pytest.fixture(scope="module")
 def client():
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None)
-    with cluster, Client(cluster) as client:
+    # The timer of one death would otherwise retire a worker that is starting again after the next.
+    with dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}), cluster, Client(cluster) as client:
         yield client
 
 

@@ -12,8 +12,10 @@ COINS = "ExactlyOne[heads, tails]"
 
 def test_polynomials_from_text():
     found = cellsum.compile(COINS).poly(2, {"heads": "x + x^2", "tails": Fraction(1, 2)}, degree={"x": 2})
-    assert found == {(0,): Fraction(1, 4), (1,): 1, (2,): 2} and found.variables == ("x",)
-    assert found.to_sympy() == sympy.sympify("1/4 + x + 2*x**2") and pickle.loads(pickle.dumps(found)) == found
+    assert found == {(0,): Fraction(1, 4), (1,): 1, (2,): 2}
+    assert found.variables == ("x",)
+    assert found.to_sympy() == sympy.sympify("1/4 + x + 2*x**2")
+    assert pickle.loads(pickle.dumps(found)) == found
 
 
 def test_polynomials_keep_the_callers_symbols():
@@ -27,8 +29,10 @@ def test_polynomials_keep_the_callers_symbols():
 
 def test_info_is_data():
     trees = cellsum.compile("Tree[E]")
-    assert trees.info()["predicates"] == [{"name": "E", "arity": 2}] and "no_estimate" in trees.info()
-    assert trees.info(50, ring="real")["ring"] == "real" and trees.info(50)["estimated_seconds"] > 0
+    assert trees.info()["predicates"] == [{"name": "E", "arity": 2}]
+    assert "no_estimate" in trees.info()
+    assert trees.info(50, ring="real")["ring"] == "real"
+    assert trees.info(50)["estimated_seconds"] > 0
 
 
 def test_express_takes_what_dist_gives():
@@ -41,7 +45,8 @@ def test_results_show_themselves():
     coins = cellsum.compile(COINS)
     table = coins.dist("heads", 3, picture=True)
     assert table == coins.dist("heads", 3) == pickle.loads(pickle.dumps(table))
-    assert "<svg" in table._repr_svg_() and table.to_svg(log=True) != table.to_svg()
+    assert "<svg" in table._repr_svg_()
+    assert table.to_svg(log=True) != table.to_svg()
     assert coins.dist(["heads"] * 3, 1, picture=True)._repr_svg_() is None
     assert "<svg" in coins.polytope(["heads", "tails"], 3)._repr_svg_()
     for shown in (coins, next(coins.sample(3))):

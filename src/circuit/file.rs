@@ -47,3 +47,30 @@ impl Circuit {
         CIRC.open(bytes, name, Self::validate)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Exponent, Node};
+    use super::*;
+
+    #[test]
+    fn the_kept_files_of_version_2_have_all_that_it_adds() {
+        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-2")).unwrap();
+        let read = |path| Circuit::from_bytes(&std::fs::read(path).unwrap(), "kept").unwrap();
+        let circuits = Vec::from_iter(files.map(|file| read(file.unwrap().path())));
+        assert!(circuits.iter().any(Circuit::has_links) && circuits.iter().any(Circuit::is_ground));
+        let (mut exponents, mut sorts) = (Vec::new(), Vec::new());
+        for node in circuits.iter().flat_map(|circuit| &circuit.nodes) {
+            if let Node::Power { exponent, .. } = node {
+                exponents.push(exponent);
+            } else if let Node::Conditioning(own) = node {
+                exponents.extend(own.powers.iter().map(|power| &power.1));
+                sorts.extend(own.partitions.iter().map(|partition| partition.sort));
+            }
+        }
+        assert!(exponents.iter().any(|own| matches!(own, Exponent::Constant(_))));
+        assert!(exponents.iter().any(|own| matches!(own, Exponent::Tuples { less: 1.., .. })));
+        assert!(exponents.iter().any(|own| matches!(own, Exponent::Degree(_))));
+        assert!(sorts.contains(&None) && sorts.iter().any(Option::is_some));
+    }
+}

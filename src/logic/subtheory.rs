@@ -77,6 +77,10 @@ impl WeightedPredicate {
         Self { name, arguments, weights, closed: false, listed, order: None, origin: None }
     }
 
+    pub fn is_never_true(&self) -> bool {
+        self.closed && self.listed.iter().all(|atom| atom.truth == Some(false))
+    }
+
     /// Its atoms that have these elements at some places, as a predicate of the other places. It lists none yet.
     pub fn specialized(&self, is_fixed: impl Fn(usize) -> bool, names: &[&str], positions: &[u32]) -> Self {
         let arguments = (0..self.arguments.len()).filter(|&place| !is_fixed(place)).map(|place| self.arguments[place]);

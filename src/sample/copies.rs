@@ -12,7 +12,7 @@ use super::walk::{Visits, Walker};
 use crate::circuit::{Exponent, Partition};
 use crate::common::error::Result;
 use crate::logic::decompose::Decomposition;
-use crate::logic::{CopiedPredicate, Copies, SortId, Tag};
+use crate::logic::{CopiedPredicate, Copies, SortId, Subtheory, Tag};
 
 pub(super) struct Conditioned {
     outer: Option<Part>,
@@ -27,6 +27,8 @@ struct Power {
     base: Part,
     members: Members,
     predicates: Vec<CopiedPredicate>,
+    /// Whether the one world of a copy has no true atom, as for the tuples that closed evidence leaves out.
+    is_blank: bool,
 }
 
 /// The tuples that have a copy.
@@ -58,8 +60,16 @@ impl Assembly<'_> {
         };
         let (mut own_powers, mut bases) = (Vec::new(), Vec::new());
         for (base, copies) in powers {
+            let is_blank =
+                |own: &Subtheory<'_>| own.rules.is_empty() && own.predicates.iter().all(|own| own.is_never_true());
+            let is_blank = base.leaves().into_iter().all(|leaf| is_blank(leaf.0));
             let (base, tables) = self.counted(base, &shared)?;
-            own_powers.push(Power { base, members: self.members(copies), predicates: copies.predicates.clone() });
+            own_powers.push(Power {
+                base,
+                members: self.members(copies),
+                predicates: copies.predicates.clone(),
+                is_blank,
+            });
             bases.push(HashMap::<_, _>::from_iter(tables));
         }
         let (mut cases, mut products) = (Vec::new(), Vec::new());
@@ -76,7 +86,7 @@ impl Assembly<'_> {
                     }
                     Members::Cell(marker) => counts[markers.iter().rposition(|own| own == marker).unwrap_or(0)] as u64,
                 };
-                self.graph.control.reserve(16.0 * copies as f64, "a world")?;
+                self.graph.control.reserve(if power.is_blank { 0.0 } else { 16.0 * copies as f64 }, "a world")?;
                 factors.extend([(table, copies), (share, copies)]);
             }
             products.push((Some(cases.len() as u32), [outer, self.graph.product_of_powers(factors)?, Table::ONE]));
@@ -180,7 +190,7 @@ impl Conditioned {
             }
         }
         let wanted = Vec::from_iter(self.partitions.iter().map(|(_, size, markers)| by_cells(&outer, *size, markers)));
-        for (power, &table) in self.powers.iter().zip(tables) {
+        for (power, &table) in self.powers.iter().zip(tables).filter(|own| !own.0.is_blank) {
             let (tuples, count) = power.members.tuples(&outer);
             let arity = tuples.len() / count.max(1);
             for (index, entry) in walker.deal_all(visits, table, count)?.into_iter().enumerate() {

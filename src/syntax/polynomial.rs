@@ -58,8 +58,17 @@ fn constant(value: BigRational) -> Terms {
     Terms::from_iter((!value.is_zero()).then_some((Vec::new(), value)))
 }
 
+/// Integers can do without the slow reduction of a fraction.
+fn are_whole(a: &BigRational, b: &BigRational) -> bool {
+    a.is_integer() && b.is_integer()
+}
+
 fn add_term(terms: &mut Terms, exponents: Vec<u64>, coefficient: BigRational) {
-    let sum = terms.remove(&exponents).map_or(coefficient.clone(), |earlier| earlier + coefficient);
+    let sum = match terms.remove(&exponents) {
+        Some(earlier) if are_whole(&earlier, &coefficient) => (earlier.numer() + coefficient.numer()).into(),
+        Some(earlier) => earlier + coefficient,
+        None => coefficient,
+    };
     terms.extend((!sum.is_zero()).then_some((exponents, sum)));
 }
 
@@ -170,17 +179,23 @@ impl Reader<'_, '_> {
     /// Without the powers that do not matter.
     fn times(&mut self, left: &Terms, right: &Terms, start: Span) -> Parsed<Terms> {
         let (most, mut product) = (Vec::from_iter(self.variables.iter().map(|name| (self.most)(name))), Terms::new());
-        for ((first, a), (second, b)) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+        let (pairs, span) = (|| left.iter().flat_map(|a| right.iter().map(move |b| (a, b))), self.cursor.since(start));
+        for ((_, a), (_, b)) in pairs() {
             let bits = [a.numer(), a.denom(), b.numer(), b.denom()].map(|part| part.bits());
-            self.cursor.charge(BITS_PER_PRODUCT + bits.iter().sum::<u64>(), self.cursor.since(start))?;
+            self.cursor.charge(BITS_PER_PRODUCT + bits.iter().sum::<u64>(), span).map_err(|_| {
+                Fault::limit(span, "this polynomial is too large to multiply out")
+                    .mend("limit the degrees of its variables")
+            })?;
+        }
+        for ((first, a), (second, b)) in pairs() {
             let degree = |at: usize| first.get(at).unwrap_or(&0) + second.get(at).unwrap_or(&0);
             let exponents = Vec::from_iter((0..first.len().max(second.len())).map(degree));
             if exponents.iter().zip(&most).any(|(&own, most)| most.is_some_and(|most| own > most)) {
                 continue;
             } else if exponents.iter().any(|&own| own > HIGHEST_DEGREE) {
-                return Err(Fault::limit(self.cursor.since(start), "a weight's degree may be at most 2^31"));
+                return Err(Fault::limit(span, "a weight's degree may be at most 2^31"));
             }
-            add_term(&mut product, exponents, a * b);
+            add_term(&mut product, exponents, if are_whole(a, b) { (a.numer() * b.numer()).into() } else { a * b });
         }
         Ok(product)
     }

@@ -79,3 +79,10 @@ fn the_command_takes_a_circuit_or_a_theory_and_spares_its_input() {
     let refused = circ_dot(&scratch, &["cut.circ"]);
     assert!(refused.status == 1 && refused.stderr.contains("cut.circ"), "{refused:?}");
 }
+
+#[test]
+fn a_long_weight_is_folded_unless_a_depth_is_given() {
+    let [usual, all] = [DotView::Nodes, DotView::Folded(99)].map(|view| example("die.mln", view));
+    assert_eq!([&usual, &all].map(|picture| picture.matches("dashed").count()), [1, 0]);
+    assert!(2 * usual.lines().count() < all.lines().count());
+}

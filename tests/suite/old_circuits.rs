@@ -1,4 +1,4 @@
-//! Circuits of format version 1, which every later release must open. They are never written again.
+//! Circuits of each format version, which every later release must open. They are never written again.
 //!
 //! Between them they have every kind of node, symbol, condition, demand, structure and weight expression.
 
@@ -29,12 +29,30 @@ const VERSION_1: [(&str, Option<u64>, &str); 18] = [
     ("variable-reuse", Some(4), "1810368"),
 ];
 
+const VERSION_2: [(&str, Option<u64>, &str); 9] = [
+    ("classifier", None, "3908990664704"),
+    ("die", None, "278218429446951548637196401"),
+    ("films", None, "7857078272/729"),
+    ("linked-facts", None, "1574755832500597134914590053926427196144579237409687794190303896582722998301995565056"),
+    ("linked-films", None, "137299968"),
+    ("partly-ground", None, "2468848"),
+    ("spanning-cardinality", None, "171"),
+    ("transitive", None, "3994"),
+    ("triples", None, "160000000000000000000000000"),
+];
+
 #[test]
 fn each_opens_whole_and_gives_its_count() {
-    assert_eq!(std::fs::read_dir(in_repository("tests/format-1")).unwrap().count(), VERSION_1.len());
-    for (name, size, count) in VERSION_1 {
-        let path = in_repository(&format!("tests/format-1/{name}.circ"));
-        assert_eq!(std::fs::read(&path).unwrap()[8..12], [1, 0, 0, 0], "{name}");
+    check(1, &VERSION_1);
+    check(2, &VERSION_2);
+}
+
+fn check(version: u32, files: &[(&str, Option<u64>, &str)]) {
+    let folder = in_repository(&format!("tests/format-{version}"));
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), files.len());
+    for &(name, size, count) in files {
+        let path = format!("{folder}/{name}.circ");
+        assert_eq!(std::fs::read(&path).unwrap()[8..12], version.to_le_bytes(), "{name}");
         let circuit = Circuit::open(path, &Default::default(), &Default::default()).unwrap();
         let options = size.into_iter().fold(Options::new(), Options::size);
         assert_eq!(circuit.eval(&options).unwrap().to_string(), count, "{name}");
@@ -42,6 +60,12 @@ fn each_opens_whole_and_gives_its_count() {
         let certainty = match name {
             "alchemy-two-types" => "FORALL p Keen(p) v !Keen(p)",
             "brackets-split" => "P(A) v !P(A)",
+            "classifier" => "FORALL p Links(p,p) v !Links(p,p)",
+            "die" => "Shows(1,1) v !Shows(1,1)",
+            "films" | "linked-films" => "FORALL p Star(p) v !Star(p)",
+            "linked-facts" => "Buys(P0)",
+            "partly-ground" => "FORALL c Heads(c) v !Heads(c)",
+            "triples" => "Between(A,B,A)",
             _ => r"\top",
         };
         assert_eq!(circuit.prob(certainty, &options).unwrap().to_f64(), Some(1.0), "{name}");

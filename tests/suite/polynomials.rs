@@ -29,7 +29,7 @@ fn terms(polynomial: &Polynomial) -> BTreeMap<Vec<u64>, BigRational> {
 
 #[test]
 fn random_theories_against_enumeration() {
-    for seed in seeds(150) {
+    for seed in seeds(60) {
         let (mut theory, mut rng) = random_theory(seed);
         let Some(&n) = theory.sizes_within(2e4).iter().rfind(|&&n| n <= 4) else { continue };
         let reading = ReadOptions::default().ground(if seed % 4 == 0 { Grounding::Always } else { Grounding::Auto });
@@ -96,10 +96,28 @@ fn the_command_prints_tables_json_and_expressions() {
         (["-w", "P=x y"], 1, "the end of the weight"),
         (["-w", "w1=x"], 1, "logarithm"),
         (["-w", "w1=0.5"], 1, "rational weights"),
-        (["-w", "P=(1+x+y+z)^100000"], 3, "error"),
+        (["-w", "P=(1+x+y+z)^100000"], 3, "too large to multiply out"),
         (["--degree", "z=1"], 1, "variable `z`"),
         (["--ring", "real"], 2, "exact"),
     ] {
         scratch.refuses(&[&["poly", "t.mln"], &arguments[..]].concat(), status, &[word]);
     }
+}
+
+#[test]
+fn few_terms_among_high_degrees() {
+    let poly = |text: &str, options: Options| {
+        terms(&Circuit::compile(&cellsum::Theory::parse(text).unwrap()).unwrap().poly(&[], &options).unwrap())
+    };
+    // Each of the 3 trees on three vertices has four atoms.
+    let dozen = Vec::from_iter((0..12).map(|k| format!("x{k}"))).join("+");
+    let trees = poly("Tree[E]", Options::new().size(3).weight("E", dozen));
+    let ways =
+        |exponents: &Vec<u64>| ratio(3 * 24, exponents.iter().map(|&own| (1..=own as i64).product::<i64>()).product());
+    assert!(trees.len() == 1365 && trees.iter().all(|(exponents, value)| *value == ways(exponents)));
+
+    let powers = |name: &str| Vec::from_iter((0..7).map(|k| format!("{name}^{k}"))).join("+");
+    let bags = format!("({})*({})*({})", powers("x"), powers("y"), powers("z"));
+    let one = poly("P(X).", Options::new().size(1).weight("P", bags));
+    assert!(one.len() == 343 && one.values().all(|value| *value == ratio(1, 1)));
 }

@@ -2,7 +2,7 @@
 
 use petgraph::algo::dijkstra;
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeFiltered};
+use petgraph::visit::{EdgeFiltered, EdgeRef, IntoEdgeReferences, NodeFiltered};
 
 use super::formula::{formulas, joined};
 use super::html::{self, LEAF_COLOUR, SUM_COLOUR};
@@ -12,6 +12,8 @@ use crate::common::text::counted;
 
 const PART_COLOUR: &str = "#efe6f7";
 const MOST_FAMILIES: usize = 24;
+/// Unless a depth is asked for, a weight with more levels of sums and products is folded.
+const MOST_LEVELS: usize = 4;
 
 const CONFIGURATIONS: &str = "Σ<SUB>k </SUB> n! Π<SUB>i </SUB> w<SUB>i</SUB><SUP>kᵢ </SUP>·r<SUB>ii</SUB><SUP>C(kᵢ,2) </SUP>/kᵢ! · \
                               Π<SUB>i&lt;j </SUB> r<SUB>ij</SUB><SUP>kᵢ·kⱼ </SUP>";
@@ -31,9 +33,12 @@ type Picture = DiGraph<String, Link>;
 pub(super) fn statements(circuit: &Circuit, depth: Option<usize>) -> String {
     let (formulas, limit) = (formulas(circuit), depth.unwrap_or(usize::MAX));
     let mut picture = picture(circuit, &formulas);
-    let depths = dijkstra(&picture, NodeIndex::new(circuit.nodes.len() - 1), None, |_| 1usize);
+    let levels = levels_of_weights(circuit);
+    let may_open = |vertex: NodeIndex| depth.is_some() || levels[vertex.index()] <= MOST_LEVELS;
+    let followed = EdgeFiltered::from_fn(&picture, |edge| may_open(edge.source()));
+    let depths = dijkstra(&followed, NodeIndex::new(circuit.nodes.len() - 1), None, |_| 1usize);
     let is_shown = |vertex: NodeIndex| depths.get(&vertex).is_some_and(|&depth| depth <= limit);
-    let is_open = |vertex: NodeIndex| depths.get(&vertex).is_some_and(|&depth| depth < limit);
+    let is_open = |vertex: NodeIndex| depths.get(&vertex).is_some_and(|&depth| depth < limit) && may_open(vertex);
 
     let mut text = String::new();
     for vertex in picture.node_indices().rev().filter(|&vertex| is_shown(vertex)) {
@@ -52,6 +57,16 @@ pub(super) fn statements(circuit: &Circuit, depth: Option<usize>) -> String {
         };
     }
     text
+}
+
+/// For each scalar node, the most edges down to a monomial. Any other has 0.
+fn levels_of_weights(circuit: &Circuit) -> Vec<usize> {
+    let mut levels: Vec<usize> = Vec::new();
+    for (node, is_scalar) in circuit.nodes.iter().zip(circuit.scalar_nodes()) {
+        let below = node.children().into_iter().filter(|_| is_scalar).map(|child| levels[child.index()] + 1).max();
+        levels.push(below.unwrap_or(0));
+    }
+    levels
 }
 
 fn picture(circuit: &Circuit, formulas: &[String]) -> Picture {

@@ -35,5 +35,6 @@ fn a_deep_circuit_of_exponential_formulas_has_a_small_picture() {
 
     assert!(formulas(&circuit).iter().all(|formula| formula.chars().count() <= LONGEST));
     assert!(circuit.cell_picture().len() < 4000 && circuit.node_picture(Some(3)).len() < 4000);
-    assert_eq!(circuit.node_picture(None).matches(" -> ").count(), 2 * 19_999 + 2);
+    assert!(circuit.node_picture(None).len() < 4000);
+    assert_eq!(circuit.node_picture(Some(usize::MAX)).matches(" -> ").count(), 2 * 19_999 + 2);
 }

@@ -59,7 +59,7 @@ fn meet(a: (i64, i64), b: (i64, i64)) -> (i64, i64) {
 }
 
 /// The degrees that, with one in `rest`, add up to one in `wanted`.
-fn leaving(wanted: (i64, i64), rest: (i64, i64)) -> (i64, i64) {
+pub(in crate::eval) fn leaving(wanted: (i64, i64), rest: (i64, i64)) -> (i64, i64) {
     (wanted.0.saturating_sub(rest.1), wanted.1.saturating_sub(rest.0))
 }
 

@@ -10,7 +10,7 @@ mod scale;
 mod sum;
 mod term;
 
-pub(super) use combination::{Combination, Conditioned, Operation, Repeats};
+pub(super) use combination::{Combination, Conditioned, Operation, Repeats, leaving};
 pub(super) use counters::{MOST_POINTS, too_many_kinds};
 pub(super) use scale::Scale;
 pub(super) use sum::{BoundCell, BoundSum, FactorKind};

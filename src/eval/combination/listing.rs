@@ -6,7 +6,7 @@ use super::program::{Program, Step};
 use super::tables::{Operand, Row, Writer, is_within};
 use crate::common::collections::IndexSet;
 use crate::common::error::Result;
-use crate::eval::bind::{Combination, Conditioned, Operation, Repeats};
+use crate::eval::bind::{Combination, Conditioned, Operation, Repeats, leaving};
 use crate::eval::problem::{Cost, Degrees, Scheduled, Settings, Table};
 
 /// For each term that is not plainly zero, its index among the subproblems, and its table.
@@ -79,9 +79,7 @@ impl Writer<'_> {
         let mut windows = vec![window.to_vec()];
         for (_, later) in tables.iter().skip(1).rev() {
             let ends = windows[windows.len() - 1].iter().zip(*later);
-            windows.push(
-                ends.map(|(wanted, rest)| (wanted.0.saturating_sub(rest.1), wanted.1.saturating_sub(rest.0))).collect(),
-            );
+            windows.push(ends.map(|(&wanted, &rest)| leaving(wanted, rest)).collect());
         }
         let mut product = self.one(window.len());
         for ((table, _), window) in tables.iter().zip(windows.iter().rev()) {

@@ -63,13 +63,21 @@ impl Coefficients {
         self.axes.iter().map(|&(index, _)| radius(tilts[index], variant(index))).collect()
     }
 
+    /// The table of the subproblem, with these values for the axes.
+    pub fn at_radii<R: Ring>(&self, context: &Context<'_, R>, radii: &[BigRational]) -> Outcome<Vec<R::Element>> {
+        let mut point = context.point.to_vec();
+        point.resize(self.width, context.ring.one());
+        for (axis, radius) in self.axes.iter().zip(radii) {
+            point[axis.0] = context.ring.rational(radius).ok_or(Halt::Lacking)?;
+        }
+        (context.subproblems)(0, &point, context.parallel)
+    }
+
     /// A coefficient of degree k is at most the subproblem's bound at a radius τ, over τ^k.
     pub fn bounds<R: Ring>(&self, context: &Context<'_, R>, radii: &[BigRational]) -> Outcome<Vec<R::Element>> {
-        let (ring, mut point) = (context.ring, context.point.to_vec());
-        point.resize(self.width, ring.one());
+        let ring = context.ring;
         let mut scales = vec![ring.one()];
-        for ((index, axis), radius) in self.axes.iter().zip(radii) {
-            point[*index] = ring.rational(radius).ok_or(Halt::Lacking)?;
+        for ((_, axis), radius) in self.axes.iter().zip(radii) {
             let inverse = ring.rational(&radius.recip()).ok_or(Halt::Lacking)?;
             let first = ring.pow(&inverse, axis.wanted.0 as u64);
             scales = powers(ring, &inverse, axis.wanted_count() as usize)
@@ -77,7 +85,7 @@ impl Coefficients {
                 .flat_map(|step| scales.iter().map(|scale| ring.mul(&ring.mul(scale, step), &first)))
                 .collect();
         }
-        let values = (context.subproblems)(0, &point, context.parallel)?;
+        let values = self.at_radii(context, radii)?;
         Ok(values.iter().flat_map(|value| scales.iter().map(move |scale| ring.mul(value, scale))).collect())
     }
 }

@@ -1,12 +1,12 @@
 //! Asks each solver for a plan, and keeps the cheapest.
 //!
 //! Planning may take a share of the time of the best plan so far, and no solver may use that up for those after it.
-//! It lists nothing and reads no clock, so neither threads nor memory change how long it goes on.
+//! It reads no clock, so threads never change how long it goes on.
 
 use super::schedule::Schedule;
 use crate::common::error::{Error, ErrorKind, Result};
 use crate::eval::polynomial::Polynomial;
-use crate::eval::problem::{Cost, Planning, Problem, Settings, Subplan};
+use crate::eval::problem::{Cost, Planning, Problem, Recordable, Settings, Subplan};
 use crate::eval::solvers::{AnyPlan, Listing, SOLVERS};
 
 const SHARE_FOR_PLANNING: f64 = 0.125;
@@ -61,6 +61,12 @@ impl Planning for Planner<'_> {
             self.plans.push(Some(plan));
             subplan
         }))
+    }
+
+    fn schedule(&mut self, subplan: Subplan) -> Result<Box<dyn Recordable>> {
+        let mut plan = self.plans[subplan.index].take().ok_or_else(|| Error::limit("no solver takes this sum"))?;
+        plan.refine(self.settings);
+        Ok(Box::new(plan.schedule(self.settings)?))
     }
 
     fn log_sizes(&self, weights: &[Polynomial]) -> Option<Vec<f64>> {

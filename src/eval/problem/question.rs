@@ -5,7 +5,10 @@ use std::sync::Arc;
 use crate::circuit::{DegreeTest, Structure};
 use crate::common::condition::{Comparator, Condition};
 use crate::eval::bind::{BoundSum, Reading, Term};
-use crate::eval::polynomial::{Polynomial, Variable, ZERO};
+use crate::eval::polynomial::{Monomial, Polynomial, Variable, ZERO};
+
+/// Of one cell. To plan a sum over them takes cubic time.
+const MOST_SUBCELLS: usize = 200;
 
 /// The sum is a polynomial in one marker for each axis. The answer is a table of its wanted coefficients.
 #[derive(Clone, Debug)]
@@ -29,11 +32,21 @@ pub(in crate::eval) struct Axis {
     pub is_evaluated: bool,
     /// Whether that value is the variable of a series, which has no inverse.
     pub is_truncated: bool,
+    /// Whether those series are to keep few terms, as an inverse does not.
+    pub is_sparse: bool,
 }
 
 impl Axis {
     pub fn open(top: i64, wanted: (i64, i64), in_pairs: bool) -> Self {
-        Self { top, wanted, in_pairs, must_be_evaluated: false, is_evaluated: false, is_truncated: false }
+        Self {
+            top,
+            wanted,
+            in_pairs,
+            must_be_evaluated: false,
+            is_evaluated: false,
+            is_truncated: false,
+            is_sparse: false,
+        }
     }
 
     /// Whether a configuration shows the degree, once each cell is split by its own.
@@ -55,14 +68,21 @@ impl Problem {
         self.axes.iter().any(|axis| axis.is_evaluated)
     }
 
+    /// Whether configurations can show all open degrees, with no cell split into too many.
     pub fn has_only_unary_axes(&self) -> bool {
-        self.open_axes().all(|(_, axis)| axis.is_unary())
+        let is_open = |own| matches!(own, Variable::Marker(axis) if !self.axes[axis as usize].is_evaluated);
+        let has_few_parts =
+            |weight: &Polynomial| weight.terms().len() <= MOST_SUBCELLS || weight.split(is_open).len() <= MOST_SUBCELLS;
+        self.open_axes().all(|(_, axis)| axis.is_unary()) && self.sum.weights.iter().all(has_few_parts)
     }
 
     /// Whether a weight may have an inverse: in a series, it needs a constant term.
     pub fn may_divide_by(&self, weight: &Polynomial) -> bool {
-        let is_truncated = |power: &(Variable, i64)| matches!(power.0, Variable::Marker(axis) if self.axes[axis as usize].is_truncated);
-        weight.monomials().any(|monomial| !monomial.iter().any(is_truncated))
+        let has = |monomial: &Monomial, is_chosen: fn(&Axis) -> bool| {
+            monomial.iter().any(|own| matches!(own.0, Variable::Marker(axis) if is_chosen(&self.axes[axis as usize])))
+        };
+        weight.monomials().any(|monomial| !has(monomial, |axis| axis.is_truncated))
+            && !weight.monomials().any(|monomial| has(monomial, |axis| axis.is_sparse))
     }
 
     /// Whether nothing rules a configuration out.

@@ -26,7 +26,7 @@ pub(in crate::eval) trait Solver: Sized {
     /// A quick test of the problem's kind.
     fn takes(problem: &Problem, settings: &Settings) -> bool;
 
-    /// A plan for a problem that it takes, unless a closer look rules that out. It must not list anything large.
+    /// A plan for a problem that it takes, unless a closer look rules that out. What it lists must take little time beside the ceiling.
     fn propose(problem: &Problem, planner: &mut dyn Planning) -> Result<Option<Proposal<Self>>>;
 
     /// The whole cost, from that of each subproblem.
@@ -85,6 +85,9 @@ pub(in crate::eval) trait Planning {
 
     /// The cheapest plan for a subproblem. The search for it is kept short beside `ceiling` seconds, and may then fail.
     fn solve(&mut self, problem: Problem, ceiling: f64) -> Result<Option<Subplan>>;
+
+    /// Works out a plan ahead of its time, to try it. That uses it up.
+    fn schedule(&mut self, subplan: Subplan) -> Result<Box<dyn Recordable>>;
 
     /// Roughly the logarithm of the size of each weight, if those are the same in every run.
     fn log_sizes(&self, weights: &[Polynomial]) -> Option<Vec<f64>>;

@@ -61,8 +61,8 @@ macro_rules! solvers {
     };
 }
 
-// A job that is short by one plan is not worth a look at the rest, so the likeliest to win come first. The last
-// takes its budget from the best of the others.
+// A job that is short by one plan is not worth a look at the rest, so the likeliest to win come first. The last two
+// take their budgets from the best of the others.
 solvers! {
     ground_circuit::GroundCircuit,
     linked_elements::LinkedElements,
@@ -85,6 +85,7 @@ solvers! {
     layers::Layers,
     perturbation::Perturbation,
     evaluation_points::EvaluationPoints,
+    truncated_series::SparseSeries,
     dominant_terms::DominantTerms,
 }
 

@@ -155,6 +155,7 @@ comparisons! {
     few_edges: ["join tree"], [];
     small_cardinalities: [], ["truncated series"];
     long_cardinalities: [], ["truncated series"];
+    many_cardinalities: [], ["sparse series"];
     named_elements: [], ["group markers", "layers"];
     two_layers: [], ["layers"];
     two_directions: [], ["rows and columns", "power sums"];

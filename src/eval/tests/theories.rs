@@ -145,6 +145,13 @@ pub fn small_cardinalities(rng: &mut Rng) -> (String, u64) {
     (mix(rng, &[&GRAPHS[..], &["", PERMUTATION, "E(X,Y) -> LEQ(X,Y)."]].concat(), &additions), rng.u64(1..7))
 }
 
+pub fn many_cardinalities(rng: &mut Rng) -> (String, u64) {
+    let (text, n) = small_cardinalities(rng);
+    let bounds = ["<= 2", "= 1", ">= 2", "!= 1"];
+    let [first, second] = [0; 2].map(|_| bounds[rng.usize(..bounds.len())]);
+    (format!("{text}\nG(X,Y) & Q(Y) -> E(X,Y).\n|G| {first}\n|Q| {second}\n|Q(X) & P(X)| <= 1"), n.min(4))
+}
+
 pub fn long_cardinalities(rng: &mut Rng) -> (String, u64) {
     let additions = ["|E| = 48", "|E| <= 50", "|E| = 62"];
     let structure = ["Connected[E].", "DAG[E].", "Connected[E].\nP(X)."][rng.usize(..3)];

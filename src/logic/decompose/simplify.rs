@@ -9,9 +9,8 @@ impl Subtheory<'_> {
         self.split_rules();
         let rules = std::mem::take(&mut self.rules);
         self.rules = rules.into_iter().filter(|rule| !self.close_if_empty(&rule.formula)).collect();
-        let is_never_true =
-            self.predicates.iter().map(|own| own.closed && own.listed.iter().all(|atom| atom.truth == Some(false)));
-        let (is_never_true, mut has_any): (Vec<bool>, _) = (is_never_true.collect(), false);
+        let (is_never_true, mut has_any) =
+            (Vec::from_iter(self.predicates.iter().map(|own| own.is_never_true())), false);
         if is_never_true.contains(&true) {
             self.rewrite(&mut |formula| {
                 let is_false = matches!(formula, Formula::Atom(id, _) if is_never_true[*id]);

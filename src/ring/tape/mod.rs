@@ -51,7 +51,7 @@ impl Gate {
     }
 
     #[inline(always)]
-    fn rewired(self, new: &[Wire]) -> Self {
+    pub fn rewired(self, new: &[Wire]) -> Self {
         self.with_operands(|wire| new[wire as usize])
     }
 

@@ -11,11 +11,11 @@ use crate::transform::{Fourier, solve_online};
 
 impl Record {
     /// A bound on the degree of a gate's value, and its operands that must first be cut off. Those get their new degrees.
-    fn degree(&self, gate: Gate, degrees: &mut [usize], points: usize) -> (usize, Vec<usize>) {
-        let (last, mut cut) = (self.lengths[0] - 1, Vec::new());
+    fn degree(&self, gate: Gate, degrees: &mut [usize], last: usize, points: usize) -> (usize, Vec<usize>) {
+        let mut cut = Vec::new();
         let [a, b] = gate.operands().unwrap_or_default().map(|operand| operand as usize);
         let degree = match gate {
-            Gate::Input(input) => self.inputs[input as usize].last().map_or(0, |term| term.0),
+            Gate::Input(input) => self.inputs[input as usize].last().map_or(0, |term| term.0 as usize),
             Gate::Number(_) | Gate::Root(_) => 0,
             Gate::Sum(..) | Gate::Difference(..) => degrees[a].max(degrees[b]),
             Gate::Inverse(_) => {
@@ -37,25 +37,30 @@ impl Record {
         (degree, cut)
     }
 
-    /// The products of one replay.
-    pub(super) fn long_products(&self, points: usize) -> f64 {
+    /// The products of one replay, up to the `last` degree.
+    pub(super) fn long_products(&self, last: usize, points: usize) -> f64 {
         let (mut degrees, mut products) = (vec![0; self.replay.register_count], 0);
         for (gate, target) in self.replay.steps() {
-            let (degree, cut) = self.degree(gate, &mut degrees, points);
+            let (degree, cut) = self.degree(gate, &mut degrees, last, points);
             products += if degree == 0 { 10 } else { points * (1 + cut.len() * points.ilog2() as usize) };
             degrees[target] = degree;
         }
         products as f64
     }
 
-    /// A series of degree 0 has one value.
-    pub(super) fn replay_long<R: Ring>(&self, context: &Context<'_, R>, points: usize) -> Outcome<Vec<R::Element>> {
-        let (&Context { ring, weights, control, .. }, length) = (context, self.lengths[0]);
+    /// The `wanted` coefficients for each row of the subproblem. A series of degree 0 has one value.
+    pub(super) fn replay_long<R: Ring>(
+        &self,
+        context: &Context<'_, R>,
+        wanted: (i64, i64),
+        points: usize,
+    ) -> Outcome<Vec<R::Element>> {
+        let (&Context { ring, weights, control, .. }, last) = (context, wanted.1 as usize);
         let fourier = Fourier::new(ring, points).ok_or(Halt::Lacking)?;
         let to_coefficients = |series: &mut Vec<R::Element>| {
             if series.len() > 1 {
                 fourier.interpolate(ring, series);
-                series.truncate(length);
+                series.truncate(last + 1);
                 multiply_each(ring, series, std::iter::repeat(&fourier.scale));
             }
         };
@@ -68,7 +73,7 @@ impl Record {
         let count = self.replay.register_count;
         let (mut registers, mut degrees, mut next) = (vec![Vec::new(); count], vec![0; count], Vec::new());
         for (gate, target) in self.replay.steps() {
-            let (degree, cut) = self.degree(gate, &mut degrees, points);
+            let (degree, cut) = self.degree(gate, &mut degrees, last, points);
             if degree > 0 {
                 control.check()?;
             }
@@ -82,7 +87,7 @@ impl Record {
                     next.resize(degree + 1, ring.zero());
                     self.inputs[input as usize]
                         .iter()
-                        .for_each(|&(place, weight)| next[place] = weights[weight].clone());
+                        .for_each(|&(place, weight)| next[place as usize] = weights[weight].clone());
                     to_values(&mut next);
                 }
                 (Gate::Inverse(a), _) => {
@@ -104,7 +109,9 @@ impl Record {
         for &output in &self.outputs {
             next.clone_from(&registers[output as usize]);
             to_coefficients(&mut next);
-            table.extend(self.places.iter().map(|&place| next.get(place).cloned().unwrap_or_else(|| ring.zero())));
+            table.extend(
+                (wanted.0 as usize..=last).map(|degree| next.get(degree).cloned().unwrap_or_else(|| ring.zero())),
+            );
         }
         Ok(table)
     }
