@@ -40,11 +40,9 @@ impl Workload<'_> {
         let largest = self.request.sizes.iter().max().map_or(0.0, |&size| size as f64);
         let has_few_atoms = lifted.predicates.iter().map(|own| largest.powi(own.1.into())).sum::<f64>() <= FEW_ATOMS;
         let singletons = || {
-            lifted
-                .groups_of_nodes()
-                .into_iter()
-                .map(|groups| groups.iter().filter(|own| own.size == Some(1)).count())
-                .max()
+            let mut domains = lifted.groups_of_nodes();
+            domains.dedup_by(|a, b| std::ptr::eq(*a, *b));
+            domains.into_iter().map(|groups| groups.iter().filter(|own| own.size == Some(1)).count()).max()
         };
         // An axiom joins all atoms of its predicate, whatever the evidence.
         let is_network = lifted.sums().all(|sum| matches!(sum.structure, Structure::Free | Structure::Linked(_)));

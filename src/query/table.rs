@@ -52,7 +52,7 @@ impl Circuit {
         let names = Vec::from_iter(table.columns().iter().map(|&id| &self.compiled.weights[id].name));
         Ok(std::iter::from_fn(move || {
             let (mut rows, end) = table.next_rows(1);
-            table.take_note().iter().for_each(|note| options.control.caveat(note));
+            table.take_notes().iter().for_each(|note| options.control.caveat(note));
             let Some(WeightRow { weights, kept }) = rows.pop() else { return end?.err().map(Err) };
             let given = Vec::from_iter(names.iter().zip(weights).filter_map(|(&name, weight)| Some((name, weight?))));
             let label = Vec::from_iter(given.iter().map(|(name, weight)| format!("{name} = {weight}"))).join(", ");
@@ -100,7 +100,7 @@ impl<R: Read> TableCounts<'_, R> {
         rows: Vec<WeightRow>,
         numbers: impl IntoIterator<Item = u64>,
     ) -> Vec<Result<TableRow>> {
-        self.table.take_note().iter().for_each(|note| self.control.caveat(note));
+        self.table.take_notes().iter().for_each(|note| self.control.caveat(note));
         let (weights, kept): (_, Vec<_>) = rows.into_iter().map(|row| (row.weights, row.kept)).unzip();
         let placed = |((value, kept), number): ((Result<Value>, _), u64)| {
             value.map(|value| (kept, value)).map_err(|error| error.in_row(number).at(self.name.clone(), String::new()))

@@ -30,9 +30,13 @@ pub(super) fn read_beside(text: &str, role: FileRole, database: &str) -> Result<
 
 /// A table for a circuit whose weights have these names.
 pub(super) fn weight_table<R: Read>(reader: R, names: &[&str]) -> Result<WeightTable<R>> {
+    table_keeping(reader, names, &[])
+}
+
+pub(super) fn table_keeping<R: Read>(reader: R, names: &[&str], keep: &[String]) -> Result<WeightTable<R>> {
     let symbol = |&name: &&str| WeightSymbol { name: name.into(), soft_rule: None, defaults: Vec::new(), fixed: false };
     let circuit = Circuit { weights: names.iter().map(symbol).collect(), ..Circuit::default() };
-    WeightTable::new(reader, "w.csv", &circuit.weight_names(), &[])
+    WeightTable::new(reader, "w.csv", &circuit.weight_names(), keep)
 }
 
 /// Asserts an error at `line:column` whose message holds `words`.

@@ -76,7 +76,7 @@ fn long_jobs_are_announced_once() {
         }
     });
     let circuit = Circuit::compile(&Theory::parse(SMOKERS).unwrap()).unwrap();
-    let options = Options::new().size(5000).weight("fr", "pi").digits(200_000).control(control);
+    let options = Options::new().size(5000).weight("fr", "pi").digits(60_000).control(control);
     assert_eq!(circuit.eval(&options).unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(received.try_iter().filter(|note| note.contains("estimated to take")).count(), 1);
 }

@@ -160,7 +160,7 @@ fn counts_in_large_worlds_fit_their_distribution() {
         ("DAG[E].\n-2 E(X,Y)".into(), 20, "E"),
         ("CIRCULAR_PRED(X,Y) -> ~(P(X) & P(Y)).".into(), 100, "P"),
         ("0.05 R(X,Y) & R(X,Z) & P(Y) -> P(Z)".into(), 7, "P"),
-        (habits, 50, "P3"),
+        (habits, 100, "P3"),
     ] {
         println!("n = {n}\n{text}");
         let (circuit, options) = (compiled(&text), Options::new().size(n).digits(4));

@@ -20,9 +20,26 @@ pub(super) fn listing_seconds(runs: f64, entries: f64) -> f64 {
     7e-8 * runs + 1.2e-7 * entries
 }
 
+/// Ascending things, each with a number. It has no others, so that a join among thousands of groups stays quick.
+type Tally = Vec<(usize, usize)>;
+
+fn tally(mut entries: Tally) -> Tally {
+    entries.sort();
+    entries.dedup_by(|next, kept| {
+        kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
+        next.0 == kept.0
+    });
+    entries
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Cluster {
-    pub slots: Vec<usize>,
+    pub slot_count: usize,
+    /// Its slots in each cell, and in each group that also has some outside.
+    in_cells: Tally,
+    in_open_groups: Tally,
+    /// The elements of the groups that lie wholly inside.
+    closed_total: u64,
     pub classes: Vec<Class>,
     /// The two clusters that were joined, each with the class here of each of its classes.
     pub parts: Option<[(usize, Vec<usize>); 2]>,
@@ -69,9 +86,19 @@ impl Clusters {
             let cap = problem.slot_cap(slot);
             let open_group = Some(slot.group).filter(|&group| slots_in_group[group] > 1);
             let size = if open_group.is_some() { cap as f64 + 1.0 } else { 1.0 };
-            let (slots, classes) = (vec![index], vec![Class { slot: index, open_group, cap }]);
-            let cost = 4.0 * size + 20.0;
-            Cluster { slots, classes, parts: None, closed_size: 1.0, size, cost, entries: size, listed_runs: 0.0 }
+            Cluster {
+                slot_count: 1,
+                in_cells: tally(slot.members.iter().map(|member| (member.0, 1)).collect()),
+                in_open_groups: Vec::from_iter(open_group.map(|group| (group, 1))),
+                closed_total: if open_group.is_some() { 0 } else { problem.group_sizes[slot.group] },
+                classes: vec![Class { slot: index, open_group, cap }],
+                parts: None,
+                closed_size: 1.0,
+                size,
+                cost: 4.0 * size + 20.0,
+                entries: size,
+                listed_runs: 0.0,
+            }
         };
         let (list, pools) = (
             problem.slots.iter().enumerate().map(leaf).collect(),
@@ -93,18 +120,20 @@ impl Clusters {
 
     pub fn join_in_order(&self, left_id: usize, right_id: usize) -> Cluster {
         let (problem, left, right) = (&self.problem, &self.list[left_id], &self.list[right_id]);
-        let slots = [&left.slots[..], &right.slots].concat();
-        let (mut cell_outside, mut group_outside) = (self.slots_in_cell.clone(), self.slots_in_group.clone());
-        for slot in slots.iter().map(|&slot| &problem.slots[slot]) {
-            group_outside[slot.group] -= 1;
-            slot.members.iter().for_each(|member| cell_outside[member.0] -= 1);
-        }
+        let (slot_count, mut cell_outside) = (left.slot_count + right.slot_count, self.slots_in_cell.clone());
+        let in_cells = tally([&left.in_cells[..], &right.in_cells].concat());
+        in_cells.iter().for_each(|&(cell, count)| cell_outside[cell] -= count);
+        let mut in_open_groups = tally([&left.in_open_groups[..], &right.in_open_groups].concat());
+        let closing = in_open_groups.extract_if(.., |own| own.1 == self.slots_in_group[own.0]);
+        let closed_total =
+            left.closed_total + right.closed_total + closing.map(|own| problem.group_sizes[own.0]).sum::<u64>();
+        let is_open = |group: usize| in_open_groups.binary_search_by_key(&group, |own| own.0).is_ok();
         let outside: Vec<usize> = (0..problem.cells).filter(|&cell| cell_outside[cell] > 0).collect();
 
         let (mut signatures, mut classes) = (IndexSet::default(), Vec::<Class>::new());
         let mut place = |class: &Class| {
             let slot = &problem.slots[class.slot];
-            let open_group = class.open_group.filter(|&group| group_outside[group] > 0);
+            let open_group = class.open_group.filter(|&group| is_open(group));
             let fold = (slot.is_folded() && !outside.is_empty()).then_some(class.slot);
             let row: Vec<_> = outside.iter().map(|&cell| problem.pair(slot.cell(), cell)).collect();
             let index = signatures.insert_full((slot.label, open_group, fold, row)).0;
@@ -124,7 +153,7 @@ impl Clusters {
         let (mut pairs, mut open_size) = (left.closed_size * right.closed_size, 1.0);
         let mut closed_size = pairs;
         for group in groups {
-            let (total, closes) = (problem.group_sizes[group], group_outside[group] == 0);
+            let (total, closes) = (problem.group_sizes[group], !is_open(group));
             let members = || both().filter(|(class, _)| class.open_group == Some(group));
             pairs *= compositions(total, members().map(|(class, _)| part(class)), closes);
             let mut is_target = vec![false; classes.len()];
@@ -133,15 +162,13 @@ impl Clusters {
             *(if closes { &mut closed_size } else { &mut open_size }) *=
                 compositions(total, targets.map(|index| part(&classes[index])), closes);
         }
-        let closed_groups = (0..group_outside.len()).filter(|&group| group_outside[group] == 0);
         let closed_caps = classes.iter().filter(|class| class.open_group.is_none()).map(part);
-        let closed_total = closed_groups.map(|group| problem.group_sizes[group]).sum();
         let closed_size = closed_size.min(compositions(closed_total, closed_caps, true));
 
         let (pairs, size) = (pairs.min(left.size * right.size), closed_size * open_size);
         let (listed, work) = if self.is_convolution(left, right, &classes) {
-            let [a, b] = [left, right].map(|part| &problem.slots[part.slots[0]].members[0].1);
-            let squaring = if slots.len() == 2 && a == b { 0.7 } else { 1.0 };
+            let [a, b] = [left, right].map(|part| &problem.slots[part.classes[0].slot].members[0].1);
+            let squaring = if slot_count == 2 && a == b { 0.7 } else { 1.0 };
             let cost = convolution_cost(left.size, right.size, size.max(left.size).max(right.size), problem.modular);
             (0.0, (squaring * cost).min(pairs) + 3.0 * (left.size + right.size))
         } else if classes.len() == 1 && classes[0].open_group.is_none() {
@@ -160,7 +187,10 @@ impl Clusters {
             cost: left.cost + right.cost + work,
             entries: left.entries + right.entries + size,
             listed_runs: left.listed_runs + right.listed_runs + listed,
-            slots,
+            slot_count,
+            in_cells,
+            in_open_groups,
+            closed_total,
             classes,
             closed_size,
             size,

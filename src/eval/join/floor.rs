@@ -3,25 +3,25 @@
 //! Take slots that do not exclude one another or themselves. No filter drops an entry that places few enough elements
 //! in those alone, so each way to do so is an entry of its table.
 
-use super::cluster::{Cluster, Clusters};
+use super::cluster::Clusters;
 use super::{JoinProblem, JoinTree, simplex};
 use crate::eval::polynomial::ZERO;
 
 /// A slot that the limits keep so small would use up all that they allow.
 const LEAST_CAP: u64 = 8;
+/// A table that is estimated at fewer entries is no reason to refuse.
+const FEW_ENTRIES: f64 = 1e5;
 
 impl JoinTree {
     /// The keys of one table take at least so much.
     pub(super) fn least_bytes(&self) -> f64 {
         let Clusters { problem, list, .. } = &self.clusters;
         let is_compatible = compatible_slots(problem);
-        let (mut pending, mut least) = (Vec::from_iter(self.root), 0f64);
-        while let Some(id) = pending.pop() {
-            pending.extend(list[id].parts.iter().flatten().map(|part| part.0));
-            let entries = self.clusters.least_entries(&list[id], &is_compatible);
-            least = least.max(4.0 * entries * list[id].classes.len() as f64);
-        }
-        least
+        let large =
+            self.root.into_iter().flat_map(|root| self.clusters.within(root)).filter(|&id| list[id].size > FEW_ENTRIES);
+        large
+            .map(|id| 4.0 * self.clusters.least_entries(id, &is_compatible) * list[id].classes.len() as f64)
+            .fold(0.0, f64::max)
     }
 }
 
@@ -37,12 +37,22 @@ fn compatible_slots(problem: &JoinProblem) -> Vec<bool> {
 }
 
 impl Clusters {
-    fn least_entries(&self, cluster: &Cluster, is_compatible: &[bool]) -> f64 {
-        let problem = &self.problem;
+    /// A cluster, and all that it was joined from.
+    fn within(&self, id: usize) -> impl Iterator<Item = usize> {
+        let mut pending = vec![id];
+        std::iter::from_fn(move || {
+            let id = pending.pop()?;
+            pending.extend(self.list[id].parts.iter().flatten().map(|part| part.0));
+            Some(id)
+        })
+    }
+
+    fn least_entries(&self, id: usize, is_compatible: &[bool]) -> f64 {
+        let (problem, cluster) = (&self.problem, &self.list[id]);
         // For each group, its slots here and how many of those are compatible, and its compatible classes.
         let mut groups = vec![(0, 0, 0u64); problem.group_sizes.len()];
         let mut room = u64::MAX;
-        for &index in &cluster.slots {
+        for index in self.within(id).filter(|&own| self.list[own].parts.is_none()) {
             let slot = &problem.slots[index];
             groups[slot.group].0 += 1;
             if is_compatible[index] {

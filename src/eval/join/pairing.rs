@@ -82,7 +82,7 @@ impl Pairing {
         // Sorting takes a second copy of the keys, and a place for each.
         let held = held + left_keys.bytes() + 2.0 * unsorted.bytes() + 16.0 * unsorted.len() as f64;
         control.reserve(held, SUBJECT)?;
-        let is_last = cluster.slots.len() == problem.slots.len();
+        let is_last = cluster.slot_count == problem.slots.len();
         let (couplings, pair_weights) = couplings(problem, left, right, &left_keys, is_last);
         let is_fixed = |class: usize| right[class].open_group.is_none_or(|group| !is_open(group));
         let direction = direction(right, right_map, &couplings, is_fixed);

@@ -1,5 +1,7 @@
 //! A join tree with n bound: all indices are worked out once, and every ring and lane replays them.
 
+use hashbrown::HashMap;
+
 use super::JoinTree;
 use super::cluster::{Class, Clusters, listing_seconds, spreading_cost};
 use super::pairing::{Pairing, SUBJECT};
@@ -26,7 +28,7 @@ pub(super) enum Step {
     Join { left: usize, right: usize, pairing: Box<Pairing> },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum SimpleStep {
     /// `weight^k·pair^C(k,2)` for k below `length`, over k! unless the slot is ordered.
     Slot { weight: Weight, pair: Weight, length: usize, is_ordered: bool },
@@ -69,6 +71,7 @@ impl JoinSchedule {
 
         control.reserve(tree.least_bytes(), SUBJECT)?;
         let (mut pending, mut done) = (vec![(root, false)], Vec::<(usize, Keys)>::new());
+        let mut known = HashMap::new();
         while let Some((id, parts_are_done)) = pending.pop() {
             control.check()?;
             let cluster = &list[id];
@@ -110,7 +113,7 @@ impl JoinSchedule {
                 schedule.steps.clear();
                 return Ok(schedule);
             }
-            done.push((schedule.add(step), keys));
+            done.push((schedule.add(step, &mut known), keys));
         }
 
         let mut by_label = vec![0; problem.labels];
@@ -128,12 +131,11 @@ impl JoinSchedule {
     }
 
     /// Symmetric cells give equal steps, which are done once.
-    fn add(&mut self, step: Step) -> usize {
-        let same = |other: &Step| matches!((other, &step), (Step::Simple(a), Step::Simple(b)) if a == b);
-        self.steps.iter().position(same).unwrap_or_else(|| {
-            self.steps.push(step);
-            self.steps.len() - 1
-        })
+    fn add(&mut self, step: Step, known: &mut HashMap<SimpleStep, usize>) -> usize {
+        let next = self.steps.len();
+        let index = if let Step::Simple(simple) = step { *known.entry(simple).or_insert(next) } else { next };
+        self.steps.extend((index == next).then_some(step));
+        index
     }
 
     /// Frees the keys once they have been read, and keeps only their number.

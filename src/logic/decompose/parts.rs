@@ -68,7 +68,8 @@ impl Subtheory<'_> {
                 Some(index) => part.factors.push(self.factors[index].clone()),
             }
         }
-        self.structural_predicates().into_iter().for_each(|id| is_used[id] = true);
+        let structural = self.structural_predicates();
+        structural.iter().for_each(|&id| is_used[id] = true);
         for (id, predicate) in self.predicates.iter().enumerate() {
             // Atoms that nothing speaks of make one cell, however many predicates they have.
             let is_unmentioned = !is_used[id] && predicate.listed.is_empty() && predicate.arguments.len() <= 2;
@@ -82,7 +83,7 @@ impl Subtheory<'_> {
             part
         };
         let (simple, mut parts): (Vec<Members>, Vec<Members>) =
-            parts.into_values().partition(|own| self.has_one_cell(own));
+            parts.into_values().partition(|own| self.has_one_cell(own, &structural));
         let (per_domain, first) = (simple.len().div_ceil(MOST_SIMPLE_PARTS), parts.len());
         for (index, members) in simple.into_iter().enumerate() {
             parts.resize_with(first + index / per_domain + 1, Members::default);
@@ -95,8 +96,7 @@ impl Subtheory<'_> {
     }
 
     /// Whether each formula of a part speaks of one element, of one pair or of nothing, and no marker counts it.
-    fn has_one_cell(&self, Members { own, borrowed, rules, factors }: &Members) -> bool {
-        let structural = self.structural_predicates();
+    fn has_one_cell(&self, Members { own, borrowed, rules, factors }: &Members, structural: &[PredicateId]) -> bool {
         let is_plain = |predicate: &WeightedPredicate| predicate.listed.is_empty() && predicate.arguments.len() <= 2;
         borrowed.is_empty()
             && own.iter().all(|&id| is_plain(&self.predicates[id]) && !structural.contains(&id))

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::Read;
 
 use super::Body;
-use super::cells::{Cell, DELIMITERS, heads_an_index, is_number, split};
+use super::cells::{Cell, DELIMITERS, Notation, heads_an_index, is_number, split};
 use super::lines::{Line, Lines};
 use crate::common::control::{Control, Event};
 use crate::common::error::{Error, Result};
@@ -93,7 +93,7 @@ pub(crate) fn read_distribution(
         let number = body.number(width - 1)?;
         rows.push((counts, number.ok_or_else(|| body.locate(Error::input("this row has no probability"), width - 1))?));
         if !body.lines.advance()? {
-            body.note.iter().for_each(|note| control.report(Event::Note(note)));
+            body.notes.iter().for_each(|note| control.report(Event::Note(note)));
             return Ok((header, rows));
         }
     }
@@ -115,7 +115,14 @@ fn count(body: &Body<impl Read>, column: usize) -> Result<u64> {
         Some((whole, zeros)) if zeros.len() != 3 && zeros.bytes().all(|digit| digit == b'0') => whole,
         _ => text,
     };
-    whole.parse().map_err(|_| {
+    // NumPy writes every number with an exponent.
+    let scaled = || match Notation::new(';').number(text) {
+        Ok(Expression::Rational(own)) if own.is_integer() && text.contains(['e', 'E']) => {
+            own.to_integer().try_into().ok()
+        }
+        _ => None,
+    };
+    whole.parse().ok().or_else(scaled).ok_or_else(|| {
         body.locate(Error::input(format!("{} is not a count: a whole number from 0 up", quoted(text))), column)
     })
 }

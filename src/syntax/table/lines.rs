@@ -88,6 +88,11 @@ impl<R: Read> Lines<R> {
         self.has_ended || rest.any(u8::is_ascii_alphanumeric) && rest.any(|byte| matches!(byte, b'\n' | b'\r'))
     }
 
+    /// Whether the current line needed no code page.
+    pub fn is_unicode(&self) -> bool {
+        self.raw_line == self.current.text.as_bytes()
+    }
+
     pub fn bytes_taken(&self) -> u64 {
         self.bytes_read.saturating_sub((self.chunk.len() - self.taken) as u64)
     }

@@ -27,12 +27,29 @@ struct Body<R> {
     notation: Notation,
     cells: Vec<Cell>,
     /// What the reader should be told, and has not been.
-    note: Option<String>,
+    notes: Vec<String>,
+    doubts: Vec<Doubt>,
+}
+
+/// A way in which a cell may have been misread. Each gets one note for a table.
+#[derive(Clone, Copy, PartialEq)]
+enum Doubt {
+    Point,
+    Parentheses,
+    CodePage,
 }
 
 impl<R: Read> Body<R> {
     fn new(lines: Lines<R>, delimiter: char, width: usize) -> Self {
-        Self { lines, delimiter, width, notation: Notation::new(delimiter), cells: Vec::new(), note: None }
+        Self {
+            lines,
+            delimiter,
+            width,
+            notation: Notation::new(delimiter),
+            cells: Vec::new(),
+            notes: Vec::new(),
+            doubts: Vec::new(),
+        }
     }
 
     /// Splits the current line. Empty cells past the last column do not count.
@@ -66,16 +83,38 @@ impl<R: Read> Body<R> {
     /// `None` for an empty cell.
     fn number(&mut self, column: usize) -> Result<Option<Expression>> {
         let text = &self.lines.current.text[self.cells[column].clone()];
-        let was_in_doubt = self.notation.is_in_doubt();
         let number = (!text.is_empty()).then(|| self.notation.number(text)).transpose();
-        if self.notation.is_in_doubt() && !was_in_doubt {
-            let (file, line) = (harmless(&self.lines.name), self.lines.current.number);
-            self.note = Some(format!(
-                "{file}:{line}: the point in `{text}` is read as a decimal point, though among semicolons it may \
-                 separate thousands"
-            ));
+        let inside = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        if inside.is_some_and(|own| own.chars().all(|own| own.is_ascii_digit() || ".,".contains(own))) {
+            self.doubt(Doubt::Parentheses, column);
+        } else if self.notation.is_in_doubt() {
+            self.doubt(Doubt::Point, column);
         }
         number.map_err(|error| self.locate(error, column))
+    }
+
+    /// A cell that is copied to the output.
+    fn label(&mut self, column: usize) -> String {
+        if !self.lines.is_unicode() && !self.text(column).is_ascii() {
+            self.doubt(Doubt::CodePage, column);
+        }
+        self.text(column).replace("\"\"", "\"")
+    }
+
+    fn doubt(&mut self, doubt: Doubt, column: usize) {
+        if self.doubts.contains(&doubt) {
+            return;
+        }
+        let text = harmless(self.text(column));
+        let reading = match doubt {
+            Doubt::Point => format!(
+                "the point in `{text}` is read as a decimal point, though among semicolons it may separate thousands"
+            ),
+            Doubt::Parentheses => format!("`{text}` is read as positive, though a spreadsheet may mean a minus sign"),
+            Doubt::CodePage => format!("`{text}` is read as Windows-1252; if it looks wrong, save the table as UTF-8"),
+        };
+        self.notes.push(format!("{}:{}: {reading}", harmless(&self.lines.name), self.lines.current.number));
+        self.doubts.push(doubt);
     }
 
     fn locate(&self, error: Error, column: usize) -> Error {

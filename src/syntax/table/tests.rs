@@ -3,7 +3,7 @@ use std::io::Read;
 use super::read_distribution;
 use crate::common::error::Result;
 use crate::number::Expression;
-use crate::syntax::testing::{assert_refused, rational, weight_table};
+use crate::syntax::testing::{assert_refused, rational, table_keeping, weight_table};
 
 const NAMES: [&str; 4] = ["sm", "~sm", "infl", "~infl"];
 
@@ -108,4 +108,27 @@ fn a_distribution_has_any_header() {
     assert_refused(read("a,p\n1,0.5\n1,0.5"), "3:1", "line 2 has the same counts");
     assert_refused(read("a,p\n1,"), "2:3", "no probability");
     assert_refused(read("a,p\n"), "1:1", "no row");
+}
+
+#[test]
+fn each_doubt_gets_one_note() {
+    let notes = |bytes: &[u8]| {
+        let mut table = table_keeping(bytes, &NAMES, &["town".into()]).unwrap();
+        assert!(table.by_ref().all(|row| row.is_ok()));
+        table.take_notes()
+    };
+    assert!(notes("TOWN,sm\nMalmö,(1+2)\n".as_bytes()).is_empty());
+    let found = notes(b"town;sm\nMalm\xf6;1\nLule\xe5;(2)\nLund;(3)\n");
+    assert!(
+        found.len() == 2 && found[0].starts_with("w.csv:2: `Malmö`") && found[1].starts_with("w.csv:3: `(2)`"),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn counts_may_have_exponents() {
+    let read = |text: &str| read_distribution(text.as_bytes(), "t", 1, &Default::default());
+    let rows = read("0.000e+00,5e-01\n1.200000000000000000e+01,5e-01\n").unwrap().1;
+    assert_eq!([&rows[0].0, &rows[1].0], [&[0], &[12]]);
+    assert!(read("1.25e1,1\n").unwrap_err().to_string().contains("is not a count"));
 }

@@ -99,9 +99,9 @@ impl<R: Read> WeightTable<R> {
         self.body.lines.bytes_taken()
     }
 
-    /// A doubt about how the rows so far were read. It is given once.
-    pub fn take_note(&mut self) -> Option<String> {
-        self.body.note.take()
+    /// The doubts about how the rows so far were read. Each is given once.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.body.notes)
     }
 
     fn row(&mut self) -> Result<Option<WeightRow>> {
@@ -119,7 +119,7 @@ impl<R: Read> WeightTable<R> {
                 _ => {}
             }
         }
-        let kept = self.kept.iter().map(|&column| self.body.text(column).replace("\"\"", "\"")).collect();
+        let kept = self.kept.iter().map(|&column| self.body.label(column)).collect();
         Ok(Some(WeightRow { weights, kept }))
     }
 }
@@ -142,7 +142,7 @@ impl Header {
                 Some(weight) => Role::Weight(weight),
                 None if place == 0 && heads_an_index(name) => Role::Label,
                 None if name.is_empty() => Role::Unnamed,
-                None if keep.iter().any(|kept| kept == name) => Role::Label,
+                None if keep.iter().any(|kept| kept.eq_ignore_ascii_case(name)) => Role::Label,
                 None => Role::Unknown,
             }
         };
@@ -219,7 +219,10 @@ impl Header {
     }
 
     fn place_of(&self, name: &str, file: &str) -> Result<usize> {
-        self.cells.iter().position(|(cell, _)| &self.line.text[cell.clone()] == name).ok_or_else(|| {
+        let names = || self.cells.iter().map(|(cell, _)| &self.line.text[cell.clone()]);
+        let place =
+            names().position(|own| own == name).or_else(|| names().position(|own| own.eq_ignore_ascii_case(name)));
+        place.ok_or_else(|| {
             let error = Error::input(format!("there is no column {} to keep", quoted(name)));
             self.line.locate(suggest(error, name, self.filled().map(|(name, ..)| name)), file, 0..self.line.text.len())
         })
