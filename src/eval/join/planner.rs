@@ -13,6 +13,9 @@ const PRODUCT_SECONDS: f64 = 5e-9;
 const MOST_SLOTS_TO_SEARCH: usize = 11;
 const MOST_SLOTS_TO_COMPARE: usize = 24;
 const MOST_SLOTS_FOR_GREED: usize = 200;
+/// A greedy search tries so many ways to fold, if a tree costs so many times the size of its result.
+const GREEDY_FOLDS: usize = 2;
+const LEAST_GAIN_BY_FOLDING: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::eval) enum Effort {
@@ -42,19 +45,20 @@ impl JoinTree {
         };
         let each = ESTIMATE_SECONDS.0 + ESTIMATE_SECONDS.1 * problem.cells as f64;
         let affords = |best: &Self, estimates: f64| estimates * each < patience.min(best.cost() * product_seconds);
+        let is_thorough = matches!(effort, Effort::Thorough { .. });
         let greedy_estimates = (count * count) as f64 * (1.0 + count as f64 / 16.0);
         if !(2..=MOST_SLOTS_FOR_GREED).contains(&count) || !affords(&best, greedy_estimates) {
             return best;
         }
         best.keep_better(Self::over(problem.clone(), count, greedy));
-        if matches!(effort, Effort::Greedy) {
-            return best;
-        }
-        if count <= MOST_SLOTS_TO_SEARCH && affords(&best, 3f64.powi(count as i32)) {
+        if is_thorough && count <= MOST_SLOTS_TO_SEARCH && affords(&best, 3f64.powi(count as i32)) {
             best.keep_better(Self::over(problem.clone(), count, exhaustive));
         }
-        if affords(&best, (count as f64).powi(3) / 100.0) {
-            for (tried, right) in fold_candidates(problem).into_iter().enumerate().take(count) {
+        // Folding takes powers of n off the cost, so no comparison is fair without it.
+        let may_gain = is_thorough || best.cost() > LEAST_GAIN_BY_FOLDING * problem.result_size();
+        if may_gain && affords(&best, (count as f64).powi(3) / 100.0) {
+            let most = if is_thorough { count } else { GREEDY_FOLDS };
+            for (tried, right) in fold_candidates(problem).into_iter().enumerate().take(most) {
                 if affords(&best, (tried + 1) as f64 * greedy_estimates) {
                     let (folded, left_count) = fold(problem, &right);
                     best.keep_better(Self::over(folded, left_count, greedy));

@@ -163,6 +163,17 @@ comparisons! {
     counters_along_an_order: [], ["layers", "order recurrence", "power sums"];
     forced_witnesses: [], ["independent counters"];
     existentials: [], ["independent counters"];
+    unary_clauses: [], ["hubs"];
+    unary_clauses_over_two_types: [], ["hubs"];
+}
+
+/// The first tree of joins for these cells takes n⁴, and another solver n³.
+#[test]
+fn plans_are_compared_with_their_twins_folded() {
+    let circuit = circuit(include_str!("../../../benches/theories/cycle-5-homomorphisms.wfomcs"));
+    let request = Options::new().size(320).request(&circuit, &[]).unwrap();
+    let plan = Planned::new(&circuit, &request).unwrap().forecast(&request).plan;
+    assert!(plan[0].starts_with("join tree") && plan[0].ends_with("closed form"), "{plan:?}");
 }
 
 #[test]
