@@ -14,23 +14,23 @@ const PATIENCE: Duration = Duration::from_millis(700);
 const MOST_RUNS: u32 = 20;
 
 /// A run of over a second for each kind of kernel, and how often it is timed on one thread and on all.
-const LONG_RUNS: [(&str, u32); 9] = [
+const LONG_RUNS: [(&str, u32); 8] = [
     ("smokers.wfomcs", 1400),
     ("coloured-4.wfomcs", 2600),
     ("cycle-5-homomorphisms.wfomcs", 450),
     ("sparse-no-isolated.wfomcs", 1400),
     ("dags.wfomcs", 1800),
     ("trees-degree-at-most-3.wfomcs", 3000),
-    ("smokers-drinkers.mln", 260),
     ("regular-3.wfomcs", 2500),
     ("regular-4.wfomcs", 400),
 ];
 const TURNS: usize = 3;
 /// Theories that decompose, with their flags.
-const DECOMPOSED: [(&str, &str); 4] = [
+const DECOMPOSED: [(&str, &str); 5] = [
     ("two-permutations.wfomcs", "-n 20000"),
     ("separate-habits.mln", "-n 300000"),
     ("shared-film.mln", "-n film=200 -n person=100"),
+    ("mentors.mln", "-n 60"),
     ("teaching.mln", "-n course=30000 -n person=1000 -n year=50 --ring real"),
 ];
 /// Theories for tables of weights, each with its columns and its number of rows.

@@ -151,6 +151,13 @@ impl Polynomial {
         self.terms.is_empty()
     }
 
+    /// Whether no terms can cancel. A kernel may divide by a weight of several terms only where that holds, or the size
+    /// bound would fail.
+    pub fn is_positive(&self) -> bool {
+        self.terms.iter().all(|term| term.1.is_positive())
+            && !self.variables().any(|variable| matches!(variable, Variable::Root { .. }))
+    }
+
     pub fn negated(mut self) -> Self {
         self.terms.iter_mut().for_each(|term| term.1 = -&term.1);
         self

@@ -1,7 +1,8 @@
 //! Learning where proved Hessians would take too long.
 //!
-//! The loss and its gradient are proved as ever, by one backward pass. The Hessian only chooses the steps, so floats
-//! serve for it. They cannot show the counts' face exactly, so the boundary is told from the weights that keep moving.
+//! The Hessian only chooses the steps, so floats serve for it. Without signs they also lead most of the way, but the last
+//! loss and gradient are proved as ever, by one backward pass. Floats cannot show the counts' face exactly, so the boundary
+//! is told from the weights that keep moving.
 
 use num_traits::{ToPrimitive, Zero};
 
@@ -32,7 +33,14 @@ pub(super) fn minimize(loss: &Loss<'_>, prior_sd: Option<f64>, tolerance: f64) -
 
 /// On the boundary the squared decrement is about the mass off the face. Inside, the distance is at most √2 decrements.
 fn solve(loss: &Loss<'_>, tolerance: f64) -> Result<End> {
-    let end = newton::solve(loss, tolerance.sqrt() / 32.0)?;
+    let accuracy = tolerance.sqrt() / 32.0;
+    let end = match loss.unproved()? {
+        None => newton::solve(loss, accuracy)?,
+        Some(unproved) => match newton::minimize(&unproved, loss.origin(), accuracy)? {
+            near if near.is_short(loss) => near,
+            near => newton::confirm(loss, near, accuracy)?,
+        },
+    };
     if end.is_short(loss) { newton::minimize(loss, end.weights, tolerance / 4.0) } else { Ok(end) }
 }
 

@@ -4,7 +4,7 @@
 //! formulas make H singular, g has no component, so the weights never move that way.
 
 use num_bigint::BigInt;
-use num_traits::{FromPrimitive, Zero};
+use num_traits::FromPrimitive;
 
 use super::line_search;
 use super::loss::{Local, Loss};
@@ -20,6 +20,7 @@ const LONGEST_STEP: f64 = 16.0;
 const ROUGH_ACCURACY: f64 = 0.01;
 /// So many more steps are spent on reaching a short one, which comes at once unless the counts are on the boundary.
 const PATIENCE: usize = 2;
+const BLIND_GAIN: f64 = 0.9;
 
 /// Where a minimization stopped.
 pub(super) struct End {
@@ -40,14 +41,23 @@ impl End {
 
 /// Minimizes from zero weights.
 pub(super) fn solve(loss: &Loss<'_>, accuracy: f64) -> Result<End> {
-    let origin = vec![BigInt::zero(); loss.observations.counts.len()];
-    minimize(loss, minimize(&loss.rough(), origin, ROUGH_ACCURACY)?.weights, accuracy)
+    minimize(loss, minimize(&loss.rough(), loss.origin(), ROUGH_ACCURACY)?.weights, accuracy)
 }
 
 /// Goes on until the Newton decrement √(gᵀH⁻¹g) is below `accuracy`, or the counts prove to be impossible.
-pub(super) fn minimize(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64) -> Result<End> {
+pub(super) fn minimize(loss: &Loss<'_>, weights: Vec<BigInt>, accuracy: f64) -> Result<End> {
+    with_patience(loss, weights, accuracy, PATIENCE)
+}
+
+/// Takes over from a minimization in floats. If that has converged, it has also spent the steps on a short one.
+pub(super) fn confirm(loss: &Loss<'_>, unproved: End, accuracy: f64) -> Result<End> {
+    with_patience(loss, unproved.weights, accuracy, if unproved.has_converged { 0 } else { PATIENCE })
+}
+
+fn with_patience(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64, patience: usize) -> Result<End> {
     let (mut radius, mut accurate_steps, mut steps, mut was_plain) = (LEAST_RADIUS, 0, 0, true);
     let mut progress = Progress { first: None, share: 0.0, goal: accuracy };
+    let mut last_blind = f64::INFINITY;
     loop {
         let local = loss.local(&weights)?;
         let step = loss.step(&local, loss.least_damping);
@@ -55,7 +65,7 @@ pub(super) fn minimize(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64)
         loss.control.report(Event::Progress(progress.at(decrement)));
         let end = End { weights, local, step, has_converged: decrement <= accuracy };
         (steps, accurate_steps) = (steps + 1, accurate_steps + usize::from(end.has_converged));
-        let is_done = end.has_converged && (end.is_short(loss) || accurate_steps > PATIENCE);
+        let is_done = end.has_converged && (end.is_short(loss) || accurate_steps > patience);
         if is_done || steps > MOST_STEPS || loss.is_impossible(&end.local.value) {
             return Ok(end);
         }
@@ -74,7 +84,12 @@ pub(super) fn minimize(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64)
         // A long step overshoots in the directions that had converged, which a plain one then mends.
         let must_mend = decrement < 1.0 && !was_plain;
         let longest = if must_mend { 1.0 } else { (2.0 * (decrement / accuracy).ln()).min(LONGEST_STEP) };
-        let Some(length) = line_search::minimize(change, slope, longest)? else { return Ok(end) };
+        // Where the values cannot show the gain, plain steps go on for as long as they shrink the decrement.
+        let length = match -slope < loss.noise(&end.weights) {
+            true => (decrement < BLIND_GAIN * std::mem::replace(&mut last_blind, decrement)).then_some(1.0),
+            false => line_search::minimize(change, slope, longest)?,
+        };
+        let Some(length) = length else { return Ok(end) };
         radius = (2.0 * length * largest(loss, &direction)).max(radius / 2.0).max(LEAST_RADIUS);
         (weights, was_plain) = (moved(length), length == 1.0);
     }

@@ -53,6 +53,57 @@ fn derivatives_agree_with_enumeration() {
     });
 }
 
+/// More weights than one pass takes, on a sum inside another.
+const MENTORS: &str = "S(X)\nV(X)\nA(X,Y)\nS(X) & V(X)\nA(X,Y) & S(X)\nA(X,Y) & V(Y)\nS(X) & T(X)
+A(X,Y) & V(Y) -> A(X,Z) | S(Z)\nA(X,Y) & S(X) -> A(X,Z) | S(Z)";
+
+#[test]
+fn floats_agree_with_balls_where_they_leave_terms_out() {
+    with_problem(MENTORS, 5, halves([0; 9]), |problem| {
+        let loss = Loss::new(problem, 1e-6).unwrap();
+        let unproved = loss.floating(1e-6).unwrap().unproved().unwrap().unwrap();
+        for (seed, strength) in [(0, 1), (1, 4), (2, 30)] {
+            let rng = &mut Rng::with_seed(seed);
+            let weights =
+                Vec::from_iter(halves([(); 9].map(|()| rng.i64(-strength..=strength))).iter().map(|w| loss.fixed(w)));
+            let [proved, rough] = [&loss, &unproved].map(|own| own.local(&weights).unwrap());
+            let (Hessian::Proved(hessian), Hessian::Floating(floats)) = (&proved.hessian, &rough.hessian) else {
+                panic!("other kinds of Hessian")
+            };
+            let value = unproved.value(&weights, 0).unwrap().unwrap();
+            let values = [(&proved.value, &rough.value), (&proved.value, &value)];
+            for (exact, found) in proved.gradient.iter().zip(&rough.gradient).chain(values) {
+                assert!(loss.float(&(exact - found)).abs() < 1e-10, "seed {seed}");
+            }
+            for (exact, found) in hessian.0.iter().flatten().zip(&floats.entries) {
+                assert!((loss.float(exact) - found).abs() < 1e-11 * found.abs().max(1.0), "seed {seed}");
+            }
+        }
+    });
+}
+
+#[test]
+fn floats_lead_to_the_same_optimum() {
+    for (target, expected) in [([3, 9, 30], Position::Inside), ([3, 9, 33], Position::Outside)] {
+        with_problem(SMOKERS, 4, halves(target), |problem| {
+            let loss = Loss::new(problem, 1e-8).unwrap();
+            let (end, position) = many_weights::minimize(&loss, None, 1e-8).unwrap();
+            assert_eq!(position, expected);
+            if position == Position::Inside {
+                let proved = newton::solve(&loss, 1e-9).unwrap();
+                assert!(end.weights.iter().zip(&proved.weights).all(|(a, b)| loss.float(&(a - b)).abs() < 1e-7));
+            }
+        });
+    }
+    // Nobody breaks the last rule.
+    with_problem(SMOKERS, 4, halves([3, 9, 32]), |problem| {
+        let loss = Loss::new(problem, 1e-8).unwrap();
+        let (end, position) = many_weights::minimize(&loss, None, 1e-8).unwrap();
+        assert_eq!(position, Position::Boundary { extreme: vec![2], is_proved: false });
+        assert!(loss.local(&end.weights).unwrap().gradient.iter().all(|slope| loss.float(slope).abs() < 1e-5));
+    });
+}
+
 #[test]
 fn probing_agrees_with_the_polytope() {
     let (mut rng, mut seen) = (Rng::with_seed(1), [0; 3]);

@@ -9,6 +9,7 @@ use super::part_moments::{FixedPoint, MOST_MOMENT_BITS, PartJob, Wanted};
 use crate::circuit::{Circuit, NodeId};
 use crate::common::error::{Error, Result};
 use crate::eval::Request;
+use crate::ring::tape::Room;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Moments {
@@ -25,6 +26,12 @@ pub(crate) struct MomentsJob {
 
 fn at(places: &[usize], log_weights: &[BigRational]) -> Vec<BigRational> {
     places.iter().map(|&place| log_weights[place].clone()).collect()
+}
+
+/// Where a part's ln Z, means and covariances stand among those for so many weights.
+fn entries(places: &[usize], count: usize) -> impl Iterator<Item = usize> {
+    let pairs = places.iter().flat_map(move |i| places.iter().map(move |j| 1 + count * (1 + i) + j));
+    std::iter::once(0).chain(places.iter().map(|i| 1 + i)).chain(pairs)
 }
 
 impl MomentsJob {
@@ -65,9 +72,7 @@ impl MomentsJob {
             let Some(numbers) = part.numbers(&at(places, log_weights), wanted, finer, most_bits)? else {
                 return Ok(None);
             };
-            let pairs = places.iter().flat_map(|i| places.iter().map(move |j| 1 + count * (1 + i) + j));
-            let entries = std::iter::once(0).chain(places.iter().map(|i| 1 + i)).chain(pairs);
-            numbers.into_iter().zip(entries).for_each(|(number, entry)| totals[entry] += number);
+            numbers.into_iter().zip(entries(places, count)).for_each(|(number, entry)| totals[entry] += number);
         }
         Ok(Some(totals.into_iter().map(|total| (total + (BigInt::from(1) << spare >> 1)) >> spare).collect()))
     }
@@ -86,12 +91,29 @@ impl MomentsJob {
         Ok(Moments { log_partition: numbers[0].clone(), means, covariances: rows.collect() })
     }
 
-    /// Adds so many times the covariances, in floating point and row by row.
-    pub fn add_rough_covariances(&self, log_weights: &[BigRational], times: f64, totals: &mut [f64]) -> Result<()> {
+    /// Whether floats lose no digits on any part.
+    pub fn suits_floats(&self) -> Result<bool> {
+        self.parts.iter().try_fold(true, |all, (part, _)| Ok(all && part.suits_floats()?))
+    }
+
+    /// ln Z in floating point, if that can run every part.
+    pub fn rough_log_partition(&self, log_weights: &[BigRational], room: &mut Room) -> Result<Option<f64>> {
+        self.parts.iter().map(|(part, places)| part.rough_log_partition(&at(places, log_weights), room)).sum()
+    }
+
+    /// Adds so many times ln Z, the means and the covariances row by row, in floating point. Worlds that cannot reach so many
+    /// bits are left out.
+    pub fn add_rough_moments(
+        &self,
+        log_weights: &[BigRational],
+        bits: u64,
+        times: f64,
+        totals: &mut [f64],
+        room: &mut Room,
+    ) -> Result<()> {
         for (part, places) in &self.parts {
-            let own = part.rough_covariances(&at(places, log_weights))?.ok_or_else(too_much_cancels)?;
-            let entries = places.iter().flat_map(|i| places.iter().map(move |j| log_weights.len() * i + j));
-            entries.zip(own).for_each(|(entry, covariance)| totals[entry] += times * covariance);
+            let numbers = part.rough_numbers(&at(places, log_weights), bits, room)?.ok_or_else(too_much_cancels)?;
+            entries(places, log_weights.len()).zip(numbers).for_each(|(entry, number)| totals[entry] += times * number);
         }
         Ok(())
     }

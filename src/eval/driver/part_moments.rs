@@ -22,6 +22,7 @@ use crate::eval::problem::{RingKind, Settings};
 use crate::number::Expression;
 use crate::ring::Jets;
 use crate::ring::ball::{Certified, Enclosure, ShortReals};
+use crate::ring::tape::{Fused, Room};
 
 /// The highest working precision.
 pub(crate) const MOST_MOMENT_BITS: u64 = 1 << 17;
@@ -32,6 +33,8 @@ const JET_PRODUCTS: f64 = 6.0;
 const LIKELY_STEPS: f64 = 4.0;
 /// Covariances as differences of means take a step of 2 to the minus this.
 const STEP_BITS: u64 = 50;
+/// Floats leave out terms that are so many bits below the wanted ones, since there may be millions, with large counts.
+const NEGLIGIBLE_BITS: u64 = 40;
 
 /// The form of a result: an integer k stands for k·2^-bits.
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +58,8 @@ pub(super) struct PartJob {
     control: Control,
     /// The bits that the last value, and the last derivatives, lost on the way. The next are likely to lose as many.
     lost_bits: [AtomicU64; 2],
+    /// The logarithms of the inputs that do not vary, if all are positive.
+    fixed_logarithms: Option<Vec<f64>>,
 }
 
 /// Z, or its jet along each direction e_i + e_j with j ≤ i, where e_i + e_i stands for e_i.
@@ -104,7 +109,10 @@ impl PartJob {
         if super::zeros::likely(&job, request)?[0] && super::has_no_models(circuit, request)? {
             return Err(Error::input("the theory has no models at this size"));
         }
-        Ok(Self { job, pruning, control, lost_bits: Default::default() })
+        let logarithm =
+            |weight: &Expression| Some(weight.enclose(64).ok().filter(Enclosure::is_positive)?.ln(64)?.to_f64());
+        let fixed_logarithms = job.bound.inputs[varying.len()..].iter().map(logarithm).collect();
+        Ok(Self { job, pruning, control, lost_bits: Default::default(), fixed_logarithms })
     }
 
     pub fn covariance_seconds(&self, weights: usize) -> f64 {
@@ -117,28 +125,42 @@ impl PartJob {
             let runs = LIKELY_STEPS * JET_PRODUCTS * (weights * (weights + 1) / 2) as f64;
             return Precision::first(job, true, 256).admit(job, runs, control);
         }
-        // The passes for the covariances hold several times as much as a ball.
+        // The passes for the covariances hold more than the balls.
         let work = Precision::first(job, true, 0).work(job.cost.with_derivatives(1));
-        control.reserve(6.0 * work.bytes, "the derivatives")?;
+        control.reserve(2.0 * work.bytes, "the derivatives")?;
         control.warn_if_long(work.seconds * (100.0 + weights as f64));
         Ok(())
     }
 
-    /// Row by row. Where signs defeat floats, they are differences of proved means.
-    pub fn rough_covariances(&self, log_weights: &[BigRational]) -> Result<Option<Vec<f64>>> {
-        let (count, mut logarithms) = (log_weights.len(), Vec::from_iter(log_weights.iter().map(ToPrimitive::to_f64)));
-        for weight in &self.job.bound.inputs[count..] {
-            let weight = Some(weight.enclose(64)?).filter(Enclosure::is_positive);
-            logarithms.push(weight.and_then(|weight| weight.ln(64)).map(|logarithm| logarithm.to_f64()));
+    /// The record of a run, and the logarithms of all its inputs. `None` if floats cannot run it.
+    fn for_floats(&self, log_weights: &[BigRational]) -> Result<Option<(&Fused, Vec<f64>)>> {
+        self.control.check()?;
+        let varying = log_weights.iter().map(|weight| weight.to_f64().unwrap_or(f64::NAN));
+        let logarithms = self.fixed_logarithms.as_ref().map(|fixed| varying.chain(fixed.iter().copied()).collect());
+        match self.job.fused() {
+            Err(Halt::Error(error)) => Err(error),
+            fused => Ok(fused.ok().zip(logarithms)),
         }
-        match (self.job.replay(), logarithms.into_iter().collect::<Option<Vec<f64>>>()) {
-            (Err(Halt::Error(error)), _) => return Err(error),
-            (Ok(replay), Some(logarithms)) => {
-                if let Some(covariances) = replay.tape.log_hessian(&logarithms, count, &self.control)? {
-                    return Ok(Some(covariances));
-                }
-            }
-            _ => {}
+    }
+
+    /// Whether floats lose no digits on it.
+    pub fn suits_floats(&self) -> Result<bool> {
+        Ok(self.for_floats(&[])?.is_some_and(|(fused, _)| !fused.has_signs))
+    }
+
+    /// ln Z in floats, if they can run it.
+    pub fn rough_log_partition(&self, log_weights: &[BigRational], room: &mut Room) -> Result<Option<f64>> {
+        Ok(self.for_floats(log_weights)?.and_then(|(fused, logarithms)| fused.logarithm(&logarithms, room)))
+    }
+
+    /// The [`cumulants`] in floats, without the worlds that cannot reach so many bits. Where signs defeat floats, the
+    /// covariances are differences of proved means.
+    pub fn rough_numbers(&self, log_weights: &[BigRational], bits: u64, room: &mut Room) -> Result<Option<Vec<f64>>> {
+        let (count, negligible) = (log_weights.len(), (-((bits + NEGLIGIBLE_BITS) as f64)).exp2());
+        if let Some((fused, logarithms)) = self.for_floats(log_weights)?
+            && let Some(numbers) = fused.log_derivatives((&logarithms, count), negligible, room, &self.control)?
+        {
+            return Ok(Some(numbers));
         }
         let form = FixedPoint { bits: 2 * STEP_BITS + 10, proved_bits: 2 * STEP_BITS + 10 };
         let means_after = |moved: usize| {
@@ -151,10 +173,11 @@ impl PartJob {
             self.numbers(&weights, Wanted::Means, form, MOST_MOMENT_BITS)
         };
         let means: Option<Vec<Vec<BigInt>>> = (0..=count).map(means_after).collect::<Result<_>>()?;
-        let unit = (STEP_BITS as f64 - form.bits as f64).exp2();
+        let float = |number: &BigInt| number.to_f64().unwrap_or(f64::NAN) * (-(form.bits as f64)).exp2();
         Ok(means.map(|means| {
             let differences = means[..count].iter().flat_map(|moved| moved.iter().zip(&means[count]).skip(1));
-            differences.map(|(moved, still)| (moved - still).to_f64().unwrap_or(f64::NAN) * unit).collect()
+            let covariances = differences.map(|(moved, still)| float(&((moved - still) << STEP_BITS)));
+            means[count].iter().map(float).chain(covariances).collect()
         }))
     }
 

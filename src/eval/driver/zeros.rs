@@ -47,6 +47,9 @@ pub(super) fn likely(job: &Job, request: &Request) -> Result<Vec<bool>> {
             Err(Halt::Lacking) => zero.fill(false),
             Err(Halt::Error(error)) => return Err(error),
         }
+        if !zero.contains(&true) {
+            break;
+        }
     }
     Ok(zero)
 }

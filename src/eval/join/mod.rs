@@ -112,7 +112,7 @@ pub(super) struct Pool {
 }
 
 /// The ways to put at most `total` into so many parts.
-fn simplex(total: u64, parts: u64) -> f64 {
+pub(super) fn simplex(total: u64, parts: u64) -> f64 {
     (1..=parts.min(total)).map(|k| (total.max(parts) + k) as f64 / k as f64).product()
 }
 

@@ -10,7 +10,7 @@ use crate::eval::bind::Bound;
 use crate::eval::context::{Halt, Outcome};
 use crate::eval::polynomial::{Polynomial, Variable};
 use crate::eval::problem::{Cost, Settings};
-use crate::ring::tape::{Recorder, Replay, Tape, Wire};
+use crate::ring::tape::{Fused, Recorder, Tape, Wire};
 use crate::ring::{Ring, Size, Sizes, checked_lcm};
 
 pub(in crate::eval) struct Job {
@@ -33,7 +33,7 @@ struct Terms {
     roots: Vec<Variable>,
     divisors: Vec<Polynomial>,
     /// The record of a run, once derivatives are asked for.
-    replay: OnceLock<Outcome<Replay>>,
+    fused: OnceLock<Outcome<Fused>>,
 }
 
 impl Terms {
@@ -45,7 +45,7 @@ impl Terms {
             (schedule, places)
         };
         let divisors = settings.reciprocals.divisors().iter().cloned().collect();
-        Self { schedules: schedules.into_iter().map(placed).collect(), roots, divisors, replay: OnceLock::new() }
+        Self { schedules: schedules.into_iter().map(placed).collect(), roots, divisors, fused: OnceLock::new() }
     }
 }
 
@@ -93,8 +93,8 @@ impl Job {
             }
             let all = [inputs, &vec![ring.zero(); probes]].concat();
             let other = (conjugate != 1).then(|| self.record(terms, conjugate)).transpose()?;
-            let replay = other.as_ref().map_or_else(|| self.replay_of(terms), Ok)?;
-            replay.gradient(ring, &all, inputs.len()..all.len(), run.control)?.ok_or(Halt::Lacking)
+            let fused = other.as_ref().map_or_else(|| self.fused_of(terms), Ok)?;
+            fused.gradient(ring, &all, inputs.len()..all.len(), run.control)?.ok_or(Halt::Lacking)
         })
     }
 
@@ -107,22 +107,22 @@ impl Job {
         run: &Run<'_>,
     ) -> Outcome<Vec<R::Element>> {
         self.by_either_plan(run, &|terms| {
-            self.replay_of(terms)?.gradient(ring, inputs, 0..count, run.control)?.ok_or(Halt::Lacking)
+            self.fused_of(terms)?.gradient(ring, inputs, 0..count, run.control)?.ok_or(Halt::Lacking)
         })
     }
 
     /// The record of a run, whose inputs are those of the job and then its probes.
-    pub fn replay(&self) -> Outcome<&Replay> {
-        self.replay_of(&self.terms)
+    pub fn fused(&self) -> Outcome<&Fused> {
+        self.fused_of(&self.terms)
     }
 
-    fn replay_of<'t>(&self, terms: &'t Terms) -> Outcome<&'t Replay> {
-        terms.replay.get_or_init(|| self.record(terms, 1)).as_ref().map_err(Clone::clone)
+    fn fused_of<'t>(&self, terms: &'t Terms) -> Outcome<&'t Fused> {
+        terms.fused.get_or_init(|| self.record(terms, 1)).as_ref().map_err(Clone::clone)
     }
 
-    fn record(&self, terms: &Terms, conjugate: u64) -> Outcome<Replay> {
+    fn record(&self, terms: &Terms, conjugate: u64) -> Outcome<Fused> {
         let (recorder, rows) = self.recorded(terms, conjugate)?;
-        Ok(Replay::new(recorder.finish(rows[0])?))
+        Ok(Fused::new(recorder.finish(rows[0])?)?)
     }
 
     /// The record of a run, with the wire of each row.

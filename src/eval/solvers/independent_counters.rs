@@ -7,13 +7,12 @@
 //! which helps a sum without counters too.
 
 use hashbrown::HashMap;
-use num_traits::Signed;
 
 use crate::circuit::Structure;
 use crate::common::error::Result;
 use crate::eval::bind::BoundSum;
 use crate::eval::context::{Context, Outcome};
-use crate::eval::kernel::{Arcs, Cardinalities, Configurations, Enumeration};
+use crate::eval::kernel::{Arcs, Cardinalities, Configurations, Enumeration, Proportions};
 use crate::eval::polynomial::{Polynomial, Variable, Weight, ZERO};
 use crate::eval::problem::{Cost, Kernel, Planning, Problem, Proposal, Scheduled, Settings, Solver, Table};
 use crate::ring::{Ring, multiply};
@@ -37,12 +36,6 @@ pub(in crate::eval) struct SeparableSum {
     cost: f64,
 }
 
-/// Dividing by a constant keeps the size bound valid only if it has one term, or if the weights are positive.
-fn is_positive(weight: &Polynomial) -> bool {
-    weight.terms().iter().all(|term| term.1.is_positive())
-        && !weight.variables().any(|variable| matches!(variable, Variable::Root { .. }))
-}
-
 /// c·a_ij and c, if the weight factors. The least term of an arc has the coefficient 1.
 fn factors(weight: &Polynomial) -> Option<[Polynomial; 2]> {
     let least =
@@ -51,28 +44,17 @@ fn factors(weight: &Polynomial) -> Option<[Polynomial; 2]> {
     let other = least(weight, |variable| matches!(variable, Variable::OwnWitness(_)))?;
     let constant = least(&own, Variable::is_witness)?;
     let is_product = weight.times(&constant).ok()? == own.times(&other).ok()?;
-    (is_product && (is_positive(weight) || constant.terms().len() == 1)).then_some([own, constant])
+    (is_product && (weight.is_positive() || constant.terms().len() == 1)).then_some([own, constant])
 }
 
 /// For each cell, the first that the others see alike. With r and s for those of i and j, the weight of i and j is then
 /// (c·a)_is·(c·a)_jr/c_rs. `factors` has c·a and c for each pair.
-fn representatives(sum: &mut BoundSum, factors: &[(Weight, Weight)]) -> Vec<usize> {
-    let (cells, mut known) = (sum.cells.len(), HashMap::new());
+fn representatives(sum: &BoundSum, factors: &[(Weight, Weight)]) -> Vec<usize> {
+    let cells = sum.cells.len();
     let mut representatives = Vec::from_iter(0..cells);
-    let may_divide = sum.tables[0].iter().all(|&weight| is_positive(&sum.weights[weight]))
+    let may_divide = sum.tables[0].iter().all(|&weight| sum.weights[weight].is_positive())
         || factors.iter().all(|own| sum.weights[own.1].terms().len() <= 1);
-    let prints = Vec::from_iter(sum.weights.iter().map(Polynomial::fingerprint));
-    let may_be_proportional = |[a, b]: [Weight; 2], [c, d]: [Weight; 2]| match [a, b, c, d].map(|own| prints[own]) {
-        [Some(a), Some(b), Some(c), Some(d)] => a[0] * d[0] * b[1] * c[1] == b[0] * c[0] * a[1] * d[1],
-        _ => true,
-    };
-    let mut product = |a: Weight, b: Weight| {
-        let product = || Some(sum.weights.add(sum.weights[a].times(&sum.weights[b]).ok()?));
-        *known.entry((a.min(b), a.max(b))).or_insert_with(product)
-    };
-    let mut are_proportional = |[a, b]: [Weight; 2], [c, d]: [Weight; 2]| {
-        [a, b] == [c, d] || product(a, d).is_some_and(|own| product(b, c) == Some(own))
-    };
+    let mut proportions = Proportions::new(&sum.weights);
     let (arc, constant) = (
         |i: usize, j: usize| <[Weight; 2]>::from(factors[i * cells + j]),
         |i: usize, j: usize| factors[i * cells + j].1,
@@ -86,8 +68,8 @@ fn representatives(sum: &mut BoundSum, factors: &[(Weight, Weight)]) -> Vec<usiz
             };
             representatives[first] == first
                 && (0..cells).all(|other| (constant(other, cell) == ZERO) == (constant(other, first) == ZERO))
-                && (0..cells).flat_map(ratios).all(|[a, b]| may_be_proportional(a, b))
-                && (0..cells).flat_map(ratios).all(|[a, b]| are_proportional(a, b))
+                && (0..cells).flat_map(ratios).all(|own| proportions.by_fingerprints(own) != Some(false))
+                && (0..cells).flat_map(ratios).all(|own| proportions.are_equal(own))
         };
         representatives[cell] = (0..cell).find(is_like).unwrap_or(cell);
     }
@@ -123,7 +105,7 @@ impl Solver for IndependentCounters {
             }
             arcs.push(known[&weight]);
         }
-        let (alike, cells) = (representatives(&mut sum, &arcs), sum.cells.len());
+        let (alike, cells) = (representatives(&sum, &arcs), sum.cells.len());
         if !sum.has_counters() && alike.iter().copied().eq(0..cells) {
             return Ok(None);
         }

@@ -7,6 +7,7 @@ mod evaluation_points;
 mod graph_recurrence;
 mod ground_circuit;
 mod group_markers;
+mod hubs;
 mod independent_counters;
 mod join_tree;
 mod layers;
@@ -78,6 +79,7 @@ solvers! {
     graph_recurrence::GraphRecurrence,
     peeling::Peeling,
     order_recurrence::OrderRecurrence,
+    hubs::Hubs,
     power_series::PowerSeries,
     truncated_series::TruncatedSeries,
     transform::Transform,

@@ -75,7 +75,8 @@ fn compare_plans(seed: u64, draw: Draw) -> BTreeSet<&'static str> {
 /// without it. It must also do so with weights that it does not know. Tells whether it was taken.
 fn compare_preferred(seed: u64, draw: Draw, name: &'static str) -> bool {
     let (text, n) = draw(&mut Rng::with_seed(seed));
-    let (lifted, options) = (circuit(&text), Options::new().size(n));
+    let lifted = circuit(&text);
+    let options = Options::new().type_size(&lifted.sorts[0].name, n);
     let usual = options.request(&lifted, &[]).unwrap();
     let (preferred, other) =
         (Request { preferred: Some(name), ..usual.clone() }, Request { switched_off: vec![name], ..usual });

@@ -252,3 +252,42 @@ pub fn existentials(rng: &mut Rng) -> (String, u64) {
     ];
     (mix(rng, &structures, &additions), rng.u64(2..8))
 }
+
+pub fn unary_clauses(rng: &mut Rng) -> (String, u64) {
+    let structures = [
+        "[ln(2)] C0(X) | ~C0(Y) | P(X)",
+        "[ln(3)] C0(X) & P(X) & ~P(Y)",
+        "C0(X) & P(X) & E(X,Y) -> C0(Y).",
+        "C0(X) & C0(Y) & P(X) & X != Y -> ~P(Y).",
+    ];
+    let additions = [
+        "[ln(1/2)] C0(X) | P(X) | Q(Y)",
+        "[ln(5)] Q(X) & (P(Y) | ~P(Y))",
+        "-2 1 C0",
+        "|P| = 2",
+        "|P| - |C0| >= 1",
+        "|C0| <= 3",
+        "|E| <= 2",
+        "P(V0)",
+        r"\exists X: (Q(X) & C0(X)).",
+    ];
+    (mix(rng, &structures, &additions), rng.u64(1..12))
+}
+
+pub fn unary_clauses_over_two_types(rng: &mut Rng) -> (String, u64) {
+    let rules = [
+        "log(3) C0(x) v !C0(y) v P(x)",
+        "log(1/2) C0(x) v !G(t)",
+        "log(5) G(t) v !G(u)",
+        "log(2) E(x,t) ^ G(t) => P(x)",
+        "G(t) ^ P(x) => C0(x).",
+    ];
+    let with_three_variables = [
+        "log(3) R(x,y) ^ C0(y) => R(x,z) v P(z)",
+        "log(2) R(x,y) ^ P(y) => R(x,z)\nlog(1/3) R(x,y) ^ H(x,t)",
+        "log(2) P(x) ^ C0(y)",
+    ];
+    let (chosen, last) = (rng.choose_multiple(rules, 3).join("\n"), with_three_variables[rng.usize(..3)]);
+    let declarations = "C0(person)\nP(person)\nG(kind)\nE(person, kind)\nR(person, person)\nH(person, kind)";
+    (format!("person = 5\nkind = {}\n{declarations}\n{chosen}\n{last}", rng.u8(1..4)), rng.u64(1..10))
+}

@@ -1,7 +1,10 @@
 //! Straight-line programs. A ground circuit is one, and so is the record of any other evaluation.
 
 mod curvature;
+mod floats;
 mod folding;
+mod fused;
+mod gradient;
 mod leading;
 mod passes;
 mod recorder;
@@ -9,7 +12,9 @@ mod recorder;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use curvature::Room;
 pub(crate) use folding::Folded;
+pub(crate) use fused::Fused;
 pub(crate) use leading::Rank;
 pub(crate) use passes::Replay;
 pub(crate) use recorder::Recorder;
@@ -87,17 +92,5 @@ impl Tape {
         self.gates.shrink_to_fit();
         self.output = kept as Wire - 1;
         outputs.iter_mut().for_each(|wire| *wire = new_wires[*wire as usize]);
-    }
-
-    /// For each gate, whether it depends on one of these inputs.
-    fn varying_gates(&self, inputs: &std::ops::Range<usize>) -> Vec<bool> {
-        let mut varies: Vec<bool> = Vec::with_capacity(self.gates.len());
-        for gate in &self.gates {
-            varies.push(match (*gate, gate.operands()) {
-                (Gate::Input(input), _) => inputs.contains(&(input as usize)),
-                (_, operands) => operands.is_some_and(|[a, b]| varies[a as usize] || varies[b as usize]),
-            });
-        }
-        varies
     }
 }

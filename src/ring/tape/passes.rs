@@ -1,4 +1,4 @@
-//! The forward pass over a tape, and the backward pass that gives its derivative by every input.
+//! The forward pass over a tape.
 
 use std::ops::Range;
 
@@ -133,57 +133,8 @@ impl Replay {
         (0..self.tape.gates.len()).map(|wire| self.step(wire))
     }
 
-    /// `None` if the ring lacks an inverse or a root.
-    pub fn value<R: Ring>(&self, ring: &R, inputs: &[R::Element], control: &Control) -> Result<Option<R::Element>> {
-        let values = self.tape.forward(ring, inputs, (Some(&self.registers), self.register_count), control)?;
-        Ok(values.map(|mut values| values.swap_remove(0)))
-    }
-
-    /// The output, and then its derivative by each of the `varying` inputs. `None` as for [`Replay::value`].
-    ///
-    /// A gate's *adjoint* is the output's derivative by its value. It is needed for as long as the value was, but
-    /// backwards, so it takes the same register.
-    pub fn gradient<R: Ring>(
-        &self,
-        ring: &R,
-        inputs: &[R::Element],
-        varying: Range<usize>,
-        control: &Control,
-    ) -> Result<Option<Vec<R::Element>>> {
-        let Self { tape, registers, .. } = self;
-        let Some(values) = tape.forward(ring, inputs, (None, tape.gates.len()), control)? else { return Ok(None) };
-        let (varies, mut adjoints) = (tape.varying_gates(&varying), vec![None; self.register_count]);
-        let mut results = vec![ring.zero(); 1 + varying.len()];
-        (results[0], adjoints[0]) = (values[tape.output as usize].clone(), Some(ring.one()));
-        for (wire, gate) in tape.gates.iter().enumerate().rev() {
-            if wire.is_multiple_of(GATES_PER_CHECK) {
-                control.check()?;
-            }
-            let Some(adjoint) = adjoints[registers[wire] as usize].take().filter(|_| varies[wire]) else { continue };
-            let Some(operands) = gate.operands() else {
-                if let Gate::Input(input) = *gate {
-                    let result = &mut results[1 + input as usize - varying.start];
-                    *result = ring.add(result, &adjoint);
-                }
-                continue;
-            };
-            for side in (0..2).filter(|&side| varies[operands[side] as usize]) {
-                let (factor, is_negated) = match (gate, side) {
-                    (Gate::Product(..), _) => (Some(&values[operands[1 - side] as usize]), false),
-                    (Gate::Difference(..), 1) => (None, true),
-                    (Gate::Inverse(_), 0) => (Some(&ring.mul(&values[wire], &values[wire])), true),
-                    (Gate::Inverse(_), _) => continue,
-                    _ => (None, false),
-                };
-                let share = factor.map_or_else(|| adjoint.clone(), |factor| ring.mul(factor, &adjoint));
-                let share = if is_negated { ring.sub(&ring.zero(), &share) } else { share };
-                let total = &mut adjoints[registers[operands[side] as usize] as usize];
-                *total = Some(match total {
-                    Some(earlier) => ring.add(earlier, &share),
-                    None => share,
-                });
-            }
-        }
-        Ok(Some(results))
+    /// What a run leaves in the registers. `None` if the ring lacks an inverse or a root.
+    pub fn run<R: Ring>(&self, ring: &R, inputs: &[R::Element], control: &Control) -> Result<Option<Vec<R::Element>>> {
+        self.tape.forward(ring, inputs, (Some(&self.registers), self.register_count), control)
     }
 }

@@ -14,7 +14,7 @@ use crate::eval::problem::Cost;
 use crate::ring::tape::Gate;
 
 /// The time to write down one term of a pattern, and to find that one is cut off.
-const TERM_SECONDS: f64 = 3e-8;
+pub(super) const TERM_SECONDS: f64 = 3e-8;
 const CUT_SECONDS: f64 = 1.5e-9;
 const TERM_BYTES: f64 = 24.0;
 

@@ -4,7 +4,7 @@
 //! time that the best other plan would take.
 
 use super::kernel::{Series, SeriesReplay};
-use super::patterns::Patterns;
+use super::patterns::{Patterns, TERM_SECONDS};
 use super::record::{Record, recording_cost};
 use super::{TruncatedSeries, unless_lacking};
 use crate::common::error::Result;
@@ -43,7 +43,9 @@ impl Solver for SparseSeries {
         let wanted = Coefficients::new(problem, &Vec::from_iter(0..problem.axes.len() as u32));
         let mut subproblem = wanted.subproblem(problem, TERMS_PER_PRODUCT, true);
         subproblem.axes.iter_mut().for_each(|axis| axis.is_sparse = true);
-        let seconds = (SHARE_FOR_TRIAL * ceiling).min(MOST_SECONDS).min(MOST_PATIENCES * settings.patience);
+        // Each term that it writes down is a product in every run.
+        let share = SHARE_FOR_TRIAL.min(TERM_SECONDS / (problem.runs * settings.ring.product_seconds()));
+        let seconds = (share * ceiling).min(MOST_SECONDS).min(MOST_PATIENCES * settings.patience);
         let fits = |cost: Cost| recording_cost(cost, None).setup < seconds;
         let Some(tried) = planner.solve(subproblem.clone(), ceiling)?.filter(|own| fits(own.cost)) else {
             return Ok(None);
