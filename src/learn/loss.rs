@@ -279,7 +279,7 @@ impl<'a> Loss<'a> {
         Ok((totals[0], totals.split_off(1), FloatMatrix { size, entries }))
     }
 
-    fn nearest(&self, number: f64) -> BigInt {
+    pub fn nearest(&self, number: f64) -> BigInt {
         BigInt::from_f64(number * (self.bits as f64).exp2()).unwrap_or_default()
     }
 

@@ -4,7 +4,6 @@
 //! formulas make H singular, g has no component, so the weights never move that way.
 
 use num_bigint::BigInt;
-use num_traits::FromPrimitive;
 
 use super::line_search;
 use super::loss::{Local, Loss};
@@ -72,7 +71,7 @@ fn with_patience(loss: &Loss<'_>, mut weights: Vec<BigInt>, accuracy: f64, patie
 
         let direction = trusted_step(loss, &end, radius);
         let moved = |length: f64| -> Vec<BigInt> {
-            let length = BigInt::from_f64(length * (loss.bits as f64).exp2()).unwrap_or_default();
+            let length = loss.nearest(length);
             end.weights.iter().zip(&direction).map(|(weight, d)| weight + ((d * &length) >> loss.bits)).collect()
         };
         let change = |length: f64| {

@@ -5,7 +5,7 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::Signed;
+use num_traits::{One, Signed};
 
 use super::fraction::Fraction;
 use crate::common::stack::{is_too_deep, on_deep_stack};
@@ -30,6 +30,11 @@ pub(crate) enum Expression {
 impl Expression {
     pub fn integer(value: i64) -> Self {
         Self::Rational(BigInt::from(value).into())
+    }
+
+    /// Whether algebra shows it to be 1.
+    pub fn is_one(&self) -> bool {
+        self.exact().is_some_and(|own| own.as_rational().is_some_and(One::is_one))
     }
 
     pub fn operands(&self) -> &[Self] {

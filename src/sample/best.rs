@@ -9,7 +9,6 @@ use std::sync::{Arc, PoisonError};
 use hashbrown::HashMap;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::One;
 
 use super::Goal;
 use super::graph::{Graph, Kind, Leaf, Node, Table, Term};
@@ -163,9 +162,7 @@ fn sign_of_logarithm(weights: &[Expression], exponents: &Exponents) -> Result<Or
         Expression::Product(vec![Expression::Rational(BigInt::from(exponent).into()), logarithm])
     };
     let logarithm = Expression::Sum(exponents.iter().map(term).collect());
-    let is_one = || {
-        Expression::Exp(logarithm.clone().into()).exact().is_some_and(|own| own.as_rational().is_some_and(One::is_one))
-    };
+    let is_one = || Expression::Exp(logarithm.clone().into()).is_one();
     for bits in PRECISIONS {
         match logarithm.enclose(bits)?.real_part() {
             ball if ball.is_positive() => return Ok(Ordering::Greater),

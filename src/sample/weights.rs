@@ -20,8 +20,7 @@ impl Weights {
         };
         let mut distinct = IndexSet::from_iter([Expression::integer(1)]);
         let mut index = |(symbol, value): (&WeightSymbol, &Expression)| {
-            let is_one = || value.exact().is_some_and(|own| own.as_rational().is_some_and(num_traits::One::is_one));
-            if let Some(known) = distinct.get_index_of(value).or_else(|| is_one().then_some(0)) {
+            if let Some(known) = distinct.get_index_of(value).or_else(|| value.is_one().then_some(0)) {
                 return Ok(Some(known as u32));
             }
             Ok(is_positive(value, &symbol.name)?.then(|| distinct.insert_full(value.clone()).0 as u32))

@@ -11,7 +11,7 @@ mod series;
 use self::interactions::{Interactions, Members};
 use self::nesting::Nesting;
 use self::packing::Packing;
-use crate::circuit::Structure;
+use super::join_tree::Joins;
 use crate::common::error::{Error, Result};
 use crate::common::text::{about, counted};
 use crate::eval::kernel::{Gates, Proportions};
@@ -42,11 +42,7 @@ impl Solver for Hubs {
     type Kernel = Gates;
 
     fn takes(problem: &Problem, settings: &Settings) -> bool {
-        let sum = &problem.sum;
-        sum.structure == Structure::Free
-            && !sum.has_counters()
-            && problem.has_only_unary_axes()
-            && !settings.is_cautious
+        Joins::takes(problem, settings) && !settings.is_cautious
     }
 
     fn propose(problem: &Problem, planner: &mut dyn Planning) -> Result<Option<Proposal<Self>>> {

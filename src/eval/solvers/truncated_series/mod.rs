@@ -49,6 +49,11 @@ pub(super) fn short_axes(problem: &Problem, axes: &[u32]) -> Vec<u32> {
     axes
 }
 
+/// That of holding a result with so many rows.
+fn table_cost(wanted: &Coefficients, values: f64) -> Cost {
+    Cost { values, elements: values, bytes: 8.0 * values * wanted.width as f64, ..Cost::default() }
+}
+
 fn unless_lacking<T>(outcome: Outcome<T>) -> Result<Option<T>> {
     match outcome {
         Ok(value) => Ok(Some(value)),
@@ -120,8 +125,7 @@ impl Solver for TruncatedSeries {
                 (Some(record), dense(products, record.replay.register_count as f64))
             }
         };
-        let table =
-            Cost { values, elements: values, bytes: 8.0 * values * self.wanted.width as f64, ..Cost::default() };
+        let table = table_cost(&self.wanted, values);
         recording_cost(inner, record.map(|own| own.replay.tape.gates.len())) + replay + table
     }
 

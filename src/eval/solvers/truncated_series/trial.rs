@@ -6,7 +6,7 @@
 use super::kernel::{Series, SeriesReplay};
 use super::patterns::{Patterns, TERM_SECONDS};
 use super::record::{Record, recording_cost};
-use super::{TruncatedSeries, unless_lacking};
+use super::{TruncatedSeries, table_cost, unless_lacking};
 use crate::common::error::Result;
 use crate::common::text::counted;
 use crate::eval::kernel::Coefficients;
@@ -58,7 +58,7 @@ impl Solver for SparseSeries {
             return Ok(None);
         };
         let values = patterns.outputs.iter().map(Vec::len).sum::<usize>() as f64;
-        let table = Cost { values, elements: values, bytes: 8.0 * values * wanted.width as f64, ..Cost::default() };
+        let table = table_cost(&wanted, values);
         let cost = recording_cost(schedule.cost(), Some(record.replay.tape.gates.len())) + patterns.cost + table;
         // The trial has used its plan up, and the bound of an exact result needs one.
         let subplan = planner.solve(subproblem, f64::INFINITY)?;
